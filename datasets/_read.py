@@ -1,0 +1,152 @@
+"""One entry to every reader."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from rhofit.datasets import _vocabulary
+from rhofit.datasets._columns import Request
+from rhofit.datasets._grid import Grid, load_grids
+from rhofit.datasets._options import (
+    Option,
+    comma_separated,
+    pairs,
+    positive_number,
+    settle,
+    whole_number,
+)
+from rhofit.datasets._soundings import soundings
+from rhofit.datasets._spectra import RADIANS, spectra
+from rhofit.datasets._stations import Stations, join_stations, part_stations
+from rhofit.datasets._traces import join_traces, traces
+from rhofit.forward._checks import InputError, require_known
+
+_COMMON = (
+    Option("station", str, "Which station, where the file holds several."),
+    Option("sheet", str, "Which sheet of a workbook, by name or number."),
+    Option("columns", comma_separated, "What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…"),
+    Option("units", pairs, "Units that headers lack or get wrong: ROLE=UNIT,…"),
+    Option("decimal", str, "The decimal mark, where 1,234 is ambiguous.", None, ("point", "comma")),
+    Option("encoding", str, "The text encoding, where it is misjudged."),
+    Option("skip_missing", bool, "Leave out rows whose reading is missing.", False),
+)
+_SPECTRUM = (
+    Option("phase_unit", str, "The unit of the file's phase.", None, tuple(RADIANS)),
+    Option(
+        "phase_sign",
+        str,
+        "Keep the file's sign (capacitive is negative) or reverse it.",
+        choices=("keep", "reverse"),
+    ),
+    Option("reversed", bool, "The readings have the wrong sign, as from swapped leads.", False),
+    Option("table", whole_number, "Which of several stacked spectra, from 1."),
+)
+_TRACE = (
+    Option("channel", comma_separated, "Which channel, by name or number; several with commas."),
+    Option("shunt", positive_number, "The shunt (Ω) over which the voltage was recorded."),
+    Option("sample_interval", positive_number, "Seconds a sample, if the file only counts them."),
+)
+
+
+@dataclass(frozen=True)
+class Kind:
+    vocabulary: _vocabulary.Vocabulary
+    find: Callable[[list[Grid], Request, dict[str, Any]], Stations]
+    options: tuple[Option, ...]
+
+
+KINDS = {
+    "sounding": Kind(_vocabulary.SOUNDING, soundings, _COMMON),
+    "spectrum": Kind(_vocabulary.SPECTRUM, spectra, _COMMON + _SPECTRUM),
+    "trace": Kind(_vocabulary.TRACE, traces, _COMMON + _TRACE),
+}
+
+
+def read(kind: str, source: Any, **options: Any) -> xr.Dataset:
+    """A "sounding", "spectrum" or "trace" in SI units, along the dimension `reading`.
+
+    `source` is a path, a DataFrame, an xarray object, a dict or tuple of columns, or an array with
+    one reading a row. The attributes `notes` and `warnings` list what was understood and assumed.
+    Several stations come back together, with a `station` variable, unless `station=` picks one.
+    The options are those of `rhofit read KIND --help`; see docs/files.md.
+    """
+    require_known("kind of data", [kind], KINDS)
+    require_known("option", options, [option.name for option in KINDS[kind].options])
+    stations = {name: reader() for name, reader in find_stations(kind, source, options).items()}
+    if len(stations) == 1:
+        return next(iter(stations.values()))
+    return join_stations(stations)
+
+
+def read_one(
+    kind: str, source: Any, options: Mapping[str, Any], *, geometry_only: bool = False
+) -> xr.Dataset:
+    """The one data set that a fit needs. A list of trace files gives their traces together."""
+    if isinstance(source, list) and source and all(map(_is_whole_source, source)):
+        parts = [read_one(kind, item, options, geometry_only=geometry_only) for item in source]
+        if len(parts) > 1 and kind != "trace":
+            raise InputError(f"a fit takes one {kind} file; `batch` fits several, one by one")
+        return join_traces(parts)
+    stations = find_stations(kind, source, options, geometry_only=geometry_only)
+    if len(stations) > 1 and not geometry_only:
+        with _naming(source):
+            raise InputError(
+                f"there are {len(stations)} stations; choose one with --station, or fit all with "
+                f"`batch`: {', '.join(list(stations)[:30])}"
+            )
+    return next(iter(stations.values()))()
+
+
+def find_stations(
+    kind: str, source: Any, options: Mapping[str, Any], *, geometry_only: bool = False
+) -> Stations:
+    entry, settled = KINDS[kind], settle(KINDS[kind].options, options)
+    source = Path(source) if isinstance(source, str | os.PathLike) else source
+    with _naming(source):
+        if isinstance(source, xr.Dataset) and source.attrs.get("kind") == kind:
+            if spent := [o.flag for o in entry.options[1:] if settled[o.name] != o.default]:
+                raise InputError(f"{spent[0]} applies to a file, and these data are read already")
+            stations = part_stations(source)
+        else:
+            units = settled["units"] or {}
+            request = Request(settled["columns"], units, settled["skip_missing"], geometry_only)
+            how = (settled[name] for name in ("sheet", "encoding", "decimal"))
+            stations = entry.find(load_grids(source, entry.vocabulary, *how), request, settled)
+        if not stations:
+            raise InputError("there is no table of numbers here, so no readings")
+        if (wanted := settled["station"]) is not None:
+            if list(stations) == [""]:
+                raise InputError(f"there is no station {wanted!r}: the data name no stations")
+            require_known("station", [wanted], stations)
+            stations = {wanted: stations[wanted]}
+    return {name: partial(_labelled, kind, source, name, r) for name, r in stations.items()}
+
+
+def _labelled(kind: str, source: Any, station: str, reader: Callable[[], xr.Dataset]) -> xr.Dataset:
+    with _naming(source, station):
+        data = reader()
+    origin = str(source) if isinstance(source, Path) else data.attrs.get("source", "")
+    data.attrs = {"notes": [], "warnings": [], **data.attrs}
+    data.attrs |= {"kind": kind, "source": origin, "station": station}
+    return data
+
+
+def _is_whole_source(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike | xr.Dataset | Mapping) or hasattr(item, "columns")
+
+
+@contextmanager
+def _naming(source: Any, station: str = "") -> Iterator[None]:
+    """Put the file and the station before a complaint."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        place = [str(source)] * isinstance(source, Path) + [f"station {station}"] * bool(station)
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise InputError(f"{', '.join(place)}: {cause}" if place else str(cause)) from None

@@ -1,0 +1,76 @@
+"""Units as they appear in headers, in English, Russian, Spanish and French."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+
+_LOOKALIKES = str.maketrans('авекмнорстухρμωδ∆φϕ″’′”"−–', "abekmhopctyxpuwddff2''22--")
+_DROPPED = str.maketrans("", "", " \t\n\r._()[]{}*·⋅×:\u00a0")
+
+
+def skeleton(text: str) -> str:
+    """Lower case without accents, with Cyrillic and Greek letters as the Latin ones they mimic."""
+    decomposed = unicodedata.normalize("NFKD", text.replace("″", "''").replace('"', "''"))
+    plain = "".join(c for c in decomposed.casefold() if not unicodedata.combining(c))
+    return plain.translate(_LOOKALIKES)
+
+
+def fold(text: str) -> str:
+    """The `skeleton` without spaces and decoration."""
+    return skeleton(text.replace("º", "°")).translate(_DROPPED)
+
+
+@dataclass(frozen=True)
+class Unit:
+    dimension: str
+    factor: float
+    """To SI. NaN where a prefix m or M could be milli or mega."""
+
+
+_MICRO = dict.fromkeys(("u", "micro", "мк"), 1e-6)
+_SMALL = {"": 1.0, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "н": 1e-9, "p": 1e-12, **_MICRO}
+_LARGE = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": math.nan, "mega": 1e6, "meg": 1e6, "g": 1e9}
+_OHMS = ("ohm", "ohms", "ohmio", "ohmios", "Ω", "ом", "?")
+_METRES = ("m", "metre", "meter", "metres", "meters", "metro", "metros")
+_NAMES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
+    "length": (_METRES, {"": 1.0, "c": 1e-2, "m": 1e-3, "k": 1e3}),
+    "time": (("s", "sec", "second", "seconds", "seg", "segundos", "secondes", "с", "сек"), _SMALL),
+    "voltage": (("v", "volt", "volts", "voltios", "в"), _SMALL),
+    "current": (("a", "amp", "amps", "ampere", "amperes"), _SMALL),
+    "frequency": (("hz", "hertz", "гц"), _LARGE),
+    "resistance": (_OHMS, _LARGE),
+    "resistivity": (
+        tuple(ohm + joint + m for ohm in _OHMS for joint in ("", "-", "x") for m in _METRES),
+        _LARGE,
+    ),
+}
+_SINGLES: dict[tuple[str, float], tuple[str, ...]] = {
+    ("length", 0.3048): ("ft", "feet"),
+    ("resistivity", 0.01): ("ohmcm", "ohm-cm", "Ωcm"),
+    ("resistivity", 0.3048): ("ohmft", "ohm-ft", "Ωft"),
+    ("angle", 1.0): ("rad", "radian", "radians", "radianes", "рад"),
+    ("angle", 1e-3): ("mrad", "mr", "мрад"),
+    ("angle", math.pi / 180): (
+        *("deg", "°", "degree", "degrees", "degres", "grados", "град", "градусы"),
+    ),
+    ("share", 0.01): ("%", "percent", "pct"),
+    ("share", 1.0): ("fraction", "relative"),
+    ("count", 1.0): ("sequence", "sample", "samples", "index"),
+}
+_UNITS = {
+    fold(prefix + name): Unit(dimension, factor)
+    for dimension, (names, prefixes) in _NAMES.items()
+    for name in names
+    for prefix, factor in prefixes.items()
+} | {fold(name): Unit(*unit) for unit, names in _SINGLES.items() for name in names}
+
+
+def parse_unit(text: str) -> Unit | None:
+    unit = _UNITS.get(fold(text))
+    if unit is None or not math.isnan(unit.factor):
+        return unit
+    # mHz and MHz differ by case alone, which says nothing if the rest has lost its case.
+    prefix, rest = (bare := text.strip(" ([{"))[0], bare[1:].strip(" )]}")
+    if rest[0].isupper() and (rest[0] in "ΩΩ" or not rest.isupper()):
+        return Unit(unit.dimension, 1e6 if prefix.isupper() else 1e-3)
+    return Unit(unit.dimension, 1e6) if prefix.isupper() and rest.islower() else unit

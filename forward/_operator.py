@@ -1,0 +1,125 @@
+"""The protocol that every forward operator follows."""
+
+import inspect
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rhofit.forward._checks import Array, InputError, finite, require, require_known
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A named quantity with its unit and its physical range."""
+
+    name: str
+    unit: str = ""
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not self.name.isidentifier() or self.name in ("chain", "draw"):
+            raise InputError(
+                f"{self.name!r} cannot name a parameter: use letters, digits and underscores, "
+                "and neither 'chain' nor 'draw'"
+            )
+        if not self.lower < self.upper:
+            raise InputError(f"the range of {self.name} is empty: {self.lower} to {self.upper}")
+
+    def check(self, value: ArrayLike) -> Array:
+        """`value` as an array, if it lies in the physical range."""
+        array = finite(self.name, value)
+        require(
+            (array >= self.lower) & (array <= self.upper),
+            array,
+            f"{self.name} must lie between {self.lower:g} and {self.upper:g}",
+        )
+        return array
+
+
+class Operator(ABC):
+    """Parameters in, predicted data out.
+
+    A subclass sets `parameters` and computes whatever depends on the geometry in `__init__`.
+    Nothing can be reassigned after that. Methods take a batch `values` of shape
+    (n_models, n_parameters), in physical units and in the order of `parameters`.
+    """
+
+    parameters: tuple[Parameter, ...]
+    derived: tuple[Parameter, ...] = ()
+
+    @abstractmethod
+    def predict(self, values: Array) -> Array:
+        """Real or complex data, shaped (n_models, n_data). `values` is not checked."""
+
+    def jacobian(self, values: Array) -> Array | None:
+        """Derivatives shaped (n_models, n_data, n_parameters), or None to use differences."""
+        return None
+
+    def derive(self, values: Array) -> Array:
+        """The `derived` quantities, shaped (n_models, n_derived)."""
+        return np.empty((len(values), 0))
+
+    def admits(self, values: Array) -> Array:
+        """Which models meet constraints that span parameters, such as an ordering."""
+        return np.ones(len(values), dtype=bool)
+
+    def __call__(self, **values: ArrayLike) -> Array:
+        """Predict from named, checked values. Arrays broadcast; the data are the last axis."""
+        names = [parameter.name for parameter in self.parameters]
+        require_known("parameter", values, names)
+        if missing := [name for name in names if name not in values]:
+            raise InputError(f"no value for {', '.join(missing)}")
+        columns = np.broadcast_arrays(*(p.check(values[p.name]) for p in self.parameters))
+        batch = np.stack([column.ravel() for column in columns], axis=1)
+        if not self.admits(batch).all():
+            raise InputError(f"these values break a constraint of {type(self).__name__}")
+        with np.errstate(all="ignore"):
+            predicted = self.predict(batch)
+        if not np.isfinite(predicted).all():
+            raise InputError("the model is not finite at these values; is one of them zero?")
+        return predicted.reshape(*columns[0].shape, -1)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__dict__:
+            raise AttributeError(f"operators are immutable: build a new one to change {name}")
+        super().__setattr__(name, value)
+
+
+class FunctionOperator(Operator):
+    """A plain function `function(geometry, a, b, ...)` as an operator.
+
+    Arguments after the first are the parameters; `parameters` gives units and ranges to any of
+    them. With `vectorized`, each arrives as a column of shape (n_models, 1), which a NumPy formula
+    broadcasts against the geometry. Otherwise the function is called once a model, with floats.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., ArrayLike],
+        geometry: Any,
+        parameters: Sequence[Parameter] = (),
+        *,
+        vectorized: bool = False,
+    ) -> None:
+        names = list(inspect.signature(function).parameters)[1:]
+        declared = {parameter.name: parameter for parameter in parameters}
+        require_known("parameter", declared, names)
+        self.parameters = tuple(declared.get(name, Parameter(name)) for name in names)
+        self._function = function
+        self._geometry = geometry.copy() if isinstance(geometry, np.ndarray) else geometry
+        self._vectorized = vectorized
+
+    def predict(self, values: Array) -> Array:
+        if self._vectorized:
+            return self._evaluate(values.T[:, :, None])
+        return np.array([np.atleast_1d(self._evaluate(model)) for model in values])
+
+    def _evaluate(self, values: Array) -> Array:
+        named = {p.name: value for p, value in zip(self.parameters, values, strict=True)}
+        return np.asarray(self._function(self._geometry, **named))

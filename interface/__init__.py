@@ -1,0 +1,81 @@
+"""Inversion with honest error bars for near-surface electrical geophysics.
+
+The public names are those listed here and in `rhofit.forward`, `rhofit.priors` and
+`rhofit.datasets`. Each is imported on first use, which keeps the command line quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rhofit._fit import fit, make_problem
+    from rhofit._plots.figures import plot
+    from rhofit._report.page import report
+    from rhofit._simulate import simulate
+    from rhofit.datasets._examples import example
+    from rhofit.datasets._read import read
+    from rhofit.forward._checks import InputError
+    from rhofit.forward._operator import FunctionOperator, Operator, Parameter
+    from rhofit.inverse._least_squares import least_squares
+    from rhofit.inverse._mcmc import sample
+    from rhofit.inverse._noise import Noise
+    from rhofit.inverse._problem import Problem
+    from rhofit.inverse._result import Result, load
+    from rhofit.inverse._term import Term
+
+_HOMES = {
+    "FunctionOperator": "forward._operator",
+    "InputError": "forward._checks",
+    "Noise": "inverse._noise",
+    "Operator": "forward._operator",
+    "Parameter": "forward._operator",
+    "Problem": "inverse._problem",
+    "Result": "inverse._result",
+    "Term": "inverse._term",
+    "example": "datasets._examples",
+    "fit": "_fit",
+    "least_squares": "inverse._least_squares",
+    "load": "inverse._result",
+    "make_problem": "_fit",
+    "plot": "_plots.figures",
+    "read": "datasets._read",
+    "report": "_report.page",
+    "sample": "inverse._mcmc",
+    "simulate": "_simulate",
+}
+__all__ = [
+    "FunctionOperator",
+    "InputError",
+    "Noise",
+    "Operator",
+    "Parameter",
+    "Problem",
+    "Result",
+    "Term",
+    "example",
+    "fit",
+    "least_squares",
+    "load",
+    "make_problem",
+    "plot",
+    "read",
+    "report",
+    "sample",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"rhofit.{_HOMES[name]}"), name)
+    if name in ("datasets", "forward", "priors"):
+        return import_module(f"rhofit.{name}")
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("rhofit")
+    raise AttributeError(f"module 'rhofit' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "datasets", "forward", "priors"]

@@ -1,0 +1,1 @@
+"""The command line: it only loads, calls and saves."""

@@ -1,0 +1,104 @@
+"""The entry point. Commands are imported when they run, so that `--help` is instant."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+from rhofit._models import REGISTRY
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+Entries = Mapping[str, tuple[Callable[[], click.Command], str]]
+
+_MODELS = {name: summary for name, (_, summary) in REGISTRY.items()}
+_KINDS = {
+    "sounding": "Spacings and apparent resistivity.",
+    "spectrum": "Frequency and impedance or complex resistivity.",
+    "trace": "Time and current.",
+}
+# Each is a module here with `command()`, or with `command(name)` for each of the given names.
+_COMMANDS: dict[str, tuple[Mapping[str, str] | None, str]] = {
+    "demo": (None, "Fit a bundled synthetic sounding."),
+    "fit": (_MODELS, "Fit a model to a file."),
+    "simulate": (_MODELS, "Write synthetic data as CSV."),
+    "read": (_KINDS, "Show a file as it is understood: CSV in SI units."),
+    "report": (None, "Rebuild the report or a figure from a saved result."),
+}
+
+
+class LazyGroup(click.Group):
+    def __init__(self, name: str, entries: Entries, noun: str, **settings: Any) -> None:
+        super().__init__(name, subcommand_metavar=f"{noun.upper()} [ARGS]...", **settings)
+        self._entries, self._noun = entries, noun
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self._entries)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in self._entries:
+            ctx.fail(f"unknown {self._noun} {cmd_name!r}. Choose from: {', '.join(self._entries)}")
+        build, summary = self._entries[cmd_name]
+        command = build()
+        command.help = command.help or summary
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section(f"{self._noun.capitalize()}s"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in self._entries.items()])
+
+
+def _builder(verb: str, *name: str) -> Callable[[], click.Command]:
+    return lambda: import_module(f"rhofit._cli.{verb}").command(*name)
+
+
+def _family(verb: str, members: Mapping[str, str], summary: str) -> Callable[[], click.Command]:
+    entries = {name: (_builder(verb, name), text) for name, text in members.items()}
+    return lambda: LazyGroup(verb, entries, "kind" if members is _KINDS else "model", help=summary)
+
+
+def root() -> click.Command:
+    entries = {
+        verb: (_family(verb, members, summary) if members else _builder(verb), summary)
+        for verb, (members, summary) in _COMMANDS.items()
+    }
+    group = LazyGroup(
+        "rhofit",
+        entries,
+        "command",
+        help="Inversion with honest error bars for near-surface electrical geophysics.",
+        epilog="Exit status: 0 success, 2 bad input, 3 a result that did not converge.",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    return click.version_option(package_name="rhofit")(group)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        return int(root().main(list(arguments), "rhofit", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+    except click.ClickException as error:
+        click.echo(f"error: {error.format_message()}", err=True)
+    except click.Abort:
+        click.echo("interrupted", err=True)
+        return INTERRUPTED
+    except (ValueError, OSError) as error:
+        from rhofit.forward._checks import InputError
+
+        if not isinstance(error, InputError | OSError):
+            raise
+        click.echo(f"error: {error}", err=True)
+    return BAD_INPUT
+
+
+def main() -> None:
+    # Fits use one BLAS thread anyway, and starting a pool of them slows every import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

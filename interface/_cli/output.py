@@ -1,0 +1,84 @@
+"""Results to standard output and to a folder; notes and warnings to standard error."""
+
+import json
+import re
+from collections.abc import Callable, Iterable
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rhofit._cli.main import NOT_CONVERGED
+from rhofit.forward._checks import InputError
+
+if TYPE_CHECKING:
+    from rhofit.inverse._result import Result
+
+
+def tell(notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+    for label, texts in (("note", notes), ("warning", warnings)):
+        for text in texts:
+            click.echo(f"{label}: {printable(text)}", err=True)
+
+
+def printable(text: str) -> str:
+    """Without control characters, with which a file's text could steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def check_folder(folder: str | None, names: Iterable[str], overwrite: bool) -> None:
+    """Refuse before the work is done, rather than after."""
+    if folder is None:
+        return
+    existing = next(
+        path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists()
+    )
+    if not existing.is_dir():
+        raise InputError(f"--out {folder}: {existing} is a file, not a folder")
+    if not overwrite and (taken := [name for name in names if (Path(folder) / name).exists()]):
+        raise InputError(f"{Path(folder) / taken[0]} exists; choose another --out or --overwrite")
+
+
+def new_folder(label: str) -> Path:
+    """A fresh `rhofit-LABEL` here. The label may come from a file, so only its words are kept."""
+    stem = "-".join(["rhofit", *re.findall(r"\w+", label)])[:60]
+    for number in count(1):
+        folder = Path(stem if number == 1 else f"{stem}-{number}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        return folder
+    raise AssertionError
+
+
+def deliver(
+    solve: Callable[[], "Result"],
+    label: str,
+    *,
+    as_json: bool,
+    out: str | None,
+    overwrite: bool,
+    no_save: bool,
+) -> int:
+    """Fit, print and save. Without --out, a table gets a new folder and JSON gets none."""
+    from rhofit._report.folder import FILES, write_folder
+    from rhofit.inverse._text import tables
+
+    if no_save and out is not None:
+        raise InputError("--no-save and --out contradict each other")
+    check_folder(out, FILES, overwrite)
+    result = solve()
+    tell(notes=result.notes)
+    click.echo(json.dumps(result.to_dict()) if as_json else tables(result))
+    tell(warnings=result.warnings)
+    if out is not None or not (as_json or no_save):
+        try:
+            folder = new_folder(label) if out is None else Path(out)
+        except OSError as error:
+            tell(warnings=[f"Nothing was saved: {error.strerror} here. Give a folder with --out."])
+        else:
+            write_folder(result, folder)
+            tell(notes=[f"Wrote {', '.join(FILES)} in {folder}."])
+    return 0 if result.converged else NOT_CONVERGED

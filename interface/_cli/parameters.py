@@ -1,0 +1,69 @@
+"""Command-line parameters that several commands share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import click
+
+from rhofit.datasets._options import Option, number
+
+
+def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
+    """Values stay text, or None if not given: `Option.read` checks them as it does from Python."""
+    flags: list[click.Parameter] = []
+    for option in options:
+        if option.convert is bool:
+            name = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
+            flags.append(click.Option([name], is_flag=True, default=None, help=option.help))
+            continue
+        default = f" Default: {option.default}." if option.default is not None else ""
+        metavar = "|".join(option.choices) or "VALUE"
+        needed = " Required." if option.required else ""
+        flags.append(
+            click.Option([option.flag], metavar=metavar, help=option.help + default + needed)
+        )
+    return flags
+
+
+def assignments(flag: str, name: str, metavar: str, help: str, numeric: bool) -> click.Parameter:
+    """A repeatable NAME=VALUE option, gathered into a dict."""
+
+    def gather(_: click.Context, __: click.Parameter, entries: tuple[str, ...]) -> dict[str, Any]:
+        gathered: dict[str, Any] = {}
+        for entry in entries:
+            key, equals, value = (part.strip() for part in entry.partition("="))
+            if not (key and equals and value):
+                raise click.BadParameter(f"{entry!r} is not of the form {metavar}")
+            if key in gathered:
+                raise click.BadParameter(f"{key} is given twice")
+            try:
+                gathered[key] = number(value) if numeric else value
+            except ValueError:
+                raise click.BadParameter(f"{key} must be a number, not {value!r}") from None
+        return gathered
+
+    return click.Option([flag, name], multiple=True, metavar=metavar, help=help, callback=gather)
+
+
+FIX = assignments("--fix", "fix", "NAME=VALUE", "Hold a parameter at a value (SI).", True)
+PRIOR = assignments("--prior", "priors", "NAME=SPEC", "A prior, like loguniform(1,1e4).", False)
+TIE = assignments("--tie", "tie", "NAME=FORMULA", "Tie a parameter to others, like 2*h1.", False)
+START = assignments("--start", "start", "NAME=VALUE", "One more starting value to try.", True)
+ERROR = click.Option(["--error"], metavar="E", help="2%, an absolute value, or a pair: 1%,1deg.")
+SEED = click.Option(["--seed"], type=click.IntRange(0), default=0, help="The random seed.")
+JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
+OUT = click.Option(["--out"], metavar="DIR", help="The folder to write to.")
+OVERWRITE = click.Option(["--overwrite"], is_flag=True, help="Replace files that exist.")
+NO_SAVE = click.Option(["--no-save"], is_flag=True, help="Write no files.")
+METHOD = [
+    click.Option(
+        ["--method"], type=click.Choice(["mcmc", "lsq"]), default="mcmc", show_default=True
+    ),
+    SEED,
+    click.Option(
+        ["--intervals"], type=click.Choice(["profile", "linear"]), help="For lsq. Default: profile."
+    ),
+    click.Option(["--ess"], type=click.IntRange(1), help="For mcmc: the ESS to reach (1000)."),
+    click.Option(["--budget"], type=click.IntRange(1), help="For mcmc: the most forward runs."),
+]
+METHOD_NAMES = [str(parameter.name) for parameter in METHOD]

@@ -1,0 +1,20 @@
+"""rhofit read KIND FILE"""
+
+from typing import Any
+
+import click
+
+from rhofit._cli.output import tell
+from rhofit._cli.parameters import as_flags
+from rhofit.datasets._csv import dataset_csv
+from rhofit.datasets._read import KINDS, read
+
+
+def command(kind: str) -> click.Command:
+    def callback(file: str, **options: Any) -> None:
+        data = read(kind, file, **options)
+        tell(data.attrs["notes"], data.attrs["warnings"])
+        click.echo(dataset_csv(data), nl=False)
+
+    parameters = [click.Argument(["file"]), *as_flags(KINDS[kind].options)]
+    return click.Command(kind, callback=callback, params=parameters)

@@ -1,0 +1,19 @@
+"""The built-in models. Each module named here defines `MODEL`, and is imported on first use."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rhofit._models.base import Model
+
+REGISTRY = {
+    "sounding": ("sounding", "DC sounding over layers, with the true MN."),
+}
+
+
+def get_model(name: str) -> "Model":
+    from rhofit.forward._checks import require_known
+
+    require_known("model", [name], REGISTRY)
+    model: Model = import_module(f"rhofit._models.{REGISTRY[name][0]}").MODEL
+    return model

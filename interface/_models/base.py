@@ -1,0 +1,115 @@
+"""What a built-in model adds to its operator: options, defaults, figure and checks."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rhofit.datasets._options import Option
+from rhofit.forward._checks import Array
+from rhofit.forward._operator import Operator
+from rhofit.inverse._noise import Noise
+from rhofit.inverse._problem import Effort, Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rhofit._plots.view import TermView
+    from rhofit.inverse._result import Result
+
+Options = Mapping[str, Any]
+
+
+class Model(ABC):
+    """`data` is a data set as `rhofit.read` gives it; `options` holds a value for each option.
+
+    For simulations, sensitivity studies and survey design, `data` holds the geometry alone and
+    goes only to `prepare`, `operator`, `defaults` and `tabulate`.
+    """
+
+    name: str
+    kind: str
+    """Which reader: "sounding", "spectrum" or "trace"."""
+    options: tuple[Option, ...] = ()
+    count: tuple[str, int] | None = None
+    """The option that may be "auto", and the most that it tries."""
+    measured: tuple[str, ...]
+    """The variables of `data` that are not geometry."""
+
+    def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
+        """Check, window or reduce the data, and tell the user through `noted`."""
+        return data
+
+    @abstractmethod
+    def operator(self, data: xr.Dataset, options: Options) -> Operator: ...
+
+    @abstractmethod
+    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        """A prior, or a number to hold it at, for every parameter; optionally for `noise` too."""
+
+    @abstractmethod
+    def observed(self, data: xr.Dataset) -> xr.DataArray:
+        """What the operator predicts, named, with `units` and its geometry as coordinates."""
+
+    @abstractmethod
+    def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
+        """From the user's `--error` if `stated`, else from the file, else to be estimated."""
+
+    def guesses(self, data: xr.Dataset, options: Options) -> Sequence[Mapping[str, ArrayLike]]:
+        """Blocks of starting models read off the data, which join the global search."""
+        return ()
+
+    def effort(self, data: xr.Dataset, options: Options) -> Effort:
+        return Effort()
+
+    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
+        """Neutral values of nuisance parameters, which simulations and studies may leave out."""
+        return {}
+
+    @abstractmethod
+    def survey(self, options: Options) -> xr.Dataset:
+        """A typical geometry, for when no file lends one."""
+
+    @abstractmethod
+    def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
+        """Geometry and predicted data as the reader would give them."""
+
+    def review(
+        self,
+        result: "Result",
+        problem: Problem,
+        data: xr.Dataset,
+        rebuild: Callable[..., Problem],
+    ) -> "Result":
+        """Add the model's own findings with `result._amended`, or raise InputError.
+
+        `rebuild(**changes)` gives the same problem with other options, `fix=` or `start=`.
+        """
+        return result
+
+    @abstractmethod
+    def figure(self, view: "TermView") -> "Figure":
+        """The main figure. It sees only the result, so that a saved one can be drawn again."""
+
+
+def noted(data: xr.Dataset, *, note: str = "", warning: str = "") -> xr.Dataset:
+    """A copy of `data` with one more note or warning."""
+    added = {"notes": note, "warnings": warning}
+    return data.assign_attrs(
+        {key: [*data.attrs.get(key, []), text] for key, text in added.items() if text}
+    )
+
+
+def labelled(
+    name: str, values: ArrayLike, unit: str, data: xr.Dataset, geometry: Sequence[str]
+) -> xr.DataArray:
+    """`values` with those of the `geometry` variables that `data` has, and the file's rows."""
+    coordinates = {key: data[key].variable for key in (*geometry, "row") if key in data}
+    return xr.DataArray(values, coordinates, "reading", name, {"units": unit})
+
+
+def readings(**variables: tuple[ArrayLike, str]) -> xr.Dataset:
+    """A data set from each variable's values and unit."""
+    return xr.Dataset({k: ("reading", x, {"units": unit}) for k, (x, unit) in variables.items()})

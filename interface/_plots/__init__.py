@@ -1,0 +1,1 @@
+"""Figures, drawn from a result alone and without pyplot's global state."""

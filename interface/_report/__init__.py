@@ -1,0 +1,1 @@
+"""What a user hands on: the HTML report and the files beside it."""

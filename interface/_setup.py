@@ -1,0 +1,121 @@
+"""From a model's name, data and options to a problem."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import xarray as xr
+
+from rhofit._models import get_model
+from rhofit._models.base import Model
+from rhofit.datasets._options import Option, positive_number, settle
+from rhofit.datasets._read import KINDS, read_one
+from rhofit.forward._checks import InputError, require_known
+from rhofit.inverse._noise import parse_error
+from rhofit.inverse._problem import Context, Problem
+from rhofit.inverse._term import Term
+
+NOISE_OPTIONS = (
+    Option("student_t", positive_number, "Degrees of freedom of outlier-tolerant noise; try 4."),
+    Option("rescale_errors", bool, "Take the errors as weights and estimate their size.", False),
+)
+_CONSTRAINTS = ("priors", "fix", "tie", "start")
+
+
+def all_options(model: Model) -> tuple[Option, ...]:
+    return (*model.options, *NOISE_OPTIONS, *KINDS[model.kind].options)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that the user said about one data set."""
+
+    model: Model
+    options: Mapping[str, Any]
+    error: Any = None
+    priors: Mapping[str, Any] = field(default_factory=dict)
+    fix: Mapping[str, float] = field(default_factory=dict)
+    tie: Mapping[str, str] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, given: Mapping[str, Any]) -> "Setup":
+        """From keyword arguments: the options, `error`, `priors`, `fix`, `tie` and `start`."""
+        model = get_model(name)
+        known = all_options(model)
+        require_known("option", given, [*(o.name for o in known), "error", *_CONSTRAINTS])
+        constraints = {key: dict(given.get(key) or {}) for key in _CONSTRAINTS}
+        if given.get("error") is not None:
+            parse_error(given["error"])
+        return cls(model, settle(known, given), given.get("error"), **constraints)
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the number of layers or terms is still "auto"."""
+        return self.model.count is not None and self.options[self.model.count[0]] == "auto"
+
+    def changed(self, **changes: Any) -> "Setup":
+        """With other options, and with entries added to `fix`, `priors`, `tie` or `start`.
+
+        A parameter that is set anew loses its former setting.
+        """
+        added = {key: changes.pop(key, {}) for key in _CONSTRAINTS}
+        reset = {name for key in ("priors", "fix", "tie") for name in added[key]}
+        merged: dict[str, Any] = {
+            key: {n: v for n, v in getattr(self, key).items() if n not in reset} | dict(entries)
+            for key, entries in added.items()
+        }
+        return replace(self, options={**self.options, **changes}, **merged)
+
+    def least_count(self) -> int:
+        """The fewest layers or terms that have every parameter that the user named."""
+        counts = [1]
+        for name in (name for key in _CONSTRAINTS for name in getattr(self, key)):
+            if match := re.fullmatch(r"(rho|h|m|tau|alpha)([1-9][0-9]?)", name):
+                counts.append(int(match[2]) + (match[1] == "h"))
+        return max(counts)
+
+    def load(self, source: Any) -> xr.Dataset:
+        data = read_one(self.model.kind, source, self.options)
+        if not set(self.model.measured) & set(data.data_vars):
+            raise InputError(f"the data hold none of {', '.join(self.model.measured)}")
+        return data
+
+    def geometry(self, source: Any) -> xr.Dataset:
+        """That of `source`, with its data if it has any, or the model's typical survey."""
+        if source is None:
+            return self.model.survey(self.options)
+        return read_one(self.model.kind, source, self.options, geometry_only=True)
+
+    def problem(self, data: xr.Dataset) -> Problem:
+        model, options = self.model, self.options
+        if self.undecided:
+            assert model.count is not None
+            raise InputError(f"give the number of {model.count[0]}; only `fit` can choose it")
+        data = model.prepare(data, options)
+        stated = None if self.error is None else parse_error(self.error)
+        noise = model.noise(data, stated, options)
+        if options["student_t"] is not None:
+            noise = replace(noise, student_t=options["student_t"])
+        if options["rescale_errors"]:
+            noise = replace(noise, rescale=True)
+        term = Term(model.operator(data, options), model.observed(data), noise)
+        defaults = model.defaults(data, options)
+        if noise.error is not None or noise.relative != model.noise(data, None, options).relative:
+            # A model's prior for the noise is about its own kind of level.
+            defaults.pop("noise", None)
+        source = {key: data.attrs.get(key, "") for key in ("source", "station")}
+        plain = isinstance(self.error, str | int | float | None)
+        described = {"model": model.name, **source, "options": dict(options)}
+        described["error"] = self.error if plain else "given in Python"
+        context = Context(
+            defaults,
+            model.guesses(data, options),
+            model.effort(data, options),
+            data.attrs.get("notes", []),
+            data.attrs.get("warnings", []),
+            {"terms": {term.name: described}},
+        )
+        constraints = {key: getattr(self, key) for key in _CONSTRAINTS}
+        return Problem(term, **constraints, _context=context)

@@ -1,0 +1,72 @@
+"""Synthetic data from a built-in model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._models.base import noted
+from rhofit._setup import Setup
+from rhofit.forward._checks import InputError, require_known
+from rhofit.forward._operator import Operator
+from rhofit.inverse._likelihood import Likelihood
+from rhofit.inverse._noise import parse_error
+from rhofit.inverse._record import generator
+
+
+def simulate(
+    model: str,
+    geometry: Any = None,
+    *,
+    fix: Mapping[str, float],
+    error: Any = None,
+    seed: int = 0,
+    **options: Any,
+) -> xr.Dataset:
+    """Synthetic data for the parameter values in `fix`, in the form that `read` gives.
+
+    `geometry` is a file or table that lends its spacings, frequencies or times; without it, a
+    typical survey is used. `error` ("2%", "1%,1deg", an absolute value or a `Noise`) adds noise.
+    The number of layers or terms follows from `fix`.
+    """
+    setup = counted(Setup.of(model, {**options, "fix": fix}))
+    layout = bare_geometry(setup, geometry)
+    operator = setup.model.operator(layout, setup.options)
+    predicted = operator(**parameter_values(setup, layout, operator))
+    if predicted.ndim != 1:
+        raise InputError("give one value a parameter; `sweep` runs over many")
+    if error is not None:
+        likelihood = Likelihood(parse_error(error), predicted, "")
+        if likelihood.parameters:
+            raise InputError("a simulation needs errors of a stated size, without correlation")
+        predicted = likelihood.simulate(predicted[None], np.empty((1, 0)), generator(seed))[0]
+    data = setup.model.tabulate(layout, predicted)
+    data.attrs = {"kind": setup.model.kind, "source": "synthetic", "station": "", "warnings": []}
+    values = ", ".join(f"{name}={value:g}" for name, value in fix.items())
+    return noted(data, note=f"Synthetic data: {model} with {values}.")
+
+
+def counted(setup: Setup) -> Setup:
+    """`setup` with as many layers or terms as its named parameters need, if that is open."""
+    if setup.model.count is None or not setup.undecided:
+        return setup
+    return setup.changed(**{setup.model.count[0]: setup.least_count()})
+
+
+def bare_geometry(setup: Setup, source: Any) -> xr.Dataset:
+    """The prepared geometry of `source`, without what was measured on it."""
+    data = setup.geometry(source).drop_vars(setup.model.measured, errors="ignore")
+    return setup.model.prepare(data, setup.options)
+
+
+def parameter_values(setup: Setup, layout: xr.Dataset, operator: Operator) -> dict[str, Any]:
+    """The user's fixed values, and the model's for parameters that are usually left alone."""
+    names = [parameter.name for parameter in operator.parameters]
+    require_known("parameter", setup.fix, names)
+    defaults = setup.model.defaults(layout, setup.options)
+    values = setup.model.nominal(operator, setup.options)
+    values |= {name: x for name, x in defaults.items() if isinstance(x, float)} | dict(setup.fix)
+    if missing := [name for name in names if name not in values]:
+        raise InputError(f"no value for {', '.join(missing)}: give each with --fix NAME=VALUE")
+    return {name: values[name] for name in names}

@@ -1,0 +1,150 @@
+"""Least squares: the best fit, the other minima, and intervals that respect the valleys."""
+
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+import xarray as xr
+from scipy.special import chdtri, ndtri, stdtrit
+
+from rhofit.forward._checks import Array, InputError, require_known
+from rhofit.inverse import _groups
+from rhofit.inverse._covariance import spread
+from rhofit.inverse._findings import TermFit, mode_warnings, resolution_warnings, term_fits
+from rhofit.inverse._optimum import Optimum, find_optimum
+from rhofit.inverse._posterior import LogPosterior
+from rhofit.inverse._problem import Problem
+from rhofit.inverse._profile import Profile, profile
+from rhofit.inverse._record import generator, numerics, record
+from rhofit.inverse._resolution import RESOLVED, judge
+from rhofit.inverse._result import Groups, Result
+from rhofit.inverse._slopes import Gauges, prediction_slopes
+
+_DRAWS = 1000
+_CANDIDATES = 8000
+_TAILS = np.array([0.025, 0.975])
+
+
+def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile") -> Result:
+    """Fit `problem` by a global search and lmfit. Starting values are optional.
+
+    The 95 % intervals are profiles of the misfit by default. `intervals="linear"` takes them from
+    the covariance, which is quicker but misses the length of a bent valley.
+    """
+    require_known("kind of interval", [intervals], ["profile", "linear"])
+    check_determined(problem)
+    began = perf_counter()
+    with numerics():
+        optimum = find_optimum(problem, generator(seed))
+        result = _assess(problem, optimum, seed, intervals)
+    return result._amended(seconds=perf_counter() - began)
+
+
+def check_determined(problem: Problem) -> None:
+    unknowns = problem.space.free + problem.noise_space.free
+    if len(unknowns) > problem.size:
+        raise InputError(
+            f"least squares cannot find {len(unknowns)} unknowns ({', '.join(unknowns)}) from "
+            f"{problem.size} readings; fix some, choose a simpler model, or use MCMC"
+        )
+
+
+def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Result:
+    best, gauges = optimum.best, Gauges(problem)
+    objective, fits = optimum.objective.held_at(best), term_fits(problem, best)
+    errors = spread(objective.linearise(best[None], precise=True).jacobian[0], problem.space)
+    centre, factor = gauges(best[None])[0], gauges.slopes(best[None])[0] @ errors.factor
+    sd = np.linalg.norm(factor, axis=1)
+    critical = float(stdtrit(objective.dof, 0.975) if len(problem.noise_space) else ndtri(0.975))
+    if intervals == "profile":
+        ends = profile(objective, optimum.ends.u, sd, critical)
+    else:
+        ends = _linear(problem, optimum, centre, critical * sd, critical)
+    if not problem.space.proper.all():
+        lost = np.linalg.norm(factor[:, errors.blind], axis=1) > 0.9 * sd
+        ends.lower[lost], ends.upper[lost], sd[lost] = -np.inf, np.inf, np.inf
+    statuses = judge(problem, ends.lower, ends.upper, factor @ factor.T)
+    value, lower, upper = map(gauges.to_physical, (centre, ends.lower, ends.upper))
+    sd = sd * np.where(gauges.logarithmic, value, 1)
+    # The curvature at one point says little about a quantity that is not resolved.
+    loose = np.array(statuses) != RESOLVED
+    sd = np.where(loose, np.maximum(sd, (upper - lower) / (2 * critical)), sd)
+
+    noise = _noise_intervals(problem, fits)
+    columns = dict(zip(("best", "sd", "lower", "upper"), (value, sd, lower, upper), strict=True))
+    columns = {key: np.append(x, noise[i]) for i, (key, x) in enumerate(columns.items())}
+    status = [*statuses, *[RESOLVED] * len(problem.noise_space)]
+    weights = optimum.laplace_weights()
+    groups = {
+        "summary": _groups.summary_group(
+            problem, {**columns, "median": columns["best"], "status": status}
+        ),
+        "modes": _groups.modes_group(problem, *optimum.modes, weights),
+    }
+    warnings = resolution_warnings(problem, best, statuses, lower, upper) + mode_warnings(weights)
+    if not optimum.reached:
+        warnings.insert(0, "Least squares did not converge: the misfit was still falling.")
+    entries = record(problem, best, fits, warnings, {"seed": int(seed), "intervals": intervals})
+    rest = partial(_draw_groups, problem, best, errors.factor, fits, ends.models, seed)
+    return Result(groups, {"method": "lsq", "converged": optimum.reached, **entries}, rest)
+
+
+def _linear(
+    problem: Problem, optimum: Optimum, centre: Array, half_width: Array, critical: float
+) -> Profile:
+    """Symmetric intervals, widened to every other fit that is as good and cut to the priors."""
+    space = problem.space
+    models = optimum.ends.u[optimum.ends.cost < optimum.ends.cost[0] + critical**2]
+    others = Gauges(problem)(models)
+    lower = np.minimum(centre - half_width, others.min(axis=0))
+    upper = np.maximum(centre + half_width, others.max(axis=0))
+    lower[: len(space)] = np.maximum(lower[: len(space)], space.lower * space.scale)
+    upper[: len(space)] = np.minimum(upper[: len(space)], space.upper * space.scale)
+    return Profile(lower, upper, models)
+
+
+def _noise_intervals(problem: Problem, fits: list[TermFit]) -> Array:
+    """Rows of best, sd, lower and upper for the free noise parameters."""
+    columns = []
+    for fit in fits:
+        likelihood = fit.term.likelihood
+        errors = likelihood.estimate_errors(fit.levels)
+        for parameter, level, sd in zip(likelihood.parameters, fit.levels, errors, strict=True):
+            if parameter.lower < 0:
+                ends = np.clip(level + ndtri(_TAILS) * sd, -1, 1)
+            else:
+                dof = max(fit.dof / likelihood.size * (level / sd) ** 2 / 2, 1)
+                ends = level * np.sqrt(dof / chdtri(dof, _TAILS))
+            columns.append([level, sd, *ends])
+    return np.array(columns).reshape(-1, 4)[problem.noise_space.columns].T
+
+
+def _draw_groups(
+    problem: Problem, best: Array, factor: Array, fits: list[TermFit], models: Array, seed: int
+) -> Groups:
+    """Draws from the linearised fit. Their predictions are linearised too, or they would stray."""
+    rng = generator(seed, stream=1)
+    with numerics():
+        u = best + rng.standard_normal((_CANDIDATES, len(best))) @ factor.T
+        u = np.resize(np.vstack([best, u[problem.admits(u)]]), (_DRAWS, len(best)))
+        levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
+        z = np.hstack([u, np.tile(problem.noise_space.to_working(levels), (_DRAWS, 1))])
+        linear = []
+        for i, predicted in enumerate(problem.predict(best[None])):
+            likelihood = problem.terms[i].likelihood
+            slopes = likelihood.misfit_slopes(predicted, prediction_slopes(problem, i, best[None]))
+            linear.append((likelihood.misfit(predicted), slopes[0].T))
+
+        def misfits_at(points: Array) -> list[Array]:
+            return [misfit + (points - best) @ slopes for misfit, slopes in linear]
+
+        groups = _groups.sampled_groups(problem, z[None], misfits_at, rng)
+        groups["sample_stats"] = _groups.statistics_group(
+            z[None], lp=LogPosterior(problem)(z)[None]
+        )
+        values = problem.evaluate_quantities(np.vstack([best, models])).T
+    equivalent = {
+        quantity.name: ("model", column, {"units": quantity.unit})
+        for quantity, column in zip(problem.quantities, values, strict=True)
+    }
+    return {**groups, **_groups.data_groups(fits), "equivalent": xr.Dataset(equivalent)}

@@ -1,0 +1,144 @@
+"""The result of a fit, by either method."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import xarray as xr
+
+from rhofit.forward._checks import require_known
+from rhofit.inverse import _arviz, _storage
+
+Groups = dict[str, xr.Dataset]
+_NUMBERS = ("best", "sd", "lower", "median", "upper", "ess", "rhat")
+
+
+class Result:
+    """Estimates, draws and inputs of a fit. Fits and `load` make one; see docs/results.md."""
+
+    def __init__(
+        self, groups: Groups, record: Mapping[str, Any], rest: Callable[[], Groups] | None = None
+    ) -> None:
+        # `rest` builds the groups of draws on first use; a survey of many fits never needs them.
+        self._groups, self._record, self._rest = groups, dict(record), rest
+
+    @property
+    def summary(self) -> xr.Dataset:
+        """One row a free, derived or noise parameter: its estimate, 95 % interval and status."""
+        return self._groups["summary"]
+
+    @property
+    def tree(self) -> xr.DataTree:
+        """Everything, in ArviZ's groups and a few more."""
+        if self._rest is not None:
+            self._groups, self._rest = {**self._groups, **self._rest()}, None
+        root = xr.Dataset(attrs=_storage.root_attributes(self._record))
+        return xr.DataTree.from_dict({"/": root, **self._groups})
+
+    @property
+    def method(self) -> str:
+        return str(self._record["method"])
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._record["converged"])
+
+    @property
+    def rms_percent(self) -> float:
+        return float(self._record["rms_percent"])
+
+    @property
+    def seconds(self) -> float:
+        return float(self._record["seconds"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons to distrust the result, or a part of it."""
+        return list(self._record["warnings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or found along the way."""
+        return list(self._record["notes"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What it takes to repeat the fit: model, options, priors, fixed values, seed, versions."""
+        return dict(json.loads(json.dumps(self._record["settings"])))
+
+    @property
+    def parameters(self) -> dict[str, dict[str, Any]]:
+        """`summary` as plain Python values, by name."""
+        columns = {str(key): column.values.tolist() for key, column in self.summary.items()}
+        names = self.summary["parameter"].values.tolist()
+        return {
+            name: {key: column[i] for key, column in columns.items()}
+            for i, name in enumerate(names)
+        }
+
+    @property
+    def modes(self) -> list[dict[str, Any]]:
+        """The separate solutions, heaviest first: `weight`, `delta_chi2` and `parameters`."""
+        modes = self._groups["modes"]
+        names = modes["parameter"].values.tolist()
+        columns = (modes[key].values.tolist() for key in ("weight", "delta_chi2", "value"))
+        return [
+            {"weight": weight, "delta_chi2": rise, "parameters": dict(zip(names, x, strict=True))}
+            for weight, rise, x in zip(*columns, strict=True)
+        ]
+
+    def __getitem__(self, name: str) -> dict[str, Any]:
+        """One entry of `parameters`."""
+        parameters = self.parameters
+        require_known("parameter", [name], parameters)
+        return parameters[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. An infinite number becomes the largest finite one."""
+        parameters = self.parameters
+        for entry in parameters.values():
+            for key in set(_NUMBERS) & set(entry):
+                if not math.isfinite(entry[key]):
+                    entry[key] = math.copysign(1.7e308, entry[key])
+        return {**self._record, "modes": self.modes, "parameters": parameters}
+
+    def to_arviz(self) -> Any:
+        """The result as the installed ArviZ wants it: InferenceData before 1.0, then a DataTree."""
+        return _arviz.convert(self.tree)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write NetCDF. The file appears whole or not at all."""
+        _storage.save(self.tree, path, overwrite)
+
+    def _amended(
+        self,
+        *,
+        warnings: Iterable[str] = (),
+        notes: Iterable[str] = (),
+        groups: Groups | None = None,
+        **entries: Any,
+    ) -> "Result":
+        """A copy with more findings, groups, or JSON entries in its record."""
+        texts = {"warnings": [*self.warnings, *warnings], "notes": [*self.notes, *notes]}
+        record = {**self._record, **texts, **entries}
+        return Result({**self._groups, **(groups or {})}, record, self._rest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_tree, (self.tree,)
+
+    def __repr__(self) -> str:
+        from rhofit.inverse._text import describe
+
+        return describe(self)
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """A result that `Result.save` or `--out` wrote, by this version or an earlier one."""
+    return _from_tree(_storage.load(path))
+
+
+def _from_tree(tree: xr.DataTree) -> Result:
+    groups = {name: child.to_dataset() for name, child in tree.children.items()}
+    return Result(groups, json.loads(tree.attrs["record"]))

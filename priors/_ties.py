@@ -1,0 +1,55 @@
+"""A tied parameter's formula, such as `2*h1`, evaluated without `eval`."""
+
+import ast
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from rhofit.forward._checks import Array, InputError
+
+_OPERATIONS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+}
+_FUNCTIONS: dict[str, Callable[..., Any]] = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}
+
+
+class Tie:
+    """Arithmetic on other parameters, with exp, log and sqrt."""
+
+    def __init__(self, formula: str) -> None:
+        self.formula = formula
+        try:
+            self._tree = ast.parse(formula.strip(), mode="eval").body
+        except (SyntaxError, AttributeError):
+            raise InputError(f"cannot read the tie {formula!r}: write it like 2*h1") from None
+        words = {node.id for node in ast.walk(self._tree) if isinstance(node, ast.Name)}
+        self.names = sorted(words - set(_FUNCTIONS))
+        with np.errstate(all="ignore"):
+            self(dict.fromkeys(self.names, np.ones(1)))
+
+    def __call__(self, values: Mapping[str, Array]) -> Array:
+        return np.asarray(self._evaluate(self._tree, values))
+
+    def _evaluate(self, node: ast.expr, values: Mapping[str, Array]) -> Any:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return float(number)
+            case ast.Name(id=name) if name in values:
+                return values[name]
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATIONS:
+                return _OPERATIONS[type(op)](self._evaluate(operand, values))
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATIONS:
+                sides = self._evaluate(left, values), self._evaluate(right, values)
+                return _OPERATIONS[type(op)](*sides)
+            case ast.Call(func=ast.Name(id=name), args=[argument]) if name in _FUNCTIONS:
+                return _FUNCTIONS[name](self._evaluate(argument, values))
+        raise InputError(
+            f"the tie {self.formula!r} may only use parameters, numbers, + - * / **, "
+            "exp, log and sqrt"
+        )

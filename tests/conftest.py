@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from rhofit._cli.main import run
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Public measurements and reference values, which are kept beside the project, not in it."""
+    if not SHARED.is_dir():
+        pytest.skip("the folder of public measurements and reference values is absent")
+    return SHARED
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return call
