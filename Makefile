@@ -34,8 +34,8 @@ lint: install $(VENV)/.extra-lint
 	$(BIN)/mypy -p rhofit
 
 format: $(VENV)/.extra-lint
+	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
-	$(BIN)/ruff check --fix .
 
 clean:
 	rm -rf $(VENV) build *.egg-info

@@ -1,6 +1,30 @@
 """Forward operators and formulas: parameters in, predicted data out. SI units, exp(+iωt)."""
 
 from rhofit.forward._arrays import Electrodes
+from rhofit.forward._cole_cole import ColeCole
+from rhofit.forward._contact import (
+    RangeWarning,
+    buried_wire_capacitance,
+    disc_capacitance,
+    disc_factor,
+    hemisphere_capacitance,
+    hemisphere_factor,
+    raised_wire_capacitance,
+    raised_wire_factor,
+    rod_factor,
+    shelled_hemisphere_resistance,
+    wet_wire_capacitance,
+    wire_factor,
+)
+from rhofit.forward._electrode import CapacitiveElectrode
+from rhofit.forward._impedance import (
+    capacitive_impedance,
+    complex_resistivity,
+    disc_impedance,
+    line_impedance,
+    pelton_resistivity,
+    sectioned_line_impedance,
+)
 from rhofit.forward._operator import FunctionOperator, Operator, Parameter
 from rhofit.forward._sounding import Sounding
 from rhofit.forward._sounding_formulas import (
@@ -11,17 +35,39 @@ from rhofit.forward._sounding_formulas import (
     thin_sheet_resistivity,
     two_layer_resistivity,
 )
+from rhofit.forward._wire_line import WireLine
 
 __all__ = [
+    "CapacitiveElectrode",
+    "ColeCole",
     "Electrodes",
     "FunctionOperator",
     "Operator",
     "Parameter",
+    "RangeWarning",
     "Sounding",
+    "WireLine",
+    "buried_wire_capacitance",
+    "capacitive_impedance",
+    "complex_resistivity",
+    "disc_capacitance",
+    "disc_factor",
+    "disc_impedance",
     "disc_potential_ratio",
     "field_error",
+    "hemisphere_capacitance",
+    "hemisphere_factor",
+    "line_impedance",
+    "pelton_resistivity",
+    "raised_wire_capacitance",
+    "raised_wire_factor",
     "resistivity_error",
+    "rod_factor",
     "rod_potential_ratio",
+    "sectioned_line_impedance",
+    "shelled_hemisphere_resistance",
     "thin_sheet_resistivity",
     "two_layer_resistivity",
+    "wet_wire_capacitance",
+    "wire_factor",
 ]

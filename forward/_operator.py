@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rhofit.forward._checks import Array, InputError, finite, require, require_known
+from rhofit.forward._checks import Array, InputError, numbers, require, require_known
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Parameter:
 
     def check(self, value: ArrayLike) -> Array:
         """`value` as an array, if it lies in the physical range."""
-        array = finite(self.name, value)
+        array = numbers(self.name, value)
         require(
             (array >= self.lower) & (array <= self.upper),
             array,
@@ -66,7 +66,7 @@ class Operator(ABC):
         return np.empty((len(values), 0))
 
     def admits(self, values: Array) -> Array:
-        """Which models meet constraints that span parameters, such as an ordering."""
+        """Which models a fit may take, under constraints such as an ordering of parameters."""
         return np.ones(len(values), dtype=bool)
 
     def __call__(self, **values: ArrayLike) -> Array:
@@ -77,12 +77,10 @@ class Operator(ABC):
             raise InputError(f"no value for {', '.join(missing)}")
         columns = np.broadcast_arrays(*(p.check(values[p.name]) for p in self.parameters))
         batch = np.stack([column.ravel() for column in columns], axis=1)
-        if not self.admits(batch).all():
-            raise InputError(f"these values break a constraint of {type(self).__name__}")
         with np.errstate(all="ignore"):
             predicted = self.predict(batch)
         if not np.isfinite(predicted).all():
-            raise InputError("the model is not finite at these values; is one of them zero?")
+            raise InputError("the model is not finite at these values; is one zero or infinite?")
         return predicted.reshape(*columns[0].shape, -1)
 
     def __setattr__(self, name: str, value: Any) -> None:

@@ -11,6 +11,7 @@ UPPER_LIMIT, LOWER_LIMIT = "upper limit", "lower limit"
 
 # An interval is open on a side if the gap to the prior's bound is under this share of its width.
 _OPEN_GAP = 0.08
+_VAGUE_OPEN_GAP = 0.3
 _PRIOR_SHARE = 0.7
 _WIDEST_RATIO = 10.0
 _INHERITING_RATIO = 4.0
@@ -24,7 +25,7 @@ def judge(problem: Problem, lower: Array, upper: Array, covariance: Array) -> li
     vague = ~np.isfinite(width) | (logarithmic & (width > np.log(_WIDEST_RATIO)))
     statuses = []
     for i, prior in enumerate(space.priors.values()):
-        gap = _OPEN_GAP * width[i]
+        gap = (_VAGUE_OPEN_GAP if vague[i] else _OPEN_GAP) * width[i]
         open_below = lower[i] - space.lower[i] * space.scale[i] < gap
         open_above = space.upper[i] * space.scale[i] - upper[i] < gap
         prior_width = np.inf

@@ -12,7 +12,6 @@ from rhofit.forward._checks import require_known
 from rhofit.inverse import _arviz, _storage
 
 Groups = dict[str, xr.Dataset]
-_NUMBERS = ("best", "sd", "lower", "median", "upper", "ess", "rhat")
 
 
 class Result:
@@ -96,13 +95,8 @@ class Result:
         return parameters[name]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints. An infinite number becomes the largest finite one."""
-        parameters = self.parameters
-        for entry in parameters.values():
-            for key in set(_NUMBERS) & set(entry):
-                if not math.isfinite(entry[key]):
-                    entry[key] = math.copysign(1.7e308, entry[key])
-        return {**self._record, "modes": self.modes, "parameters": parameters}
+        """What `--json` prints. An infinite number becomes ±1.7e308."""
+        return json_safe({**self._record, "modes": self.modes, "parameters": self.parameters})
 
     def to_arviz(self) -> Any:
         """The result as the installed ArviZ wants it: InferenceData before 1.0, then a DataTree."""
@@ -132,6 +126,17 @@ class Result:
         from rhofit.inverse._text import describe
 
         return describe(self)
+
+
+def json_safe(value: Any) -> Any:
+    """A copy without the numbers that JSON lacks: ±1.7e308 for infinity, None for NaN."""
+    if isinstance(value, dict):
+        return {key: json_safe(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [json_safe(entry) for entry in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else math.copysign(1.7e308, value)
+    return value
 
 
 def load(path: str | os.PathLike[str]) -> Result:

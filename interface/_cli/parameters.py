@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rhofit.datasets._options import Option, number
+from rhofit.datasets._options import Option
 
 
 def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
@@ -37,7 +37,7 @@ def assignments(flag: str, name: str, metavar: str, help: str, numeric: bool) ->
             if key in gathered:
                 raise click.BadParameter(f"{key} is given twice")
             try:
-                gathered[key] = number(value) if numeric else value
+                gathered[key] = float(value) if numeric else value
             except ValueError:
                 raise click.BadParameter(f"{key} must be a number, not {value!r}") from None
         return gathered

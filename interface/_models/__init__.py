@@ -8,6 +8,9 @@ if TYPE_CHECKING:
 
 REGISTRY = {
     "sounding": ("sounding", "DC sounding over layers, with the true MN."),
+    "wire-line": ("wire_line", "Impedance of an insulated wire on the ground."),
+    "electrode": ("electrode", "Impedance of a capacitive electrode."),
+    "cole-cole": ("cole_cole", "Pelton relaxations in a sample's spectrum."),
 }
 
 
