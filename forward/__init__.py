@@ -1,5 +1,13 @@
 """Forward operators and formulas: parameters in, predicted data out. SI units, exp(+iωt)."""
 
+from rhofit.forward._ac_formulas import (
+    four_pole_ratio,
+    four_pole_resistivity,
+    small_parameter_resistivity,
+    three_pole_ratio,
+    wave_parameter,
+)
+from rhofit.forward._ac_sounding import AcSounding
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._cole_cole import ColeCole
 from rhofit.forward._contact import (
@@ -38,6 +46,7 @@ from rhofit.forward._sounding_formulas import (
 from rhofit.forward._wire_line import WireLine
 
 __all__ = [
+    "AcSounding",
     "CapacitiveElectrode",
     "ColeCole",
     "Electrodes",
@@ -55,6 +64,8 @@ __all__ = [
     "disc_impedance",
     "disc_potential_ratio",
     "field_error",
+    "four_pole_ratio",
+    "four_pole_resistivity",
     "hemisphere_capacitance",
     "hemisphere_factor",
     "line_impedance",
@@ -66,8 +77,11 @@ __all__ = [
     "rod_potential_ratio",
     "sectioned_line_impedance",
     "shelled_hemisphere_resistance",
+    "small_parameter_resistivity",
     "thin_sheet_resistivity",
+    "three_pole_ratio",
     "two_layer_resistivity",
+    "wave_parameter",
     "wet_wire_capacitance",
     "wire_factor",
 ]

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 REGISTRY = {
     "sounding": ("sounding", "DC sounding over layers, with the true MN."),
+    "ac-sounding": ("ac_sounding", "Sounding over layers on alternating current."),
     "wire-line": ("wire_line", "Impedance of an insulated wire on the ground."),
     "electrode": ("electrode", "Impedance of a capacitive electrode."),
     "cole-cole": ("cole_cole", "Pelton relaxations in a sample's spectrum."),
