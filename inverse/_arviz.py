@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import ndtri
 
 from rhofit.forward._checks import Array
 
@@ -41,7 +42,21 @@ def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
     stats = statistics()
     varying = np.ptp(draws, axis=(1, 2)) > 0
     rhat, (bulk, tail) = np.ones(len(draws)), np.full((2, len(draws)), float(draws[0].size))
-    rhat[varying] = stats.rhat(draws[varying])
-    bulk[varying] = stats.ess(draws[varying], method="bulk")
-    tail[varying] = stats.ess(draws[varying], method="tail", prob=(0.05, 0.95))
+    if varying.any():
+        scores, x = _normal_scores(draws[varying]), draws[varying]
+        folded = _normal_scores(np.abs(x - np.median(x, axis=(1, 2), keepdims=True)))
+        rhat[varying] = np.maximum(*(stats.rhat(z, method="split") for z in (scores, folded)))
+        bulk[varying] = stats.ess(scores, method="mean")
+        below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
+        tail[varying] = np.minimum(*(stats.ess(indicator, method="mean") for indicator in below))
     return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk), np.nan_to_num(tail)
+
+
+def _normal_scores(draws: Array) -> Array:
+    """Ranked once here; left to ArviZ, each diagnostic would rank again, which outlasts sampling."""
+    flat = draws.reshape(len(draws), -1)
+    count = flat.shape[1]
+    scores = np.empty_like(flat)
+    table = ndtri((np.arange(1, count + 1) - 3 / 8) / (count + 1 / 4))
+    np.put_along_axis(scores, flat.argsort(axis=1), table[None], axis=1)
+    return scores.reshape(draws.shape)

@@ -9,7 +9,7 @@ from rhofit.forward._checks import Array
 from rhofit.inverse._objective import Objective
 
 Pull = Callable[[Array, Array], tuple[Array, Array]]
-"""An extra residual and its gradient, from the models and their row numbers in the batch."""
+"""Extra residuals (n, k) and their derivatives (n, k, p), from models and their batch rows."""
 
 # A model may be singular exactly on a bound, such as a resistance of zero.
 _INSIDE = 1e-10
@@ -39,7 +39,11 @@ def descend(
     state = _evaluate(objective, np.clip(starts, lower, upper), active, pull)
     active = active[np.isfinite(state.cost)]
     # The coordinates are in prior widths, so this lets a first step cross about one of them.
-    damping = 0.1 * state.squares + 1e-6 if pull is None else np.full(len(starts), 0.3)
+    damping = (
+        0.1 * state.squares + 1e-6
+        if pull is None
+        else 0.3 + 0.01 * np.maximum(state.cost - state.cost.min(), 0)
+    )
     for remaining in range(iterations, 0, -1):
         if not len(active):
             break
@@ -80,9 +84,9 @@ def _evaluate(objective: Objective, u: Array, rows: Array, pull: Pull | None) ->
     total = cost.copy()
     if pull is not None:
         extra, slope = pull(u, rows)
-        total += extra**2
-        residuals = np.hstack([residuals, extra[:, None]])
-        jacobian = np.concatenate([jacobian, slope[:, None, :]], axis=1)
+        total += (extra**2).sum(axis=1)
+        residuals = np.hstack([residuals, extra])
+        jacobian = np.concatenate([jacobian, slope], axis=1)
     transposed = jacobian.transpose(0, 2, 1)
     gradient = (transposed @ residuals[:, :, None])[:, :, 0]
     squares = np.einsum("ij,ij->i", residuals, residuals)

@@ -5,22 +5,25 @@ from typing import NamedTuple
 
 import emcee
 import numpy as np
-from scipy.linalg import block_diag
 
 from rhofit.forward._checks import Array, InputError
-from rhofit.inverse._covariance import spread
+from rhofit.inverse._atlas import chart, local_shapes, spread_out
 from rhofit.inverse._mixture import Mixture, fit_mixture
 from rhofit.inverse._moves import MixtureMove, StackedDEMove
 from rhofit.inverse._optimum import Optimum
 from rhofit.inverse._posterior import LogPosterior
 
 CHAINS = 4
-# Powers of the likelihood. Walkers spread from the minima while it is flat, and then cool.
-_LADDER = (0.15, 0.15, 0.25, 0.4, 0.65, 1.0, 1.0)
+# Powers of the likelihood: walkers spread while it is flatter, so that no tail starts empty.
+_LADDER = (0.5, 0.7, 1.0, 1.0)
 _STEPS_PER_RUNG = 6
-_DE_SHARE = 0.1
-_MOST_ENDS = 12
+_DE_SHARE = 0.05
 _MOST_KEPT_STEPS = 256
+_EM_ITERATIONS = 4
+_POINTS_PER_COMPONENT = 150
+_MOST_COMPONENTS = 160
+_UNDERSERVED_SHARE = 0.025
+_FEWEST_WALKERS = 64
 
 
 class Run(NamedTuple):
@@ -36,31 +39,46 @@ class Ensembles:
         self, optimum: Optimum, walkers: int, rng: np.random.Generator, tick: Callable[[int], None]
     ) -> None:
         self.problem, self._rng, self._tick = optimum.objective.problem, rng, tick
-        self.size, self.evaluations = CHAINS * walkers, 0
+        self.evaluations = 0
+        self._objective = optimum.objective
         self._target = LogPosterior(self.problem, _LADDER[0])
-        self._minima = _around_minima(optimum)
+        self._atlas = self._patches = chart(optimum, rng)
         self._prior = self._around_prior()
-        self.fitted: Mixture | None = None
-        self._z, self._log_prob = self._start(self.size)
-        self._components = min(4 + 2 * self._z.shape[1], 28)
+        self.fitted = self._tempered(self._atlas)
+        self._z, self._log_prob = self._start(CHAINS * walkers)
+        self._growth = (self._z.shape[1] + 1) // 2
+
+    @property
+    def size(self) -> int:
+        return len(self._z)
 
     def warm_up(self) -> None:
-        history = self._z[None]
-        for warmth in _LADDER:
-            self._cool_to(warmth)
-            self._refit(np.vstack([history[-3:].reshape(-1, history.shape[2]), self._z]), 4)
-            history = self.run(_STEPS_PER_RUNG).z
-        self._refit(history.reshape(-1, history.shape[2]), 8)
+        for warmth, cooler in zip(_LADDER, [*_LADDER[1:], 1.0], strict=True):
+            run = self.run(_STEPS_PER_RUNG)
+            self._refit(Run(run.z[2:], run.log_prob[2:]), self._growth // 2, _EM_ITERATIONS)
+            self.fitted = self.fitted.widened((warmth / cooler) ** 0.25)
+            self._cool_to(cooler)
 
     def adapt(self, run: Run) -> None:
         """Fit a finer proposal to `run`, which thereby becomes warm-up."""
-        self._components = min(self._components * 3 // 2, 96)
-        self._refit(run.z.reshape(-1, run.z.shape[2]), 12)
+        self._refit(run, 3 * self._growth, 2 * _EM_ITERATIONS)
+
+    def thin_out(self) -> None:
+        """Fewer walkers, for when they need more steps and not more company."""
+        walkers, size = self.size // CHAINS, self._z.shape[1]
+        kept = min(walkers, max(walkers * 3 // 4, _FEWEST_WALKERS, 4 * size))
+        rows = np.arange(self.size).reshape(CHAINS, -1)[:, self._rng.permutation(walkers)[:kept]]
+        self._z, self._log_prob = self._z[rows.ravel()], self._log_prob[rows.ravel()]
 
     def run(self, steps: int) -> Run:
-        assert self.fitted is not None
-        near_minima = self._minima.widened(self._target.warmth**-0.5)
-        proposal = Mixture.joined([(0.92, self.fitted), (0.05, near_minima), (0.03, self._prior)])
+        proposal = Mixture.joined(
+            [
+                (0.85, self.fitted.levelled(0.7)),
+                (0.09, self._tempered(self._atlas)),
+                (0.05, self._patches),
+                (0.01, self._prior),
+            ]
+        )
         moves = [(MixtureMove(proposal), 1 - _DE_SHARE), (StackedDEMove(CHAINS), _DE_SHARE)]
         sampler = emcee.EnsembleSampler(*self._z.shape, self._target, moves=moves, vectorize=True)
         # emcee ignores a seed or a generator here; only the state tuple takes effect.
@@ -76,10 +94,26 @@ class Ensembles:
         self._z, self._log_prob = z[-1].copy(), log_prob[-1].copy()
         return Run(z, log_prob)
 
-    def _refit(self, draws: Array, iterations: int) -> None:
-        self.fitted = fit_mixture(
-            draws, self._components, iterations, self._rng, self.fitted or self._minima
-        )
+    def _tempered(self, mixture: Mixture) -> Mixture:
+        return mixture.widened(self._target.warmth**-0.5)
+
+    def _refit(self, run: Run, growth: int, iterations: int) -> None:
+        """Split the heaviest components, and add as many where the proposal is too thin."""
+        z, log_prob = run.z.reshape(-1, run.z.shape[2]), run.log_prob.ravel()
+        most = _POINTS_PER_COMPONENT * (len(self.fitted) + 2 * growth)
+        chosen = self._rng.permutation(len(z))[: max(most, 2048)]
+        z, log_prob = z[chosen], log_prob[chosen]
+        start = self.fitted
+        growth = min(growth, (_MOST_COMPONENTS - len(start)) // 2)
+        if growth > 0:
+            lack = log_prob - start.log_density(z)
+            places = spread_out(
+                z[np.argsort(-lack)[: 1 + int(_UNDERSERVED_SHARE * len(z))]], growth
+            )
+            shapes = local_shapes(self._objective, places)
+            self._patches = self._tempered(Mixture(np.ones(len(places)), places, shapes))
+            start = Mixture.joined([(0.95, start), (0.05, self._patches)])
+        self.fitted = fit_mixture(z, start, growth, iterations)
 
     def _cool_to(self, warmth: float) -> None:
         """Raise the likelihood's power, and resample each ensemble to follow it."""
@@ -90,25 +124,25 @@ class Ensembles:
         gain = ((warmth - self._target.warmth) * log_likelihood).reshape(CHAINS, -1)
         walkers, rows = gain.shape[1], []
         for chain, logs in enumerate(gain):
-            weights = np.exp(logs - logs.max())
             # Capped, so that one lucky walker cannot take over an ensemble.
-            mass = np.minimum(weights, np.sort(weights)[-max(walkers // 16, 2)] + 1e-300).cumsum()
+            cap = np.sort(logs)[-max(walkers // 16, 2)]
+            mass = np.exp(np.minimum(logs - cap, 0)).cumsum()
             marks = (np.arange(walkers) + self._rng.random()) / walkers * mass[-1]
-            rows.append(chain * walkers + np.minimum(np.searchsorted(mass, marks), walkers - 1))
+            rows.append(chain * walkers + np.searchsorted(mass[:-1], marks))
         chosen = np.concatenate(rows)
         self._target = LogPosterior(self.problem, warmth)
         self._z, self._log_prob = self._z[chosen], (log_prior + warmth * log_likelihood)[chosen]
 
     def _start(self, count: int) -> tuple[Array, Array]:
-        """Walkers scattered about the minima, closer in for those that land outside the prior."""
-        minima, random = self._minima, np.random.RandomState(self._rng.integers(2**32))
-        z, log_prob = np.empty((count, minima.means.shape[1])), np.full(count, -np.inf)
+        """Walkers scattered over the atlas, closer in for those that land outside the prior."""
+        atlas, random = self._atlas, np.random.RandomState(self._rng.integers(2**32))
+        z, log_prob = np.empty((count, atlas.means.shape[1])), np.full(count, -np.inf)
         for attempt in range(200):
             if not len(rows := np.flatnonzero(np.isinf(log_prob))):
                 return z, log_prob
-            home = self._rng.choice(len(minima), len(rows), p=minima.weights)
-            spreads = np.full(len(rows), 2 * 0.9**attempt)
-            z[rows] = minima.means[home] + minima.scatter(home, spreads, random)
+            home = self._rng.choice(len(atlas), len(rows), p=atlas.weights)
+            spreads = np.full(len(rows), 1.2 * 0.9**attempt)
+            z[rows] = atlas.means[home] + atlas.scatter(home, spreads, random)
             log_prob[rows] = self._target(z[rows])
         raise InputError("the posterior is not finite around the best fit; check the priors")
 
@@ -117,28 +151,3 @@ class Ensembles:
         levels = noise.from_unit_cube(self._rng.random((512, len(noise))))
         z = np.hstack([self.problem.draw(512, self._rng), levels])
         return Mixture(np.ones(1), z.mean(axis=0)[None], np.diag(z.std(axis=0))[None])
-
-
-def _around_minima(optimum: Optimum) -> Mixture:
-    """A Laplace approximation at each mode and at far-flung ends along the valleys."""
-    objective, problem = optimum.objective, optimum.objective.problem
-    u, cost = optimum.modes
-    ends = optimum.ends
-    while len(u) < _MOST_ENDS:
-        gaps = np.linalg.norm(ends.u[:, None] - u, axis=2).min(axis=1)
-        if gaps[far := gaps.argmax()] < 0.3:
-            break
-        u, cost = np.vstack([u, ends.u[far]]), np.append(cost, ends.cost[far])
-    noise = problem.noise_space
-    levels = objective.levels(problem.misfits(u))
-    w = np.clip(noise.to_working(levels[:, noise.columns]), noise.lower, noise.upper)
-    factors = []
-    for jacobian, row, slopes in zip(
-        objective.linearise(u).jacobian, levels, noise.slopes(w), strict=True
-    ):
-        pairs = zip(problem.terms, problem.noise_columns, strict=True)
-        errors = np.concatenate([t.likelihood.estimate_errors(row[at]) for t, at in pairs])
-        model = spread(jacobian, problem.space, widest=0.5).factor
-        factors.append(block_diag(model, np.diag(np.minimum(errors[noise.columns] / slopes, 0.5))))
-    weights = np.exp(-0.5 * _LADDER[0] * (cost - cost.min()))
-    return Mixture(weights, np.hstack([u, w]), np.array(factors))

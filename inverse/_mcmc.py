@@ -9,21 +9,20 @@ import numpy as np
 
 from rhofit.forward._checks import Array, InputError
 from rhofit.inverse import _arviz, _groups
-from rhofit.inverse._descent import descend
 from rhofit.inverse._ensembles import CHAINS, Ensembles, Run
 from rhofit.inverse._findings import TermFit, mode_warnings, resolution_warnings, term_fits
-from rhofit.inverse._mixture import Mixture
+from rhofit.inverse._modes import weigh_modes
 from rhofit.inverse._optimum import Optimum, find_optimum
 from rhofit.inverse._problem import Problem
 from rhofit.inverse._progress import progress_bar
 from rhofit.inverse._record import generator, numerics, record
 from rhofit.inverse._resolution import RESOLVED, judge
 from rhofit.inverse._result import Groups, Result
-from rhofit.inverse._search import Ends, group_minima
+from rhofit.inverse._search import Ends
 from rhofit.inverse._slopes import Gauges
 
 RHAT_LIMIT = 1.01
-_FIRST_STEPS = 40
+_FIRST_STEPS = 48
 # R-hat and ESS look fine on many walkers that never move, so each must also forget its start.
 _MEMORY_TIMES = 8
 _DRAWS = 16_384
@@ -72,8 +71,7 @@ def sample(
         ensembles = Ensembles(optimum, walkers, rng, tick)
         ensembles.warm_up()
         draws, faults = _sample_in_rounds(ensembles, stored, ess, budget)
-        assert ensembles.fitted is not None
-        modes, weights = _weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size))
+        modes, weights = weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size), rng)
         run = {"seed": int(seed), "ess": ess, "budget": budget, "walkers": walkers}
         result = _assess(optimum, draws, modes, weights, faults, run)
     return result._amended(seconds=perf_counter() - began, evaluations=ensembles.evaluations)
@@ -95,6 +93,8 @@ def _sample_in_rounds(
             if last or not faults:
                 return draws, faults
         ensembles.adapt(run)
+        if memory * _MEMORY_TIMES > 1:
+            ensembles.thin_out()
         steps *= 2
 
 
@@ -124,29 +124,6 @@ def _faults(problem: Problem, draws: _Draws, memory: float, ess: int) -> Iterato
         yield f"the ESS is {least[worst]:.0f} for {names[worst]} (wanted: above {ess})"
     if memory * _MEMORY_TIMES > 1:
         yield f"a walker has {1 / memory:.1f} independent draws (wanted: {_MEMORY_TIMES})"
-
-
-def _weigh_modes(optimum: Optimum, mixture: Mixture, z: Array) -> tuple[Ends, Array]:
-    """The share of the draws in each basin.
-
-    Draws go to the proposal's components, and a typical draw of each component goes downhill.
-    That also finds any minimum that the search missed.
-    """
-    objective = optimum.objective
-    z = z[:: 1 + len(z) // 6000]
-    distances = mixture.distances(z)
-    mass = mixture.shares(distances)[1].mean(axis=1)
-    typical = z[distances.argmin(axis=1), : len(objective.space)]
-    u, cost = descend(objective, typical, 30, 0.01)
-    u, cost = np.vstack([optimum.modes.u, u]), np.append(optimum.modes.cost, cost)
-    mass = np.append(np.zeros(len(optimum.modes.u)), mass)
-    order = np.argsort(cost, kind="stable")
-    ends = Ends(u[order], cost[order])
-    labels = group_minima(objective, ends)
-    leaders = np.unique(labels[labels >= 0])
-    nearest = leaders[np.linalg.norm(ends.u[:, None] - ends.u[leaders], axis=2).argmin(axis=1)]
-    weights = np.bincount(np.where(labels < 0, nearest, labels), mass[order])[leaders]
-    return Ends(ends.u[leaders], ends.cost[leaders]), weights / weights.sum()
 
 
 def _assess(

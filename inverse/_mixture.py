@@ -6,22 +6,29 @@ import numpy as np
 
 from rhofit.forward._checks import Array
 
-DOF = 8.0
-_MOST_POINTS = 4096
+DOF = 10.0
+# A component's last shape counts as this many points a dimension, so that few points suffice.
+_INERTIA = 1.0
+_LEAST_SUPPORT = 3.0
 
 
 class Mixture:
     """Components with the given weights, means and scale matrices F Fᵀ."""
 
-    def __init__(self, weights: Array, means: Array, factors: Array) -> None:
+    def __init__(
+        self, weights: Array, means: Array, factors: Array, centre: Array | None = None
+    ) -> None:
         self.weights, self.means, self.factors = weights / weights.sum(), means, factors
-        count, size = means.shape
+        self.centre = means[weights.argmax()] if centre is None else centre
+        # Every component's distance is linear in `features`, so one matrix product gives them all.
         inverses = np.linalg.inv(factors)
-        # One matrix product then whitens a batch for every component.
-        shifts = np.einsum("kij,kj->ki", inverses, means)[:, :, None]
-        stacked = np.concatenate([inverses, -shifts], axis=2)
-        self._whitening = stacked.transpose(1, 0, 2).reshape(count * size, size + 1)
-        self._log_heights = (np.log(self.weights) - np.linalg.slogdet(factors)[1])[:, None]
+        shifts = inverses @ (means - self.centre)[:, :, None]
+        whitening = np.concatenate([inverses, -shifts], axis=2)
+        forms = whitening.transpose(0, 2, 1) @ whitening
+        rows, columns = np.triu_indices(means.shape[1] + 1)
+        self._forms = forms[:, rows, columns] * np.where(rows == columns, 1, 2)
+        log_heights = np.log(self.weights) - np.linalg.slogdet(factors)[1]
+        self._log_heights = log_heights[:, None].astype(np.float32)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -37,20 +44,29 @@ class Mixture:
     def widened(self, factor: float) -> "Mixture":
         return Mixture(self.weights, self.means, self.factors * factor)
 
+    def levelled(self, power: float) -> "Mixture":
+        """With more even weights: a region that is proposed too seldom traps walkers."""
+        return Mixture(self.weights**power, self.means, self.factors)
+
     def distances(self, x: Array) -> Array:
         """Squared Mahalanobis distances, shaped (component, point)."""
-        white = self._whitening @ np.vstack([x.T, np.ones(len(x))])
-        white = white.reshape(x.shape[1], len(self), len(x))
-        return np.asarray(np.einsum("ikn,ikn->kn", white, white))
+        return self.distances_of(features(x - self.centre))
+
+    def distances_of(self, products: Array) -> Array:
+        return np.abs(self._forms @ products)
 
     def shares(self, distances: Array) -> tuple[Array, Array]:
         """The log-density up to a constant, and each component's share of it."""
-        power = -0.5 * (DOF + self.means.shape[1])
-        logs = self._log_heights + power * np.log(DOF + distances)
-        peak = logs.max(axis=0)
-        heights = np.exp(logs - peak)
-        total = heights.sum(axis=0)
-        return peak + np.log(total), heights / total
+        logs = distances.astype(np.float32)
+        logs += DOF
+        np.log(logs, out=logs)
+        logs *= -0.5 * (DOF + self.means.shape[1])
+        logs += self._log_heights
+        logs -= (peak := logs.max(axis=0))
+        # The floor keeps the slow arithmetic of denormal numbers away.
+        heights = np.exp(np.maximum(logs, -60, out=logs), out=logs)
+        heights /= (total := heights.sum(axis=0))
+        return (peak + np.log(total)).astype(float), heights
 
     def log_density(self, x: Array) -> Array:
         return self.shares(self.distances(x))[0]
@@ -58,64 +74,62 @@ class Mixture:
     def scatter(self, components: Array, spreads: Array, random: np.random.RandomState) -> Array:
         """Gaussian offsets shaped like the given components, times `spreads`."""
         normal = random.standard_normal((len(components), self.means.shape[1]))
-        offsets = np.einsum("nij,nj->ni", self.factors[components], normal)
-        return np.asarray(offsets * spreads[:, None])
+        return np.einsum("nij,nj->ni", self.factors[components], normal) * spreads[:, None]
 
 
-def fit_mixture(
-    draws: Array,
-    components: int,
-    iterations: int,
-    rng: np.random.Generator,
-    previous: Mixture | None = None,
-) -> Mixture:
-    """Expectation–maximisation from `previous`, whose heaviest components are split as needed."""
-    if len(draws) > (most := max(_MOST_POINTS, 160 * components)):
-        draws = draws[rng.choice(len(draws), most, replace=False)]
+def features(offsets: Array) -> Array:
+    """The distinct products of each point's coordinates and 1, shaped (product, point)."""
+    extended = np.vstack([offsets.T, np.ones(len(offsets))])
+    return np.concatenate([row * extended[i:] for i, row in enumerate(extended)])
+
+
+def fit_mixture(draws: Array, start: Mixture, splits: int, iterations: int) -> Mixture:
+    """Expectation–maximisation from `start`, after cutting its `splits` heaviest components."""
     # A walker that stays put repeats its point; counting it once keeps components from collapsing.
     _, first, repeats = np.unique(draws[:, 0], return_index=True, return_counts=True)
-    points = draws[first]
-    centre = points.mean(axis=0)
-    offsets = points - centre
-    products = np.einsum("ni,nj->nij", offsets, offsets).reshape(len(points), -1)
-
-    def maximise(shares: Array) -> Mixture:
-        size = points.shape[1]
-        support = shares.sum(axis=1)
-        enough = (support > 2 * size + 4) | (support == support.max())
-        mass = shares[enough] * repeats
-        weights = mass.sum(axis=1)
-        means = mass @ offsets / weights[:, None]
-        covariances = (mass @ products / weights[:, None]).reshape(-1, size, size)
-        covariances -= means[:, :, None] * means[:, None, :]
-        # Few points understate a spread.
-        covariances *= (1 + size / support[enough])[:, None, None]
-        return Mixture(weights, means + centre, _factors(covariances))
-
-    mixture = previous or maximise(np.ones((1, len(points))))
-    components = max(1, min(components, len(points) // (6 * points.shape[1] + 12)))
-    for iteration in range(iterations):
-        shares = mixture.shares(mixture.distances(points))[1]
-        if iteration < iterations - 2:
-            shares = _split(shares, points, mixture, components - len(mixture))
-        mixture = maximise(shares)
+    points, mixture = draws[first], _split(start, splits)
+    products = features(points - mixture.centre)
+    for _ in range(iterations):
+        mixture = _maximise(mixture, products, repeats)
     return mixture
 
 
-def _split(shares: Array, points: Array, mixture: Mixture, wanted: int) -> Array:
-    """Cut up to `wanted` of the heaviest components across their longest axis."""
-    halves = []
-    for k in np.argsort(-shares.sum(axis=1))[: max(wanted, 0)]:
-        axis = np.linalg.svd(mixture.factors[k])[0][:, 0]
-        beyond = (points - mixture.means[k]) @ axis > 0
-        halves.append(shares[k] * beyond)
-        shares[k] *= ~beyond
-    return np.vstack([shares, *halves])
+def _maximise(mixture: Mixture, products: Array, repeats: Array) -> Mixture:
+    size = mixture.means.shape[1]
+    shares = mixture.shares(mixture.distances_of(products))[1]
+    support = shares.sum(axis=1)
+    kept = (support > _LEAST_SUPPORT) | (support == support.max())
+    sums = (shares[kept] * repeats) @ products.T
+    moments = np.empty((len(sums), size + 1, size + 1))
+    rows, columns = np.triu_indices(size + 1)
+    moments[:, rows, columns] = moments[:, columns, rows] = sums / sums[:, -1:]
+    means = moments[:, :size, size]
+    spreads = moments[:, :size, :size] - means[:, :, None] * means[:, None, :]
+    before = mixture.factors[kept] @ mixture.factors[kept].transpose(0, 2, 1)
+    trust = (support[kept] / (support[kept] + _INERTIA * size))[:, None, None]
+    factors = _factors(trust * spreads + (1 - trust) * before)
+    return Mixture(sums[:, -1], means + mixture.centre, factors, mixture.centre)
+
+
+def _split(mixture: Mixture, count: int) -> Mixture:
+    """Each of the heaviest components as two, side by side along its longest axis."""
+    heaviest = np.argsort(-mixture.weights)[: max(count, 0)]
+    axes, lengths, _ = np.linalg.svd(mixture.factors[heaviest])
+    offsets = 0.7 * axes[:, :, 0] * lengths[:, :1]
+    lengths[:, 0] *= 0.7
+    weights, means, factors = (x.copy() for x in (mixture.weights, mixture.means, mixture.factors))
+    weights[heaviest] /= 2
+    factors[heaviest] = axes * lengths[:, None, :]
+    means[heaviest] -= offsets
+    return Mixture(
+        np.append(weights, weights[heaviest]),
+        np.vstack([means, means[heaviest] + 2 * offsets]),
+        np.concatenate([factors, factors[heaviest]]),
+    )
 
 
 def _factors(covariances: Array) -> Array:
     """Square roots that stay invertible, whatever the scales of the coordinates."""
     scales = np.sqrt(np.maximum(np.einsum("kii->ki", covariances), 1e-30))
     values, vectors = np.linalg.eigh(covariances / (scales[:, :, None] * scales[:, None, :]))
-    roots = np.sqrt(np.maximum(values, 1e-10))
-    return np.asarray(scales[:, :, None] * vectors * roots[:, None, :])
+    return scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-10))[:, None, :]

@@ -12,7 +12,7 @@ from emcee.moves import DEMove, Move
 from rhofit.forward._checks import Array
 from rhofit.inverse._mixture import DOF, Mixture
 
-_LOCAL_SHARE = 0.35
+_LOCAL_SHARE = 0.2
 
 
 class MixtureMove(Move):  # type: ignore[misc]
@@ -25,24 +25,31 @@ class MixtureMove(Move):  # type: ignore[misc]
 
     def __init__(self, mixture: Mixture) -> None:
         self.mixture = mixture
+        self._seen = self._density = np.empty(0)
 
     def propose(self, model: Any, state: State) -> tuple[State, Array]:
         mixture, random, x = self.mixture, model.random, state.coords
         count, size = x.shape
-        distances = mixture.distances(x)
-        density, shares = mixture.shares(distances)
-        local = random.rand(count) < _LOCAL_SHARE
-        chances = np.where(local, shares, mixture.weights[:, None]).cumsum(axis=0)
-        component = np.minimum((chances < random.rand(count)).sum(axis=0), len(mixture) - 1)
+        if not np.array_equal(self._seen, x):
+            self._density = mixture.log_density(x)
+        local = np.flatnonzero(random.rand(count) < _LOCAL_SHARE)
+        component = np.searchsorted(mixture.weights.cumsum()[:-1], random.rand(count))
+        distances = mixture.distances(x[local])
+        chances = mixture.shares(distances)[1].cumsum(axis=0)[:-1]
+        component[local] = (chances < random.rand(len(local))).sum(axis=0)
         # A Student-t is a Gaussian with a random precision, drawn here given the walker if local.
-        own = distances[component, np.arange(count)]
-        precision = random.chisquare(DOF + size * local) / (DOF + own * local)
-        novelty = np.where(local, 10 ** random.uniform(-0.8, -0.1, count), 1.0)
+        precision = random.chisquare(DOF, count) / DOF
+        own = distances[component[local], np.arange(len(local))]
+        precision[local] = random.chisquare(DOF + size, len(local)) / (DOF + own)
+        novelty = np.ones(count)
+        novelty[local] = 10 ** random.uniform(-0.6, 0, len(local))
         mean = mixture.means[component]
         proposal = mean + np.sqrt(1 - novelty**2)[:, None] * (x - mean)
         proposal += mixture.scatter(component, novelty / np.sqrt(precision), random)
-        ratio = density - mixture.log_density(proposal)
-        return state, _accept(model, state, np.arange(count), proposal, ratio)
+        density = mixture.log_density(proposal)
+        accepted = _accept(model, state, np.arange(count), proposal, self._density - density)
+        self._seen, self._density = x.copy(), np.where(accepted, density, self._density)
+        return state, accepted
 
 
 class StackedDEMove(DEMove):  # type: ignore[misc]

@@ -30,7 +30,7 @@ class Effort:
     """How many of the best are followed downhill, beside the model's own guesses."""
     walkers: int = 256
     """Walkers in each ensemble."""
-    budget: int = 6_000_000
+    budget: int = 3_000_000
     """Forward runs after which sampling gives up."""
 
 

@@ -106,4 +106,5 @@ class _Push:
     def __call__(self, u: Array, rows: Array) -> tuple[Array, Array]:
         each, values = (np.arange(len(u)), self.which[rows]), self.gauges(u)
         gradient = self.gauges.slopes(u, values)[each] * (self.side / self.slack)[rows, None]
-        return (values[each] * self.side[rows] - self.target[rows]) / self.slack[rows], gradient
+        excess = (values[each] * self.side[rows] - self.target[rows]) / self.slack[rows]
+        return excess[:, None], gradient[:, None]

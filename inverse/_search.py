@@ -94,7 +94,7 @@ def _passes(objective: Objective, origin: Array, targets: Array) -> Array:
     normal = heading / (0.005 * (heading**2).sum(axis=1, keepdims=True) + 1e-300)
 
     def stay_level(u: Array, rows: Array) -> tuple[Array, Array]:
-        return ((u - points[rows]) * normal[rows]).sum(axis=1), normal[rows]
+        return ((u - points[rows]) * normal[rows]).sum(axis=1)[:, None], normal[rows, None]
 
     _, cost = descend(objective, points, 8, 0.05, stay_level)
     return np.asarray(cost.reshape(len(targets), -1).max(axis=1))
