@@ -71,7 +71,7 @@ class LoopRingdown(_LoopOperator):
         bandwidth: float | None = None,
         aperture: ArrayLike = 0.0,
         earliest: ArrayLike | None = None,
-        harmonics: int = 512,
+        harmonics: int = 384,
     ) -> None:
         self.loop = loop
         times = _vector("time", finite("the time", time))

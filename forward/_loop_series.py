@@ -18,7 +18,7 @@ _MARGIN = 1.1
 _GROWTH = 4.0
 _OVERSAMPLING = 4
 _TAPS = np.arange(-2, 4)
-_NODES = 28
+_NODES_PER_E_FOLD = 4.6
 _STRIDE = 32
 HARMONIC_STEP = _STRIDE
 """The number of harmonics is a multiple of this."""
@@ -39,7 +39,14 @@ class Frequencies:
         return cls(s, s)
 
     def spread(self, at_nodes: Array) -> Array:
-        return at_nodes if self.interpolation is None else at_nodes @ self.interpolation
+        if self.interpolation is None:
+            return at_nodes
+        if not np.iscomplexobj(at_nodes):
+            return at_nodes @ self.interpolation
+        # A complex product would do twice the work.
+        values = np.empty((len(at_nodes), len(self.s)), dtype=complex)
+        values.real, values.imag = (self.spread(x.copy()) for x in (at_nodes.real, at_nodes.imag))
+        return values
 
 
 class Series:
@@ -93,8 +100,9 @@ def _with_nodes(s: Array) -> Frequencies:
     """Chebyshev interpolation in asinh(ω/σ), where logarithms and roots of s are smooth."""
     sigma = s[0].real
     stretched = np.arcsinh(s.imag / sigma)
-    x = -np.cos(np.linspace(0, np.pi, _NODES))
+    count = round(_NODES_PER_E_FOLD * stretched[-1])
+    x = -np.cos(np.linspace(0, np.pi, count))
     nodes = sigma * (1 + 1j * np.sinh(0.5 * (x + 1) * stretched[-1]))
     basis = np.polynomial.chebyshev.chebvander
-    wanted = basis(2 * stretched / stretched[-1] - 1, _NODES - 1)
-    return Frequencies(s, nodes, np.linalg.solve(basis(x, _NODES - 1).T, wanted.T))
+    wanted = basis(2 * stretched / stretched[-1] - 1, count - 1)
+    return Frequencies(s, nodes, np.linalg.solve(basis(x, count - 1).T, wanted.T))

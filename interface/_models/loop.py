@@ -1,0 +1,182 @@
+"""The `loop` model: the current in a loop after turn-off."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._models.base import Model, Options, labelled, readings
+from rhofit._models.loop_options import (
+    LOOP_OPTIONS,
+    announce_assumptions,
+    ground_defaults,
+    loop_of,
+)
+from rhofit._models.loop_records import Record, laid_out, prepared, records_of
+from rhofit._models.loop_review import with_findings
+from rhofit._models.loop_starts import ringdown_operator, ringdown_starts
+from rhofit._models.loop_turn_off import roughness
+from rhofit.datasets._options import Option, number, number_list, positive_number
+from rhofit.forward._checks import Array, InputError
+from rhofit.forward._loop_operators import EARLIEST
+from rhofit.forward._operator import Operator
+from rhofit.inverse._noise import Noise
+from rhofit.inverse._problem import Effort, Problem
+from rhofit.inverse._result import Result
+from rhofit.priors._distributions import loguniform, uniform
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rhofit._plots.view import TermView
+
+# The forward's own accuracy, as a share of the current. No trace is trusted beyond it.
+_NOISE_FLOOR = 1e-4
+_UNEQUAL_NOISE = 1.5
+_NEARLY_NOISELESS = 0.05
+_UNEXPLAINED = 0.5
+
+
+class LoopModel(Model):
+    name = "loop"
+    kind = "trace"
+    options = (
+        *LOOP_OPTIONS,
+        Option(
+            "position",
+            number_list,
+            "Where the current was recorded: distance along the wire over the perimeter, 0.5 "
+            "opposite the terminals. One value, or one a trace with commas.",
+        ),
+        Option("bandwidth", positive_number, "The recorder's −3 dB frequency (Hz)."),
+        Option("min_time", number, "Leave out samples before this (s)."),
+        Option("max_time", number, "Leave out samples after this (s)."),
+    )
+    measured = ("current",)
+
+    def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
+        data = announce_assumptions(laid_out(data, options), options)
+        return prepared(data, options) if "current" in data else data
+
+    def operator(self, data: xr.Dataset, options: Options) -> Operator:
+        return ringdown_operator(loop_of(options), data, options["bandwidth"])
+
+    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        period = loop_of(options).typical_period
+        if records := records_of(data):
+            return ground_defaults(options) | _recording_priors(data, records, period)
+        start, level = uniform(EARLIEST * period, -EARLIEST * period), uniform(-0.5, 0.5)
+        gain = uniform(0.5, 1.5)
+        priors = {"current": gain, "t0": start, "ramp": uniform(0, period), "baseline": level}
+        for k in range(2, int(data["trace"].max()) + 1):
+            priors |= {f"gain{k}": gain, f"delay{k}": start, f"offset{k}": level}
+        return ground_defaults(options) | priors
+
+    def observed(self, data: xr.Dataset) -> xr.DataArray:
+        return labelled("current", data["current"].values, "A", data, ("time", "trace", "position"))
+
+    def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
+        records, index = records_of(data), data["trace"].values - 1
+        rough = np.array([roughness(data["current"].values[index == i]) for i in range(len(records))])
+        steps = np.abs([record.turn_off.step for record in records])
+        rough = np.maximum(rough, _NOISE_FLOOR * steps)
+        noise = replace(stated or Noise(), correlated=True, gaps=data["gap"].values)
+        if noise.error is None:
+            unequal = rough.max() > _UNEQUAL_NOISE * rough.min()
+            weights = {"error": rough[index], "rescale": True} if unequal else {}
+            return replace(noise, relative=False, **weights)  # type: ignore[arg-type]
+        if np.ndim(noise.error):
+            if np.size(noise.error) != len(index):
+                raise InputError(
+                    f"there are {np.size(noise.error)} errors, but {len(index)} readings are left "
+                    "after windowing, masking and averaging; give one error for all"
+                )
+        # A current that passes through zero has no relative error: take it of the steady one.
+        error = noise.error * (steps[index] if noise.relative else np.ones(len(index)))
+        blocks = np.array([record.block for record in records])[index]
+        error = error / np.sqrt(blocks)
+        # A trace far smoother than its stated error has no noise whose correlation could be found.
+        noisy = bool(np.median(rough[index] / error) > _NEARLY_NOISELESS)
+        rescale = noise.rescale or (noisy and bool(blocks.max() > 1))
+        return replace(noise, error=error, relative=False, correlated=noisy, rescale=rescale)
+
+    def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
+        return ringdown_starts(loop_of(options), data, options["bandwidth"])
+
+    def effort(self, data: xr.Dataset, options: Options) -> Effort:
+        budget = 300_000 if options["coupling"] == "modal" else 600_000
+        return Effort(screened=32, descents=1, walkers=48, budget=budget)
+
+    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
+        neutral = {"gain": 1.0, "delay": 0.0, "offset": 0.0}
+        later = {p.name: neutral[p.name.rstrip("0123456789")] for p in operator.parameters[7:]}
+        return {"alpha": 1.0, "current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0} | later
+
+    def survey(self, options: Options) -> xr.Dataset:
+        interval = float(f"{loop_of(options).typical_period / 160:.1g}")
+        time, traces = np.arange(-100, 900) * interval, len(options["position"] or [0.5])
+        numbers = np.repeat(np.arange(1, traces + 1), len(time))
+        return readings(time=(np.tile(time, traces), "s"), trace=(numbers, ""))
+
+    def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
+        table = geometry[["time"]].assign(readings(current=(predicted, "A")))
+        several = geometry["trace"].values.max() > 1
+        return table.assign(geometry[["trace", "position"]]) if several else table
+
+    def review(
+        self, result: Result, problem: Problem, data: xr.Dataset, rebuild: Callable[..., Problem]
+    ) -> Result:
+        result = result._amended(warnings=_trace_warnings(result, problem))
+        return with_findings(result, problem, rebuild)
+
+    def figure(self, view: "TermView") -> "Figure":
+        from rhofit._plots.loop import ringdown_figure
+
+        return ringdown_figure(view)
+
+
+def _recording_priors(data: xr.Dataset, records: list[Record], period: float) -> dict[str, Any]:
+    """Flat, and far wider than the data allow, so that drawing them from the data costs nothing."""
+    first, trace = records[0].turn_off, data["trace"].values
+    spans = [float(np.ptp(data["current"].values[trace == k])) for k in np.unique(trace)]
+    # A record that is clipped, or opens late, shows only a part of the steady current.
+    most, latest = 30 * spans[0], first.half_time + 0.25 * period
+    priors = {
+        "current": uniform(-most, most),
+        "t0": uniform(first.earliest, latest),
+        "ramp": uniform(0, max(period, *(6 * record.turn_off.fall for record in records))),
+        "baseline": uniform(first.final - 2 * spans[0], first.final + 2 * spans[0]),
+        "noise": loguniform(_NOISE_FLOOR * abs(first.step), 10 * max(spans)),
+    }
+    for k, (record, span) in enumerate(zip(records[1:], spans[1:], strict=True), start=2):
+        own, gain, room = record.turn_off, 30 * span / spans[0], 2 * (span + spans[0])
+        priors |= {
+            f"gain{k}": uniform(-gain, gain),
+            f"delay{k}": uniform(own.earliest - latest, own.half_time + period - first.earliest),
+            f"offset{k}": uniform(own.final - first.final - room, own.final - first.final + room),
+        }
+    return priors
+
+
+def _trace_warnings(result: Result, problem: Problem) -> list[str]:
+    space, observed = problem.space, problem.terms[0].data
+    u = space.to_working(np.array([result[name]["best"] for name in space.free]))[None]
+    warnings = []
+    if np.sqrt(np.mean(problem.misfits(u)[0] ** 2)) > _UNEXPLAINED * observed.values.std():
+        warnings.append(
+            "The model explains little of the trace, so it may hold no ringing of this loop. "
+            "Check the channel, the unit of time, the loop's size and --position."
+        )
+    if "capacitance" in space.free and "capacitance" not in problem.given["priors"]:
+        prior, best = space.priors["capacitance"], result["capacitance"]["best"]
+        if not 1.2 * prior.lower < best < prior.upper / 1.2:
+            warnings.append(
+                f"A capacitance of {1e12 * best:.3g} pF/m is implausible for a wire on the "
+                "ground. Check the loop's size and the unit of time."
+            )
+    return warnings
+
+
+MODEL = LoopModel()
