@@ -33,6 +33,9 @@ from rhofit.forward._impedance import (
     pelton_resistivity,
     sectioned_line_impedance,
 )
+from rhofit.forward._loop import Loop
+from rhofit.forward._loop_operators import LoopImpedance, LoopRingdown
+from rhofit.forward._loop_waves import loop_snapshots, standing_wave_current
 from rhofit.forward._operator import FunctionOperator, Operator, Parameter
 from rhofit.forward._sounding import Sounding
 from rhofit.forward._sounding_formulas import (
@@ -51,6 +54,9 @@ __all__ = [
     "ColeCole",
     "Electrodes",
     "FunctionOperator",
+    "Loop",
+    "LoopImpedance",
+    "LoopRingdown",
     "Operator",
     "Parameter",
     "RangeWarning",
@@ -69,6 +75,7 @@ __all__ = [
     "hemisphere_capacitance",
     "hemisphere_factor",
     "line_impedance",
+    "loop_snapshots",
     "pelton_resistivity",
     "raised_wire_capacitance",
     "raised_wire_factor",
@@ -78,6 +85,7 @@ __all__ = [
     "sectioned_line_impedance",
     "shelled_hemisphere_resistance",
     "small_parameter_resistivity",
+    "standing_wave_current",
     "thin_sheet_resistivity",
     "three_pole_ratio",
     "two_layer_resistivity",

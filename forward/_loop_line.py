@@ -86,8 +86,6 @@ def standing_wave(exponent: Array, positions: Array) -> tuple[Array, Array]:
 
 
 class PublishedLine:
-    models_per_block = 32
-
     def __init__(self, loop: "Loop", frequencies: Frequencies, positions: Array) -> None:
         self._loop, self._frequencies, self._positions = loop, frequencies, positions
         self._wire = wire_impedance(loop, frequencies.nodes)

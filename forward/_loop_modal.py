@@ -30,7 +30,7 @@ _SPACING = 0.25
 _GRID_POINTS = 641
 _BIAS = 0.4
 _LEAST_ARGUMENT = 1e-4
-_FEWEST_ORDERS, _MOST_ORDERS = 24, 96
+_FEWEST_ORDERS, _MOST_ORDERS = 24, 64
 _POLE_ORDERS = 12
 _SECANT_STEPS = 6
 _POLES_PER_BLOCK = 512
@@ -101,8 +101,6 @@ def uniform_sums(exponent: Array, series: Array, positions: Array) -> Array:
 
 
 class ModalLine:
-    models_per_block = 8
-
     def __init__(
         self, loop: "Loop", frequencies: Frequencies, positions: Array, orders: int | None = None
     ) -> None:

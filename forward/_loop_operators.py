@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 from rhofit.forward import _loop_series as series
 from rhofit.forward._checks import Array, InputError, finite, non_negative, positive, require
 from rhofit.forward._loop import GROUND, Loop, make_line, pole
-from rhofit.forward._loop_line import Ground
+from rhofit.forward._loop_line import Ground, PublishedLine
+from rhofit.forward._loop_modal import ModalLine
 from rhofit.forward._operator import Operator, Parameter
 
 EARLIEST = -0.5
 """The default lower limit of t0, in typical periods."""
 _FIRST_SPAN = 2.0
+# Keeps the work arrays in the processor's cache.
+_MODELS_PER_BLOCK = 32
 _RINGING = (Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0))
 # A shorter ramp, as a share of the window, is lost to rounding and is a step to the series anyway.
 _SHORTEST_RAMP = 1e-6
@@ -24,7 +27,7 @@ class _Part(NamedTuple):
 
     trace: int
     position: int
-    rows: Array
+    rows: Array | slice
     sampler: Any
     filter: Array
 
@@ -100,18 +103,15 @@ class LoopRingdown(_LoopOperator):
                 mean = np.sinc(0.5j * s * apertures[index] / np.pi)
                 shaping = window.taper * mean / (1 + s * lag) / s**2
                 sampler = window.sampler(since[rows])
-                parts.append(_Part(index, int(key) % len(places), rows, sampler, shaping))
+                parts.append(_Part(index, int(key) % len(places), _run(rows), sampler, shaping))
             self._windows.append((window, make_line(loop, window.frequencies, places), parts))
 
     def predict(self, values: Array) -> Array:
         remaining = np.ones((len(values), len(self._trace)))
-        for window, line, parts in self._windows:
-            for first in range(0, len(values), line.models_per_block):
-                block = slice(first, first + line.models_per_block)
-                shape, impedance = line.respond(Ground.of(values[block]))
-                if (damping := self.loop.damping) is not None:
-                    steady = self.loop.wire_resistance * self.loop.perimeter
-                    shape *= (damping + steady) / (damping + impedance)
+        for first in range(0, len(values), _MODELS_PER_BLOCK):
+            block = slice(first, first + _MODELS_PER_BLOCK)
+            for window, line, parts in self._windows:
+                shape = self._transfer(line, values[block, :3])
                 for part, fallen in self._fallen(window, parts, shape, values[block]):
                     remaining[block, part.rows] = (1 + series.REPEATS) - fallen
         current, baseline = values[:, 3:4], values[:, 6:7]
@@ -125,6 +125,16 @@ class LoopRingdown(_LoopOperator):
     def admits(self, values: Array) -> Array:
         return np.asarray((self._starts(values) >= 0).all(axis=1))
 
+    def _transfer(self, line: PublishedLine | ModalLine, ground: Array) -> Array:
+        """The current at each position over the source's, scaled to 1 at DC."""
+        # Differences in the recording's parameters repeat one ground, which is worked out once.
+        fresh = np.append(True, (ground[1:] != ground[:-1]).any(axis=1))
+        shape, impedance = line.respond(Ground.of(ground[fresh]))
+        if (damping := self.loop.damping) is not None:
+            steady = self.loop.wire_resistance * self.loop.perimeter
+            shape *= (damping + steady) / (damping + impedance)
+        return shape if fresh.all() else shape[:, fresh.cumsum() - 1]
+
     def _starts(self, values: Array) -> Array:
         """Each trace's turn-off, counted from its earliest."""
         return values[:, 4:5] + _with_first(0, values[:, 8::3]) - self._earliest
@@ -134,9 +144,8 @@ class LoopRingdown(_LoopOperator):
     ) -> list[tuple[_Part, Array]]:
         """The share of the steady current that has gone, for each part."""
         ramp = np.maximum(values[:, 5], _SHORTEST_RAMP * window.period)
-        fall = (1 - window.delays(ramp)) * (1 / ramp[:, None])
         starts = np.maximum(self._starts(values), 0)
-        sources = {i: fall * window.delays(starts[:, i]) for i in {part.trace for part in parts}}
+        sources = {i: window.pulses(starts[:, i], ramp) for i in {part.trace for part in parts}}
         return [
             (p, window.invert(sources[p.trace] * p.filter * shape[p.position], p.sampler))
             for p in parts
@@ -158,8 +167,7 @@ class LoopImpedance(_LoopOperator):
         self._line = make_line(loop, series.Frequencies.exactly(s), np.empty(0))
 
     def predict(self, values: Array) -> Array:
-        step = 4 * self._line.models_per_block
-        blocks = np.split(values, range(step, len(values), step))
+        blocks = np.split(values, range(_MODELS_PER_BLOCK, len(values), _MODELS_PER_BLOCK))
         impedance = np.vstack([self._line.respond(Ground.of(b)).impedance for b in blocks])
         damping = self.loop.damping
         return impedance if damping is None else impedance * damping / (impedance + damping)
@@ -180,6 +188,11 @@ def _ringdown_parameters(earliest: float, traces: int) -> tuple[Parameter, ...]:
         for name, unit in (("gain", ""), ("delay", "s"), ("offset", "A"))
     )
     return (*GROUND, *switch, Parameter("baseline", "A"), *later)
+
+
+def _run(rows: Array) -> Array | slice:
+    """A slice where it can be one, which is much quicker to assign to."""
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
 
 
 def _with_first(value: float, columns: Array) -> Array:

@@ -16,11 +16,10 @@ from rhofit.forward._checks import Array
 _DAMPING = 9.0
 _MARGIN = 1.1
 _GROWTH = 4.0
-_OVERSAMPLING = 4
+_OVERSAMPLING = 3
 _TAPS = np.arange(-2, 4)
 _NODES_PER_E_FOLD = 4.6
-_STRIDE = 32
-HARMONIC_STEP = _STRIDE
+HARMONIC_STEP = 32
 """The number of harmonics is a multiple of this."""
 REPEATS = 1 / np.expm1(_DAMPING)
 """What the series' repeats add to a function that has settled at 1."""
@@ -61,11 +60,13 @@ class Series:
         # A smooth cut-off keeps the truncation error beside the sharp corners that cause it.
         self.taper = 0.5 * erfc((np.arange(harmonics) / harmonics - 0.78) / 0.06)
 
-    def delays(self, seconds: Array) -> Array:
-        """e^(−s·seconds), one row a delay: two short tables multiply to the long one."""
-        fine = np.exp(-seconds[:, None] * self.frequencies.s[:_STRIDE])
-        coarse = np.exp(-seconds[:, None] * (self.frequencies.s[::_STRIDE] - self._sigma))
-        return (coarse[:, :, None] * fine[:, None, :]).reshape(len(seconds), -1)
+    def pulses(self, start: Array, length: Array) -> Array:
+        """(e^(−s·start) − e^(−s·end))/length, a row each: two short tables give the long one."""
+        s, edges = self.frequencies.s, -np.column_stack([start, start + length])
+        fine = np.exp(edges[:, :, None] * s[:HARMONIC_STEP])
+        fine *= (np.array([1, -1]) / length[:, None])[:, :, None]
+        coarse = np.exp(edges[:, None, :] * (s[::HARMONIC_STEP, None] - self._sigma))
+        return (coarse @ fine).reshape(len(start), -1)
 
     def sampler(self, time: Array) -> sparse.csr_array:
         """The matrix that `invert` needs for these times: Lagrange weights on the FFT's grid."""

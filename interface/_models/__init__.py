@@ -12,6 +12,8 @@ REGISTRY = {
     "wire-line": ("wire_line", "Impedance of an insulated wire on the ground."),
     "electrode": ("electrode", "Impedance of a capacitive electrode."),
     "cole-cole": ("cole_cole", "Pelton relaxations in a sample's spectrum."),
+    "loop": ("loop", "Current in a loop after turn-off."),
+    "loop-impedance": ("loop_impedance", "Impedance of a loop at its terminals."),
 }
 
 

@@ -1,13 +1,13 @@
 """The `loop` model: the current in a loop after turn-off."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._models.base import Model, Options, labelled, readings
+from rhofit._models.loop_noise import NOISE_FLOOR, trace_noise
 from rhofit._models.loop_options import (
     LOOP_OPTIONS,
     announce_assumptions,
@@ -15,11 +15,10 @@ from rhofit._models.loop_options import (
     loop_of,
 )
 from rhofit._models.loop_records import Record, laid_out, prepared, records_of
-from rhofit._models.loop_review import with_findings
+from rhofit._models.loop_review import best_point, with_findings
 from rhofit._models.loop_starts import ringdown_operator, ringdown_starts
-from rhofit._models.loop_turn_off import roughness
 from rhofit.datasets._options import Option, number, number_list, positive_number
-from rhofit.forward._checks import Array, InputError
+from rhofit.forward._checks import Array
 from rhofit.forward._loop_operators import EARLIEST
 from rhofit.forward._operator import Operator
 from rhofit.inverse._noise import Noise
@@ -32,10 +31,6 @@ if TYPE_CHECKING:
 
     from rhofit._plots.view import TermView
 
-# The forward's own accuracy, as a share of the current. No trace is trusted beyond it.
-_NOISE_FLOOR = 1e-4
-_UNEQUAL_NOISE = 1.5
-_NEARLY_NOISELESS = 0.05
 _UNEXPLAINED = 0.5
 
 
@@ -78,29 +73,7 @@ class LoopModel(Model):
         return labelled("current", data["current"].values, "A", data, ("time", "trace", "position"))
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
-        records, index = records_of(data), data["trace"].values - 1
-        rough = np.array([roughness(data["current"].values[index == i]) for i in range(len(records))])
-        steps = np.abs([record.turn_off.step for record in records])
-        rough = np.maximum(rough, _NOISE_FLOOR * steps)
-        noise = replace(stated or Noise(), correlated=True, gaps=data["gap"].values)
-        if noise.error is None:
-            unequal = rough.max() > _UNEQUAL_NOISE * rough.min()
-            weights = {"error": rough[index], "rescale": True} if unequal else {}
-            return replace(noise, relative=False, **weights)  # type: ignore[arg-type]
-        if np.ndim(noise.error):
-            if np.size(noise.error) != len(index):
-                raise InputError(
-                    f"there are {np.size(noise.error)} errors, but {len(index)} readings are left "
-                    "after windowing, masking and averaging; give one error for all"
-                )
-        # A current that passes through zero has no relative error: take it of the steady one.
-        error = noise.error * (steps[index] if noise.relative else np.ones(len(index)))
-        blocks = np.array([record.block for record in records])[index]
-        error = error / np.sqrt(blocks)
-        # A trace far smoother than its stated error has no noise whose correlation could be found.
-        noisy = bool(np.median(rough[index] / error) > _NEARLY_NOISELESS)
-        rescale = noise.rescale or (noisy and bool(blocks.max() > 1))
-        return replace(noise, error=error, relative=False, correlated=noisy, rescale=rescale)
+        return trace_noise(data, stated)
 
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
         return ringdown_starts(loop_of(options), data, options["bandwidth"])
@@ -148,7 +121,7 @@ def _recording_priors(data: xr.Dataset, records: list[Record], period: float) ->
         "t0": uniform(first.earliest, latest),
         "ramp": uniform(0, max(period, *(6 * record.turn_off.fall for record in records))),
         "baseline": uniform(first.final - 2 * spans[0], first.final + 2 * spans[0]),
-        "noise": loguniform(_NOISE_FLOOR * abs(first.step), 10 * max(spans)),
+        "noise": loguniform(NOISE_FLOOR * abs(first.step), 10 * max(spans)),
     }
     for k, (record, span) in enumerate(zip(records[1:], spans[1:], strict=True), start=2):
         own, gain, room = record.turn_off, 30 * span / spans[0], 2 * (span + spans[0])
@@ -162,7 +135,7 @@ def _recording_priors(data: xr.Dataset, records: list[Record], period: float) ->
 
 def _trace_warnings(result: Result, problem: Problem) -> list[str]:
     space, observed = problem.space, problem.terms[0].data
-    u = space.to_working(np.array([result[name]["best"] for name in space.free]))[None]
+    u = best_point(result, problem)
     warnings = []
     if np.sqrt(np.mean(problem.misfits(u)[0] ** 2)) > _UNEXPLAINED * observed.values.std():
         warnings.append(

@@ -32,7 +32,8 @@ _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
 
 def loop_of(options: Options) -> Loop:
     given = {o.name: options[o.name] for o in LOOP_OPTIONS if options[o.name] is not None}
-    return Loop(**(_TYPICAL_WIRE | given))
+    settings: dict[str, Any] = _TYPICAL_WIRE | given
+    return Loop(**settings)
 
 
 def announce_assumptions(data: xr.Dataset, options: Options) -> xr.Dataset:

@@ -61,7 +61,8 @@ def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
     loop, trace = loop_of(options), data["trace"].values
     numbers = np.unique(trace)
     whole = options["min_time"] is None, options["max_time"] is None
-    parts, records = [], []
+    parts: list[xr.Dataset] = []
+    records = []
     for number in numbers:
         name = f"Trace {number}: " if len(numbers) > 1 else ""
         try:

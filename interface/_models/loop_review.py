@@ -5,20 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from rhofit._models.loop_options import ground_starts
+from rhofit.forward._checks import Array
+from rhofit.forward._loop_operators import LoopImpedance, LoopRingdown
+from rhofit.inverse._descent import descend
 from rhofit.inverse._objective import Objective
 from rhofit.inverse._problem import Problem
-from rhofit.inverse._record import generator, numerics
+from rhofit.inverse._record import numerics
 from rhofit.inverse._result import Result
-from rhofit.inverse._search import search
 
 _LOSSY_ALPHA = 0.98
 _LEAST_WEIGHT = 0.001
 _SAME_RHO = 1.2
+_FIRST_STEPS, _FINALISTS, _LAST_STEPS = 5, 2, 30
 
 
-def with_findings(
-    result: Result, problem: Problem, rebuild: Callable[..., Problem]
-) -> Result:
+def with_findings(result: Result, problem: Problem, rebuild: Callable[..., Problem]) -> Result:
     if "rho" not in problem.space.free:
         return result
     modes = rho_modes(result)
@@ -51,32 +53,48 @@ def rho_modes(result: Result) -> list[dict[str, float]]:
 def _other_models(
     result: Result, problem: Problem, rebuild: Callable[..., Problem]
 ) -> list[dict[str, Any]]:
-    """Best fits with one thing changed at a time: the coupling, and then alpha."""
-    space, (described,) = problem.space, result.settings["terms"].values()
-    coupling = described["options"]["coupling"]
-    best = {name: result[name]["best"] for name in space.free}
-    u = space.to_working(np.array(list(best.values())))
-    alpha = float(space.values(u[None])[0, space.names.index("alpha")])
-    other = "modal" if coupling == "published" else "published"
-    changes = [(other, alpha), (coupling, 1.0 if alpha == _LOSSY_ALPHA else _LOSSY_ALPHA)]
-    cases = []
+    """The best fits that the other --coupling would give, and --fix alpha=0.98."""
+    (described,) = result.settings["terms"].values()
+    own = described["options"]["coupling"]
+    other = "modal" if own == "published" else "published"
+    alpha = 1.0 if problem.space.fixed.get("alpha") == _LOSSY_ALPHA else _LOSSY_ALPHA
+    needed = {"mutual_coupling": True} if other == "modal" else {}
+    rivals = {other: rebuild(coupling=other, **needed), own: rebuild(fix={"alpha": alpha})}
+    best, cases = best_point(result, problem), []
     with numerics():
         # With the noise as fitted, a model cannot hide its misfit in a stronger correlation.
-        held = Objective(problem).held_at(u)
-        levels, cost = held.levels([])[0], _data_cost(held, u)
-        for name, value in changes:
-            needed = {"mutual_coupling": True} if name == "modal" else {}
-            changed = rebuild(coupling=name, fix={"alpha": value}, **needed)
-            objective = Objective(changed, levels)
-            found = search(objective, generator(result.settings["seed"])).u[0]
-            rho = changed.space.to_physical(found)[changed.space.free.index("rho")]
-            rise = _data_cost(objective, found) - cost
-            cases.append({"coupling": name, "alpha": value, "rho": float(rho), "delta_chi2": rise})
+        levels = Objective(problem).levels(problem.misfits(best))[0]
+        least = _chi_squared(Objective(problem, levels), best)
+        for coupling, rival in rivals.items():
+            objective = Objective(rival, levels)
+            found = _refit(objective, result)
+            values = dict(
+                zip(rival.space.names, rival.space.values(found)[0].tolist(), strict=True)
+            )
+            case = {"coupling": coupling, "alpha": values["alpha"], "rho": values["rho"]}
+            cases.append(case | {"delta_chi2": _chi_squared(objective, found) - least})
     return cases
 
 
-def _data_cost(objective: Objective, u: Any) -> float:
-    residuals = objective.residuals(u[None])[0, : objective.problem.size]
+def _refit(objective: Objective, result: Result) -> Array:
+    """The best model, from starts across rho that keep the fitted period and recording."""
+    space, operator = objective.space, objective.problem.terms[0].operator
+    assert isinstance(operator, LoopRingdown | LoopImpedance)
+    ground = ground_starts(operator.loop, result["ring_frequency"]["best"])
+    columns = [ground[name] if name in ground else result[name]["best"] for name in space.free]
+    starts = space.to_working(np.column_stack(np.broadcast_arrays(*columns)))
+    u, cost = descend(objective, starts, _FIRST_STEPS)
+    u, cost = descend(objective, u[np.argsort(cost)[:_FINALISTS]], _LAST_STEPS, 0.02)
+    return u[[cost.argmin()]]
+
+
+def best_point(result: Result, problem: Problem) -> Array:
+    """The best fit as a batch of one, in working coordinates."""
+    return problem.space.to_working(np.array([[result[n]["best"] for n in problem.space.free]]))
+
+
+def _chi_squared(objective: Objective, u: Array) -> float:
+    residuals = objective.residuals(u)[0, : objective.problem.size]
     return float(residuals @ residuals)
 
 

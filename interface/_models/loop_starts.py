@@ -1,4 +1,4 @@
-"""Starting models for a ring-down: a scan over the period, so that no fit locks onto a wrong one."""
+"""Starting models from a scan over the period, so that no fit locks onto a wrong one."""
 
 from dataclasses import replace
 
@@ -68,7 +68,9 @@ def _candidates(records: list[Record], capacitance: Array, period: Array) -> lis
     candidates = []
     for ramp, start in timings:
         start = np.maximum(start, earliest + 1e-3 * period[:, None])
-        values = np.tile([_SCAN_RHO, 0, 1, 1, 0, ramp, 0, *[1, 0, 0] * len(records[1:])], (_SCANNED, 1))
+        values = np.tile(
+            [_SCAN_RHO, 0, 1, 1, 0, ramp, 0, *[1, 0, 0] * len(records[1:])], (_SCANNED, 1)
+        )
         values[:, 1], values[:, 4] = capacitance, start[:, 0]
         values[:, 8::3] = start[:, 1:] - start[:, :1]
         candidates.append(values)

@@ -111,9 +111,10 @@ def _last_above(time: Array, share: Array, level: float) -> float:
 def _check_sampling(time: Array, interval: float, period: float) -> None:
     expected = f"this loop should ring with a period near {1e6 * period:.2g} µs"
     if interval > 2 * period:
+        advice = _unit_advice(np.ptp(time) / (8 * period))
         raise InputError(
             f"the samples are {interval:.3g} s apart, but {expected}. The times are probably "
-            f"in the wrong unit ({_unit_advice(np.ptp(time) / (8 * period))}); if not, sample faster"
+            f"in the wrong unit ({advice}); if not, sample faster"
         )
     if np.ptp(time) < period / 4:
         raise InputError(
