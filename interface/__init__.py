@@ -8,15 +8,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rhofit._batch import batch
     from rhofit._fit import fit, make_problem
+    from rhofit._job import run
+    from rhofit._plan import plan
     from rhofit._plots.figures import plot
     from rhofit._report.page import report
     from rhofit._simulate import simulate
+    from rhofit._sweep import sweep
     from rhofit.datasets._examples import example
     from rhofit.datasets._read import read
     from rhofit.forward._checks import InputError
     from rhofit.forward._operator import FunctionOperator, Operator, Parameter
+    from rhofit.inverse._compare import compare
+    from rhofit.inverse._design import design
+    from rhofit.inverse._fixed import fixed_sensitivity
+    from rhofit.inverse._global import morris, sobol
+    from rhofit.inverse._join import join
     from rhofit.inverse._least_squares import least_squares
+    from rhofit.inverse._local import local_sensitivity
     from rhofit.inverse._mcmc import sample
     from rhofit.inverse._noise import Noise
     from rhofit.inverse._problem import Problem
@@ -32,16 +42,27 @@ _HOMES = {
     "Problem": "inverse._problem",
     "Result": "inverse._result",
     "Term": "inverse._term",
+    "batch": "_batch",
+    "compare": "inverse._compare",
+    "design": "inverse._design",
     "example": "datasets._examples",
     "fit": "_fit",
+    "fixed_sensitivity": "inverse._fixed",
+    "join": "inverse._join",
     "least_squares": "inverse._least_squares",
     "load": "inverse._result",
+    "local_sensitivity": "inverse._local",
     "make_problem": "_fit",
+    "morris": "inverse._global",
+    "plan": "_plan",
     "plot": "_plots.figures",
     "read": "datasets._read",
     "report": "_report.page",
+    "run": "_job",
     "sample": "inverse._mcmc",
     "simulate": "_simulate",
+    "sobol": "inverse._global",
+    "sweep": "_sweep",
 }
 __all__ = [
     "FunctionOperator",
@@ -52,16 +73,27 @@ __all__ = [
     "Problem",
     "Result",
     "Term",
+    "batch",
+    "compare",
+    "design",
     "example",
     "fit",
+    "fixed_sensitivity",
+    "join",
     "least_squares",
     "load",
+    "local_sensitivity",
     "make_problem",
+    "morris",
+    "plan",
     "plot",
     "read",
     "report",
+    "run",
     "sample",
     "simulate",
+    "sobol",
+    "sweep",
 ]
 
 

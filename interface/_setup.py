@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -12,9 +13,11 @@ from rhofit._models.base import Model
 from rhofit.datasets._options import Option, positive_number, settle
 from rhofit.datasets._read import KINDS, read_one
 from rhofit.forward._checks import InputError, require_known
-from rhofit.inverse._noise import parse_error
+from rhofit.forward._operator import Operator
+from rhofit.inverse._noise import Noise, parse_error
 from rhofit.inverse._problem import Context, Problem
 from rhofit.inverse._term import Term
+from rhofit.priors._spec import as_prior
 
 NOISE_OPTIONS = (
     Option("student_t", positive_number, "Degrees of freedom of outlier-tolerant noise; try 4."),
@@ -48,6 +51,11 @@ class Setup:
         constraints = {key: dict(given.get(key) or {}) for key in _CONSTRAINTS}
         if given.get("error") is not None:
             parse_error(given["error"])
+        for parameter, spec in constraints["priors"].items():
+            try:
+                as_prior(spec)
+            except InputError as error:
+                raise InputError(f"prior of {parameter}: {error}") from None
         return cls(model, settle(known, given), given.get("error"), **constraints)
 
     @property
@@ -88,34 +96,63 @@ class Setup:
             return self.model.survey(self.options)
         return read_one(self.model.kind, source, self.options, geometry_only=True)
 
-    def problem(self, data: xr.Dataset) -> Problem:
+    def problem(self, raw: xr.Dataset) -> Problem:
         model, options = self.model, self.options
         if self.undecided:
             assert model.count is not None
             raise InputError(f"give the number of {model.count[0]}; only `fit` can choose it")
-        data = model.prepare(data, options)
+        data = model.prepare(raw, options)
         stated = None if self.error is None else parse_error(self.error)
         noise = model.noise(data, stated, options)
         if options["student_t"] is not None:
             noise = replace(noise, student_t=options["student_t"])
         if options["rescale_errors"]:
             noise = replace(noise, rescale=True)
-        term = Term(model.operator(data, options), model.observed(data), noise)
         defaults = model.defaults(data, options)
         if noise.error is not None or noise.relative != model.noise(data, None, options).relative:
             # A model's prior for the noise is about its own kind of level.
             defaults.pop("noise", None)
+        sizes = {o.name: options[o.name] for o in model.options if not _is_window(o)}
+        variations = {
+            name: (value, partial(self._varied, raw, name))
+            for name, value in sizes.items()
+            if isinstance(value, float)
+        }
+        guesses, operator = model.guesses(data, options), model.operator(data, options)
+        return self.assemble(
+            data, operator, noise, defaults, guesses=guesses, variations=variations
+        )
+
+    def assemble(
+        self,
+        data: xr.Dataset,
+        operator: Operator,
+        noise: Noise,
+        defaults: Mapping[str, Any],
+        **context: Any,
+    ) -> Problem:
+        """The problem on prepared `data`. `context` adds fields of `Context`."""
+        model, options = self.model, self.options
+        term = Term(operator, model.observed(data), noise)
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
         plain = isinstance(self.error, str | int | float | None)
         described = {"model": model.name, **source, "options": dict(options)}
         described["error"] = self.error if plain else "given in Python"
-        context = Context(
+        known = Context(
             defaults,
-            model.guesses(data, options),
-            model.effort(data, options),
-            data.attrs.get("notes", []),
-            data.attrs.get("warnings", []),
-            {"terms": {term.name: described}},
+            effort=model.effort(data, options),
+            notes=data.attrs.get("notes", []),
+            warnings=data.attrs.get("warnings", []),
+            settings={"terms": {term.name: described}},
+            nuisance=list(model.nominal(operator, options)),
+            **context,
         )
-        constraints = {key: getattr(self, key) for key in _CONSTRAINTS}
-        return Problem(term, **constraints, _context=context)
+        return Problem(term, **{key: getattr(self, key) for key in _CONSTRAINTS}, _context=known)
+
+    def _varied(self, data: xr.Dataset, name: str, value: float) -> Problem:
+        return self.changed(**{name: value}).problem(data)
+
+
+def _is_window(option: Option) -> bool:
+    """Such an option chooses readings; it is not a quantity that the answer rests on."""
+    return option.name.startswith(("min_", "max_"))

@@ -3,7 +3,8 @@
 Diagnostics come from arviz-stats, which serves both, imports quickly and writes no cache file.
 """
 
-from typing import Any
+import warnings
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -31,6 +32,31 @@ def convert(tree: xr.DataTree) -> Any:
     return arviz.from_datatree(standard)
 
 
+class LeaveOneOut(NamedTuple):
+    pointwise: Array
+    effective_parameters: float
+    unreliable: int
+    """How many readings have a Pareto k above ArviZ's limit."""
+
+
+def leave_one_out(tree: xr.DataTree) -> LeaveOneOut:
+    """PSIS-LOO over the readings of every term."""
+    from arviz_stats import loo
+
+    terms = [x.values for x in tree["log_likelihood"].to_dataset().values()]
+    joined = xr.Dataset({"all": (("chain", "draw", "reading"), np.concatenate(terms, axis=2))})
+    posterior = tree["posterior"].to_dataset()
+    varying = posterior[[name for name, x in posterior.items() if np.ptp(x.values) > 0]]
+    with warnings.catch_warnings():
+        # The caller reports the same finding in its own words.
+        warnings.filterwarnings("ignore", "Estimated shape parameter")
+        found = loo(
+            xr.DataTree.from_dict({"posterior": varying, "log_likelihood": joined}), pointwise=True
+        )
+    unreliable = int((found.pareto_k > found.good_k).sum())
+    return LeaveOneOut(found.elpd_i.values, float(found.p), unreliable)
+
+
 def statistics() -> Any:
     from arviz_stats.base import array_stats
 
@@ -53,7 +79,7 @@ def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
 
 
 def _normal_scores(draws: Array) -> Array:
-    """Ranked once here; left to ArviZ, each diagnostic would rank again, which outlasts sampling."""
+    """Ranked once here: ArviZ would rank again for each diagnostic, which outlasts sampling."""
     flat = draws.reshape(len(draws), -1)
     count = flat.shape[1]
     scores = np.empty_like(flat)

@@ -21,18 +21,29 @@ class Spread(NamedTuple):
     def covariance(self) -> Array:
         return np.asarray(self.factor @ self.factor.T)
 
+    def lost(self, factor: Array) -> Array:
+        """Which rows of `factor`, a linear map of F, owe their size to the blind directions."""
+        return np.linalg.norm(factor[:, self.blind], axis=1) > 0.9 * np.linalg.norm(factor, axis=1)
+
 
 def spread(jacobian: Array, space: ParameterSpace, widest: float = 1.0) -> Spread:
     """The covariance (JᵀJ)⁻¹ of whitened residuals.
 
     Where the data constrain a direction less than the prior does, it gets `widest` prior widths.
-    Without priors, a direction that is lost to rounding gets a spread too large to be believed.
     """
-    proper = space.proper.all()
-    size = jacobian.shape[1]
-    padded = np.vstack([np.nan_to_num(jacobian), np.zeros((max(size - len(jacobian), 0), size))])
-    norms = np.ones(size) if proper else np.maximum(np.linalg.norm(padded, axis=0), 1e-30)
-    _, singular, directions = np.linalg.svd(padded / norms, full_matrices=False)
-    floor = 1 / widest if proper else _RANK_TOLERANCE
-    blind = singular < floor
-    return Spread(directions.T / np.maximum(singular, floor) / norms[:, None], blind)
+    if not space.proper.all():
+        return bare_spread(jacobian)
+    return _floored(jacobian, np.ones(jacobian.shape[1]), 1 / widest)
+
+
+def bare_spread(jacobian: Array) -> Spread:
+    """Without priors. A direction that is lost to rounding gets a huge spread, and is `blind`."""
+    norms = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-30)
+    return _floored(jacobian, norms, _RANK_TOLERANCE)
+
+
+def _floored(jacobian: Array, norms: Array, floor: float) -> Spread:
+    padding = np.zeros((max(len(norms) - len(jacobian), 0), len(norms)))
+    padded = np.vstack([np.nan_to_num(jacobian / norms), padding])
+    _, singular, directions = np.linalg.svd(padded, full_matrices=False)
+    return Spread(directions.T / np.maximum(singular, floor) / norms[:, None], singular < floor)

@@ -32,7 +32,8 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     the covariance, which is quicker but misses the length of a bent valley.
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
-    check_determined(problem)
+    problem.require_data()
+    _check_determined(problem)
     began = perf_counter()
     with numerics():
         optimum = find_optimum(problem, generator(seed))
@@ -40,7 +41,7 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     return result._amended(seconds=perf_counter() - began)
 
 
-def check_determined(problem: Problem) -> None:
+def _check_determined(problem: Problem) -> None:
     unknowns = problem.space.free + problem.noise_space.free
     if len(unknowns) > problem.size:
         raise InputError(
@@ -61,7 +62,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Re
     else:
         ends = _linear(problem, optimum, centre, critical * sd, critical)
     if not problem.space.proper.all():
-        lost = np.linalg.norm(factor[:, errors.blind], axis=1) > 0.9 * sd
+        lost = errors.lost(factor)
         ends.lower[lost], ends.upper[lost], sd[lost] = -np.inf, np.inf, np.inf
     statuses = judge(problem, ends.lower, ends.upper, factor @ factor.T)
     value, lower, upper = map(gauges.to_physical, (centre, ends.lower, ends.upper))

@@ -57,6 +57,7 @@ def sample(
     above `ess`, or until `budget` forward runs are spent; `converged` says which. The progress bar
     shows only on a terminal.
     """
+    problem.require_data()
     problem.space.require_proper()
     budget = problem.context.effort.budget if budget is None else budget
     if ess < 1 or budget < 1:

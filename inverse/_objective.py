@@ -47,6 +47,10 @@ class Objective:
         """The same objective with the noise frozen at its estimate for the one model `u`."""
         return Objective(self.problem, self.levels(self.problem.misfits(u[None]))[0])
 
+    def for_problem(self, problem: Problem) -> "Objective":
+        """The objective of a slightly different problem, with the same frozen noise."""
+        return Objective(problem, self._held)
+
     def cost(self, u: Array) -> Array:
         return self.problem.in_blocks(lambda block: self._assemble(block, None, None).cost, u)
 

@@ -47,6 +47,14 @@ class Context:
     warnings: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     """Recorded in the result, as JSON."""
+    nuisance: Sequence[str] = ()
+    """Parameters that belong to this one data set, and that a join does not share."""
+    variations: Mapping[str, tuple[float, Callable[[float], "Problem"]]] = field(
+        default_factory=dict
+    )
+    """Measured settings, such as a length: the value, and the problem for another value."""
+    planned: bool = False
+    """Whether the data are only placeholders."""
 
 
 class Problem:
@@ -72,7 +80,11 @@ class Problem:
         self.terms = _distinct([terms] if isinstance(terms, Term) else list(terms))
         self.context = _context or Context()
         self.notes = list(self.context.notes)
-        self.given = {"priors": dict(priors or {}), "fix": dict(fix or {}), "tie": dict(tie or {})}
+        self.given: dict[str, dict[str, Any]] = {
+            "priors": dict(priors or {}),
+            "fix": dict(fix or {}),
+            "tie": dict(tie or {}),
+        }
         self.start = dict(start or {})
         self.parameters = _shared([t.renamed(t.operator.parameters) for t in self.terms])
         self.noise_parameters, noise_defaults = self._noise_parameters()
@@ -90,6 +102,10 @@ class Problem:
         self.noise_columns = [slice(*ends[i : i + 2]) for i in range(len(self.terms))]
         self.size = sum(term.likelihood.size for term in self.terms)
         self.quantities, self._picks = self._quantities()
+
+    def require_data(self) -> None:
+        if self.context.planned:
+            raise InputError("a planned problem has no data to fit; use make_problem with data")
 
     def predict(self, u: Array) -> list[Array]:
         """Each term's prediction at working coordinates `u`."""

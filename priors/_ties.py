@@ -1,6 +1,7 @@
 """A tied parameter's formula, such as `2*h1`, evaluated without `eval`."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -35,6 +36,10 @@ class Tie:
 
     def __call__(self, values: Mapping[str, Array]) -> Array:
         return np.asarray(self._evaluate(self._tree, values))
+
+    def renamed(self, names: Mapping[str, str]) -> str:
+        """The formula with other names for its parameters."""
+        return re.sub(r"\b[^\W\d]\w*", lambda word: names.get(word[0], word[0]), self.formula)
 
     def _evaluate(self, node: ast.expr, values: Mapping[str, Array]) -> Any:
         match node:

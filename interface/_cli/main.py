@@ -25,6 +25,10 @@ _COMMANDS: dict[str, tuple[Mapping[str, str] | None, str]] = {
     "fit": (_MODELS, "Fit a model to a file."),
     "simulate": (_MODELS, "Write synthetic data as CSV."),
     "read": (_KINDS, "Show a file as it is understood: CSV in SI units."),
+    "sensitivity": (_MODELS, "What a measurement can resolve, locally and over the priors."),
+    "design": (_MODELS, "Choose the readings that tell most."),
+    "batch": (_MODELS, "Fit every station of many files."),
+    "run": (None, "Run a single or joint fit from a TOML job file."),
     "report": (None, "Rebuild the report or a figure from a saved result."),
 }
 

@@ -1,6 +1,6 @@
 """Figures that suit any result: data and fit, residuals, corner plot, prior and chains."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -19,7 +19,7 @@ _ABSCISSAE = {"time": "s", "frequency": "Hz", "ab2": "m", "ao": "m"}
 
 def data_figure(view: TermView) -> Figure:
     """Data and fit for an operator that has no figure of its own."""
-    x, label, log = _abscissa(view)
+    x, label, log = abscissa(view.geometry, len(view.observed))
     parts = {"real part": np.real, "imaginary part": np.imag}
     parts = parts if np.iscomplexobj(view.observed) else {view.name: np.real}
     figure = style.new_figure(5 + 3 * len(parts), 4.2, view.title)
@@ -36,7 +36,7 @@ def residual_figure(result: Result) -> Figure:
     terms = views(result)
     figure = style.new_figure(9, 2.8 * len(terms))
     for axes, view in zip(panels(figure, len(terms), 1), terms, strict=True):
-        x, label, log = _abscissa(view)
+        x, label, log = abscissa(view.geometry, len(view.observed))
         draw_residuals(axes, view, x)
         style.dress(axes, label, "residual / error", log)
         if len(terms) > 1:
@@ -122,13 +122,14 @@ def panels(figure: Figure, count: int, across: int) -> list[Axes]:
     return [figure.add_subplot(-(-count // columns), columns, i + 1) for i in range(count)]
 
 
-def _abscissa(view: TermView) -> tuple[Array, str, str]:
-    known = [name for name in _ABSCISSAE if name in view.geometry]
-    known = sorted(known, key=lambda name: -len(np.unique(view.geometry[name])))
-    numeric = [n for n, x in view.geometry.items() if x.dtype.kind in "if" and n != "row"]
-    if not (names := known or [n for n in numeric if np.isfinite(view.geometry[n]).all()]):
-        return np.arange(len(view.observed)) + 1.0, "reading", ""
-    x = view.geometry[names[0]]
+def abscissa(geometry: Mapping[str, Array], readings: int) -> tuple[Array, str, str]:
+    """What to draw readings against, its label, and "x" if that axis should be logarithmic."""
+    known = [name for name in _ABSCISSAE if name in geometry]
+    known = sorted(known, key=lambda name: -len(np.unique(geometry[name])))
+    numeric = [n for n, x in geometry.items() if x.dtype.kind in "if" and n != "row"]
+    if not (names := known or [n for n in numeric if np.isfinite(geometry[n]).all()]):
+        return np.arange(readings) + 1.0, "reading", ""
+    x = geometry[names[0]]
     wide = names[0] != "time" and 0 < 20 * x.min() < x.max()
     name = {"ab2": "AB/2", "ao": "AO"}.get(names[0], names[0])
     return x, style.with_unit(name, _ABSCISSAE.get(names[0], "")), "x" if wide else ""

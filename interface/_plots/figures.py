@@ -5,13 +5,16 @@ import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import xarray as xr
 from matplotlib.figure import Figure
 
 from rhofit._models import REGISTRY, get_model
-from rhofit._plots import diagnostics
+from rhofit._plots import diagnostics, studies
+from rhofit._plots.section import survey_figure
 from rhofit._plots.view import TermView, views
-from rhofit.forward._checks import require_known
+from rhofit.forward._checks import InputError, require_known
 from rhofit.inverse._result import Result
 from rhofit.inverse._storage import atomic
 
@@ -24,11 +27,30 @@ _GENERAL: dict[str, Callable[[Result], Figure]] = {
 KINDS = ["fit", *_GENERAL]
 
 
-def plot(result: Result, kind: str = "fit", *, term: str | None = None) -> Figure:
-    """A matplotlib figure: "fit", "residuals", "corner", "prior" or "chains".
+_STUDIES: dict[str, Callable[[Any], Figure]] = {
+    "local": studies.local_figure,
+    "fixed": studies.fixed_figure,
+    "sobol": studies.global_figure,
+    "morris": studies.global_figure,
+    "design": studies.design_figure,
+    "comparison": studies.comparison_figure,
+    "sweep": studies.sweep_figure,
+    "survey": survey_figure,
+}
 
-    For a joint result, `term` says whose fit to draw; the default is the first.
+
+def plot(
+    result: Result | xr.Dataset | xr.DataArray, kind: str = "fit", *, term: str | None = None
+) -> Figure:
+    """A matplotlib figure of a fit, a study, a comparison or a batch.
+
+    For a fit, `kind` is "fit", "residuals", "corner", "prior" or "chains". For a joint one, `term`
+    says whose fit to draw; the default is the first.
     """
+    if not isinstance(result, Result):
+        if (study := getattr(result, "attrs", {}).get("study")) not in _STUDIES:
+            raise InputError("plot takes a result, or what a study, `compare` or `batch` returned")
+        return _STUDIES[study](result)
     require_known("figure", [kind], KINDS)
     if kind != "fit":
         return _GENERAL[kind](result)

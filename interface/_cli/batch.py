@@ -1,0 +1,51 @@
+"""rhofit batch MODEL FILES..."""
+
+import json
+from typing import Any
+
+import click
+
+from rhofit._batch import batch
+from rhofit._cli import parameters as shared
+from rhofit._cli.main import BAD_INPUT, NOT_CONVERGED
+from rhofit._cli.output import printable, tell
+from rhofit._models import get_model
+from rhofit._setup import all_options
+from rhofit.inverse._result import json_safe
+from rhofit.inverse._survey import survey_csv
+
+
+def command(name: str) -> click.Command:
+    def callback(files: tuple[str, ...], out: str | None, as_json: bool, **options: Any) -> int:
+        folder = out or f"rhofit-batch-{name}"
+        survey = batch(name, list(files), out=folder, **options)
+        if as_json:
+            click.echo(json.dumps(json_safe(survey.to_dict())))
+        else:
+            click.echo(survey_csv(survey), nl=False)
+        names, reasons = survey["station"].values, survey["failure"].values
+        failed = reasons != ""
+        for station, reason in zip(names[failed], reasons[failed], strict=True):
+            click.echo(printable(f"failed: {station}: {reason}"), err=True)
+        unconverged = names[~failed & ~survey["converged"].values]
+        counts = f"{survey.attrs['fitted']} stations fitted, {survey.attrs['reused']} reused"
+        tell(
+            [f"{counts}, {failed.sum()} failed. Wrote survey.nc and survey.csv in {folder}."],
+            [f"{station} did not converge." for station in unconverged],
+        )
+        return BAD_INPUT if failed.any() else NOT_CONVERGED if len(unconverged) else 0
+
+    place = "A station's distance (m) along the profile."
+    parameters = [
+        click.Argument(["files"], nargs=-1, required=True),
+        *shared.as_flags(all_options(get_model(name))),
+        *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE, shared.START, *shared.METHOD),
+        click.Option(["--workers"], type=click.IntRange(1), help="Processes. Default: one a core."),
+        click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
+        shared.assignments("--station-position", "positions", "NAME=X", place, True),
+        click.Option(
+            ["--out"], metavar="DIR", help="Rerun to resume. Default: rhofit-batch-MODEL."
+        ),
+        shared.JSON,
+    ]
+    return click.Command(name, callback=callback, params=parameters)

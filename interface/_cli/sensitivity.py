@@ -1,0 +1,105 @@
+"""rhofit sensitivity MODEL [FILE]"""
+
+import json
+from typing import Any
+
+import click
+import xarray as xr
+
+from rhofit._cli import parameters as shared
+from rhofit._cli.output import check_folder, tell
+from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
+from rhofit.inverse._fixed import fixed_sensitivity
+from rhofit.inverse._global import morris, sobol
+from rhofit.inverse._least_squares import least_squares
+from rhofit.inverse._local import local_sensitivity
+from rhofit.inverse._problem import Problem
+from rhofit.inverse._result import json_safe
+from rhofit.inverse._text import aligned, rounded
+
+_STUDIES = ("local", "fixed", "sobol", "morris")
+
+
+def command(name: str) -> click.Command:
+    def callback(
+        file: str | None,
+        at: dict[str, float],
+        evaluations: int | None,
+        seed: int,
+        as_json: bool,
+        out: str | None,
+        overwrite: bool,
+        **options: Any,
+    ) -> None:
+        check_folder(out, file_names(_STUDIES), overwrite)
+        problem = study_problem(name, file, seed, {**options, "start": at})
+        studies = _local_studies(problem, at, seed)
+        # About as much work for a long trace as for a sounding.
+        runs = evaluations or max(min(50_000, 10_000_000 // problem.size), 5000)
+        studies["sobol"] = sobol(problem, evaluations=runs, seed=seed)
+        studies["morris"] = morris(problem, evaluations=max(runs // 50, 1), seed=seed)
+        click.echo(json.dumps(json_safe(_as_dict(studies))) if as_json else _as_text(studies))
+        tell(warnings=studies["sobol"].attrs["statements"])
+        save_studies(studies, out)
+
+    where = "The model for the local study. Default: the best fit, or the prior's median."
+    parameters = [
+        *study_parameters(name),
+        shared.assignments("--at", "at", "NAME=VALUE", where, True),
+        click.Option(["--evaluations"], type=click.IntRange(1), help="Forward runs for Sobol."),
+    ]
+    return click.Command(name, callback=callback, params=parameters)
+
+
+def _local_studies(problem: Problem, at: dict[str, float], seed: int) -> dict[str, xr.Dataset]:
+    unknowns = len(problem.space) + len(problem.noise_space)
+    if problem.context.planned or unknowns > problem.size:
+        return {"local": local_sensitivity(problem, at)}
+    result = least_squares(problem, seed=seed, intervals="linear")
+    free = [*problem.space.free, *problem.noise_space.free]
+    point = {name: result[name]["best"] for name in free} | at
+    return {"local": local_sensitivity(problem, point), "fixed": fixed_sensitivity(problem, result)}
+
+
+def _by_name(values: xr.DataArray) -> dict[str, Any]:
+    return dict(zip(values[values.dims[0]].values.tolist(), values.values.tolist(), strict=True))
+
+
+def _nested(values: xr.DataArray) -> dict[str, Any]:
+    return {name: _by_name(row) for name, row in zip(_by_name(values), values, strict=True)}
+
+
+def _as_dict(studies: dict[str, xr.Dataset]) -> dict[str, Any]:
+    local, along = studies["local"], studies["sobol"].coords
+    entries: dict[str, Any] = {
+        f"{study}_{key}": _by_name(values)
+        for study in ("sobol", "morris")
+        for key, values in studies[study].items()
+    }
+    entries |= {key: _by_name(local[key]) for key in ("value", "cramer_rao", "scaled_error")}
+    entries |= {
+        "correlation": _nested(local["correlation"]),
+        "elasticity": _nested(studies["fixed"]["elasticity"]) if "fixed" in studies else {},
+        "geometry": {str(n): x.values.tolist() for n, x in along.items() if n != "parameter"},
+        "evaluations": studies["sobol"].attrs["evaluations"],
+        "statements": local.attrs["statements"],
+        "warnings": studies["sobol"].attrs["statements"],
+    }
+    return entries
+
+
+def _as_text(studies: dict[str, xr.Dataset]) -> str:
+    local, total = studies["local"], studies["sobol"]["total"]
+    rows = [["parameter", "unit", "at", "Cramér–Rao error", "Sobol total: mean", "largest"]]
+    for name in local["parameter"].values:
+        one, indices = local.sel(parameter=name), total.sel(parameter=name).values
+        numbers = (rounded(one[key].item()) for key in ("value", "cramer_rao"))
+        rows.append(
+            [name, one["unit"].item(), *numbers, f"{indices.mean():.3f}", f"{indices.max():.3f}"]
+        )
+    blocks = [aligned(rows), "\n".join(local.attrs["statements"])]
+    if "fixed" in studies and studies["fixed"].sizes["fixed"]:
+        moved = studies["fixed"]["elasticity"].sel(parameter=local["parameter"].values)
+        table = [[name, *(f"{x:+.2f}" for x in row)] for name, row in _by_name(moved).items()]
+        blocks.append(aligned([["% moved by 1 % in", *moved["parameter"].values], *table]))
+    return "\n\n".join(blocks)

@@ -1,0 +1,58 @@
+"""What `sensitivity` and `design` share."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+import xarray as xr
+
+from rhofit._choice import choose_count
+from rhofit._cli import parameters as shared
+from rhofit._cli.output import tell
+from rhofit._models import get_model
+from rhofit._plan import counted_or_refused, planned
+from rhofit._setup import Setup, all_options
+from rhofit.inverse._problem import Problem
+from rhofit.inverse._storage import atomic
+
+
+def study_parameters(name: str) -> list[click.Parameter]:
+    return [
+        click.Argument(["file"], required=False),
+        *shared.as_flags(all_options(get_model(name))),
+        *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE),
+        *(shared.SEED, shared.JSON, shared.OUT, shared.OVERWRITE),
+    ]
+
+
+def study_problem(name: str, file: str | None, seed: int, options: Mapping[str, Any]) -> Problem:
+    """The problem that `fit` would solve or, if the file holds no readings, a planned one."""
+    setup = Setup.of(name, options)
+    data = setup.geometry(file)
+    if set(setup.model.measured) & set(data.data_vars):
+        setup = choose_count(setup, data, seed)[0] if setup.undecided else setup
+        problem = setup.problem(data)
+    else:
+        setup = counted_or_refused(setup)
+        problem = planned(setup, setup.model.prepare(data, setup.options))
+    tell(problem.notes, problem.context.warnings)
+    return problem
+
+
+def file_names(studies: tuple[str, ...]) -> list[str]:
+    return [f"{name}.{ending}" for name in studies for ending in ("nc", "png")]
+
+
+def save_studies(studies: Mapping[str, xr.Dataset], out: str | None) -> None:
+    if out is None:
+        return
+    from rhofit._plots.figures import plot, save_figure
+
+    Path(out).mkdir(parents=True, exist_ok=True)
+    for name, study in studies.items():
+        texts = {key: "\n".join(x) for key, x in study.attrs.items() if isinstance(x, list)}
+        with atomic(Path(out) / f"{name}.nc") as temporary:
+            study.assign_attrs(texts).to_netcdf(temporary, engine="h5netcdf")
+        save_figure(plot(study), Path(out) / f"{name}.png")
+    tell(notes=[f"Wrote {', '.join(file_names(tuple(studies)))} in {out}."])

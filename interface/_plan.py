@@ -1,0 +1,71 @@
+"""A built-in model's problem before there are data."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._models.base import noted
+from rhofit._setup import Setup
+from rhofit._simulate import bare_geometry, counted
+from rhofit.forward._checks import InputError
+from rhofit.forward._operator import Operator
+from rhofit.inverse._noise import parse_error
+from rhofit.inverse._problem import Problem
+from rhofit.priors._spec import as_prior
+
+_ASSUMED_ERROR = 0.02
+
+
+def plan(model: str, geometry: Any = None, **options: Any) -> Problem:
+    """A problem for sensitivity and design studies, from a geometry alone.
+
+    `geometry` is a file or table of spacings, frequencies or times; None is a typical survey.
+    The options are those of `make_problem`, and `start` sets the model of a local study. The
+    problem's data are placeholders, so it cannot be fitted.
+    """
+    setup = counted_or_refused(Setup.of(model, options))
+    return planned(setup, bare_geometry(setup, geometry))
+
+
+def counted_or_refused(setup: Setup) -> Setup:
+    if setup.undecided and setup.least_count() == 1 and setup.model.count is not None:
+        raise InputError(f"without data, the count cannot be chosen: give --{setup.model.count[0]}")
+    return counted(setup)
+
+
+def planned(setup: Setup, layout: xr.Dataset) -> Problem:
+    """`layout` is a prepared geometry. The placeholder data are those of the typical model."""
+    model, options = setup.model, setup.options
+    operator, defaults = model.operator(layout, options), model.defaults(layout, options)
+    defaults.pop("noise", None)
+    typical = _typical_values(setup, operator, defaults)
+    placeholder = layout.assign(model.tabulate(layout, operator(**typical)).data_vars)
+    stated = None if setup.error is None else parse_error(setup.error)
+    if stated is None:
+        relative = model.noise(placeholder, None, options).relative
+        peak = float(np.abs(model.observed(placeholder)).max())
+        stated = parse_error(f"{100 * _ASSUMED_ERROR:g}%" if relative else _ASSUMED_ERROR * peak)
+        of = "" if relative else " of the peak"
+        note = f"No --error was given, so errors of {100 * _ASSUMED_ERROR:g} %{of} are assumed."
+        placeholder = noted(placeholder, note=note)
+    noise = replace(stated, student_t=options["student_t"] or stated.student_t)
+    return setup.assemble(placeholder, operator, noise, defaults, planned=True)
+
+
+def _typical_values(
+    setup: Setup, operator: Operator, defaults: Mapping[str, Any]
+) -> dict[str, Any]:
+    names = [parameter.name for parameter in operator.parameters]
+    values = {}
+    for parameter in operator.parameters:
+        setting = setup.priors.get(parameter.name, defaults[parameter.name])
+        if not isinstance(setting, float):
+            prior = as_prior(setting).truncated(parameter.lower, parameter.upper)
+            # A little below the median keeps sums of shares, such as chargeabilities, under one.
+            setting = float(prior.quantile(np.array(0.3)))
+        values[parameter.name] = setting
+    given = {**setup.start, **setup.fix}
+    return values | {name: value for name, value in given.items() if name in names}

@@ -1,0 +1,148 @@
+"""Figures of sensitivity studies, designs and comparisons."""
+
+from itertools import product
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rhofit._plots import style
+from rhofit._plots.diagnostics import abscissa, panels
+from rhofit.forward._checks import Array
+
+_MOST_CURVES = 40
+
+
+def local_figure(study: xr.Dataset) -> Figure:
+    figure = style.new_figure(11, 4.4)
+    curves, matrix = figure.subplots(1, 2, width_ratios=[3, 2])
+    jacobian = study["jacobian"]
+    if "part" in jacobian.dims:
+        jacobian = np.sqrt((jacobian**2).sum("part"))  # type: ignore[assignment]
+    _by_parameter(curves, study, jacobian, "change of the reading, in errors, per unit scale")
+    curves.legend(fontsize="small", ncols=2)
+    _matrix(matrix, study["correlation"], 1.0, "correlation")
+    return figure
+
+
+def fixed_figure(study: xr.Dataset) -> Figure:
+    figure = style.new_figure(3 + 0.7 * study.sizes["parameter"], 2.4 + 0.4 * study.sizes["fixed"])
+    if study.sizes["fixed"]:
+        _matrix(figure.subplots(), study["elasticity"], 2.0, "% moved by 1 % in the fixed quantity")
+    else:
+        figure.text(0.5, 0.5, "Nothing was held fixed.", ha="center")
+    return figure
+
+
+def global_figure(study: xr.Dataset) -> Figure:
+    labels = {"first": "first-order index", "total": "total index"}
+    labels = (
+        labels if "total" in study else {"mu_star": "mean absolute effect", "sigma": "its spread"}
+    )
+    figure = style.new_figure(11, 4.2)
+    for axes, (name, label) in zip(panels(figure, 2, 2), labels.items(), strict=True):
+        _by_parameter(axes, study, study[name], label, study.get(f"{name}_conf"))
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+    return figure
+
+
+def design_figure(study: xr.Dataset) -> Figure:
+    figure = style.new_figure(9, 3.2 + 0.35 * study.sizes["target"])
+    layout, errors = figure.subplots(2, 1, height_ratios=[1, 2 + 0.3 * study.sizes["target"]])
+    x, label, log = _abscissa(study)
+    chosen = study["chosen"].values
+    style.points(
+        layout, x, np.zeros(len(x)), "candidates", color=style.FAINT, marker="|", markersize=9
+    )
+    style.points(layout, x[chosen], np.zeros(chosen.sum()), "chosen", color=style.FIT, markersize=7)
+    style.dress(layout, label, log=log)
+    layout.set(yticks=[], ylim=(-0.5, 1.5))
+    layout.legend(fontsize="small", ncols=2, loc="upper left")
+    rows, share = (
+        np.arange(study.sizes["target"]),
+        study["error"] / study["error"].sel(plan="prior"),
+    )
+    for offset, plan, color in ((-0.18, "even", style.FAINT), (0.18, "designed", style.FIT)):
+        errors.barh(rows + offset, share.sel(plan=plan), 0.36, color=color, label=plan)
+    errors.set_yticks(rows, study["target"].values)
+    errors.invert_yaxis()
+    style.dress(errors, "typical error, as a share of the prior's")
+    errors.legend(fontsize="small")
+    return figure
+
+
+def comparison_figure(study: xr.Dataset) -> Figure:
+    figure = style.new_figure(7, 1.4 + 0.45 * study.sizes["model"])
+    axes, rows = figure.subplots(), np.arange(study.sizes["model"])
+    axes.errorbar(
+        study["difference"], rows, xerr=study.get("difference_se"), fmt="o", color=style.FIT
+    )
+    axes.set_yticks(rows, study["model"].values, parse_math=False)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    style.dress(axes, f"{'elpd' if 'elpd' in study else 'BIC'} behind the best model")
+    return figure
+
+
+def sweep_figure(swept: xr.DataArray) -> Figure:
+    """One curve a combination, against the readings or, if there is only one, the last axis."""
+    if swept.sizes["reading"] == 1:
+        swept = swept.isel(reading=0, drop=True)
+        x, label = swept[swept.dims[-1]].values, str(swept.dims[-1])
+        log = "x" if x.dtype.kind in "if" and 0 < 20 * x.min() < x.max() else ""
+    else:
+        x, label, log = _abscissa(swept)
+    values, name = swept.values.reshape(-1, len(x)), str(swept.name)
+    values, name = (np.abs(values), f"|{name}|") if np.iscomplexobj(values) else (values, name)
+    axes_values = ([f"{dim} = {_short(v)}" for v in swept[dim].values] for dim in swept.dims[:-1])
+    curves = list(zip(map(", ".join, product(*axes_values)), values, strict=True))
+    shown = curves[:: -(-len(curves) // _MOST_CURVES)]
+    title = f"{len(shown)} of {len(curves)} curves" if len(shown) < len(curves) else ""
+    figure = style.new_figure(9, 4.8, title)
+    axes, colors = figure.subplots(), colormaps["viridis"](np.linspace(0, 0.9, len(shown)))
+    for (text, curve), color in zip(shown, colors, strict=True):
+        style.line(axes, x, curve, text, color=color)
+    log += "y" if 0 < 5 * values.min() < values.max() else ""
+    style.dress(axes, label, style.with_unit(name, swept.attrs.get("units", "")), log)
+    if shown[0][0]:
+        figure.legend(loc="outside right upper", fontsize="x-small", ncols=1 + len(shown) // 24)
+    return figure
+
+
+def _short(value: object) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else str(value)
+
+
+def _abscissa(study: xr.Dataset | xr.DataArray) -> tuple[Array, str, str]:
+    along = {str(name): x.values for name, x in study.coords.items() if x.dims == ("reading",)}
+    return abscissa(along, study.sizes["reading"])
+
+
+def _by_parameter(
+    axes: Axes,
+    study: xr.Dataset,
+    values: xr.DataArray,
+    label: str,
+    conf: xr.DataArray | None = None,
+) -> None:
+    x, x_label, log = _abscissa(study)
+    order = np.argsort(x, kind="stable")
+    for i, name in enumerate(study["parameter"].values):
+        y, color = values.sel(parameter=name).values, f"C{i % 10}"
+        style.line(axes, x, y, name, color=color, linestyle="-" if i < 10 else "--")
+        if conf is not None:
+            half = conf.sel(parameter=name).values
+            low, high = (y - half)[order], (y + half)[order]
+            axes.fill_between(x[order], low, high, color=color, alpha=0.2, linewidth=0)
+    style.dress(axes, x_label, label, log)
+
+
+def _matrix(axes: Axes, values: xr.DataArray, limit: float, title: str) -> None:
+    axes.imshow(values, "RdBu_r", vmin=-1.3 * limit, vmax=1.3 * limit, aspect="auto")
+    rows, columns = (values[dim].values for dim in values.dims)
+    axes.set_yticks(range(len(rows)), rows)
+    axes.set_xticks(range(len(columns)), columns, rotation=45, ha="right")
+    for (row, column), value in np.ndenumerate(values.values):
+        axes.text(column, row, f"{value:.2f}", ha="center", va="center", size=7)
+    axes.set_title(title, size="medium")
