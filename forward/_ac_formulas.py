@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit.forward._checks import Array, finite, non_negative, positive
+from rhofit.forward._contact import warn_unless
 
 MU0 = 4e-7 * np.pi
 _EIGHTH_TURN = np.exp(0.25j * np.pi)
@@ -54,8 +55,10 @@ def small_parameter_resistivity(
 
     With `phase` (rad), ρ = 2πr² Re E/I = ρω cos φ. Without it,
     ρ = ρω √(1 − (ωμ₀I/(4π|E|))²) = ρω √(1 − pω⁴/4). NaN where no positive ρ results.
+    A `RangeWarning` is given from pω = 1 on.
     """
     apparent = wave_parameter(rhoa, spacing=spacing, frequency=frequency)
+    warn_unless(apparent < 1, "for a wave parameter below 1")
     if phase is None:
         share = np.sqrt(np.maximum(1 - apparent**4 / 4, 0))
     else:

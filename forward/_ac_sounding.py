@@ -9,6 +9,7 @@ from rhofit.forward._ac_coupling import FITTED_OFFSETS, CableCoupling, Published
 from rhofit.forward._ac_layout import Layout, chosen_coupling, per_reading
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import Array, InputError
+from rhofit.forward._impedance import relaxation
 from rhofit.forward._layers import derive_layers, layer_derived, layer_parameters
 from rhofit.forward._operator import Operator, Parameter
 from rhofit.forward._sounding import _checked as checked_segments
@@ -110,8 +111,7 @@ class AcSounding(Operator):
         for i, layer in enumerate(self._polarizable):
             first = 2 * self.layers - 1 + 3 * i
             m, tau, alpha = values[:, first : first + 3].T
-            relaxation = (2 * np.pi * frequency * tau) ** alpha * np.exp(0.5j * np.pi * alpha)
-            rho[:, layer - 1] *= 1 - m * relaxation / (1 + relaxation)
+            rho[:, layer - 1] *= 1 - m * relaxation(np.array(2j * np.pi * frequency), tau, alpha)
         return rho
 
 

@@ -15,8 +15,8 @@ Rule = tuple[Array, Array]
 """Distances R and weights w, for which Σ w f(R) = ∬ f(R)/R dl_AB · dl_MN."""
 
 STENCIL = 8
-# Where wires cross, one lies on the other.
-_LEAST_GAP = 1e-3
+# Wires may cross: the gap is kept from zero, and f is level over the last millimetre.
+_LEAST_GAP, _LEAST_DISTANCE = 1e-7, 1e-3
 _TABLE_STEP = np.log(10) / 24
 _PANEL = 0.7
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -47,7 +47,7 @@ def polyline_rule(vertices: Array, m: float, n: float) -> Rule:
 
 def tabulated(rules: Sequence[Rule]) -> tuple[Array, Array]:
     """Distances that all `rules` share, and each rule's weights on them, one rule a row."""
-    logs = [np.log(distances) for distances, _ in rules]
+    logs = [np.log(np.maximum(distances, _LEAST_DISTANCE)) for distances, _ in rules]
     origin = min(x.min() for x in logs) - STENCIL / 2 * _TABLE_STEP
     size = int((max(x.max() for x in logs) - origin) / _TABLE_STEP) + STENCIL // 2 + 2
     table = np.empty((len(rules), size))

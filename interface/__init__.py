@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from rhofit._batch import batch
+    from rhofit._correct import correct, safe_frequency
     from rhofit._fit import fit, make_problem
     from rhofit._job import run
     from rhofit._plan import plan
+    from rhofit._plots.ac_nomogram import nomogram
     from rhofit._plots.figures import plot
     from rhofit._report.page import report
     from rhofit._simulate import simulate
@@ -44,6 +46,7 @@ _HOMES = {
     "Term": "inverse._term",
     "batch": "_batch",
     "compare": "inverse._compare",
+    "correct": "_correct",
     "design": "inverse._design",
     "example": "datasets._examples",
     "fit": "_fit",
@@ -54,11 +57,13 @@ _HOMES = {
     "local_sensitivity": "inverse._local",
     "make_problem": "_fit",
     "morris": "inverse._global",
+    "nomogram": "_plots.ac_nomogram",
     "plan": "_plan",
     "plot": "_plots.figures",
     "read": "datasets._read",
     "report": "_report.page",
     "run": "_job",
+    "safe_frequency": "_correct",
     "sample": "inverse._mcmc",
     "simulate": "_simulate",
     "sobol": "inverse._global",
@@ -75,6 +80,7 @@ __all__ = [
     "Term",
     "batch",
     "compare",
+    "correct",
     "design",
     "example",
     "fit",
@@ -85,11 +91,13 @@ __all__ = [
     "local_sensitivity",
     "make_problem",
     "morris",
+    "nomogram",
     "plan",
     "plot",
     "read",
     "report",
     "run",
+    "safe_frequency",
     "sample",
     "simulate",
     "sobol",

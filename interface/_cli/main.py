@@ -29,6 +29,7 @@ _COMMANDS: dict[str, tuple[Mapping[str, str] | None, str]] = {
     "design": (_MODELS, "Choose the readings that tell most."),
     "batch": (_MODELS, "Fit every station of many files."),
     "run": (None, "Run a single or joint fit from a TOML job file."),
+    "correct": (None, "Correct readings on alternating current to DC."),
     "report": (None, "Rebuild the report or a figure from a saved result."),
 }
 

@@ -1,5 +1,6 @@
 """The `ac-sounding` model."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,19 +16,21 @@ from rhofit.forward._ac_sounding import AcSounding
 from rhofit.forward._checks import Array, InputError
 from rhofit.forward._operator import Operator
 from rhofit.inverse._noise import Noise
-from rhofit.inverse._problem import Effort
+from rhofit.inverse._problem import Effort, Problem
 from rhofit.priors._distributions import loguniform, uniform
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rhofit._plots.view import TermView
+    from rhofit.inverse._result import Result
 
 _GEOMETRY = (*layered.GEOMETRY, "frequency")
 _OFFSET_PRIOR = (0.1, 100.0)
 _GUESSED_OFFSET = 3.0
 _SURVEY_FREQUENCY = 625.0
 _CLEAR_PHASE = 0.1
+_NOTABLE_CHANGE = 0.01
 
 
 def _layer_list(given: Any) -> list[int] | str:
@@ -134,6 +137,28 @@ class AcSoundingModel(Model):
             return table.assign(readings(rhoa=(predicted, "Ω·m")))
         modulus, phase = np.abs(predicted), np.angle(predicted)
         return table.assign(readings(rhoa=(modulus, "Ω·m"), phase=(phase, "rad")))
+
+    def review(
+        self, result: "Result", problem: Problem, data: xr.Dataset, rebuild: Callable[..., Problem]
+    ) -> "Result":
+        """Say so if the result leans on a cable offset that was taken as exact."""
+        (term,) = problem.terms
+        offset = result.settings["terms"][term.name]["options"]["cable_offset"]
+        if offset is None:
+            return result
+        best = {name: entry["best"] for name, entry in result.parameters.items()}
+        best |= result.settings["fixed"]
+        values = np.array([[best[parameter.name] for parameter in term.operator.parameters]])
+        moved = rebuild(cable_offset=1.1 * offset).terms[0].operator.predict(values)
+        change = np.abs(moved / term.operator.predict(values) - 1).max()
+        if change < _NOTABLE_CHANGE:
+            return result
+        note = (
+            f"The intervals take the cable offset as exact, but 10 % more would change a reading "
+            f"by {100 * change:.1f} %. To allow for that, replace --cable-offset with "
+            f"--coupling cable --prior 'cable_offset=lognormal({offset:g},0.1)'."
+        )
+        return result._amended(notes=[note])
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._plots.ac_sounding import ac_sounding_figure
