@@ -36,12 +36,11 @@ def test_correction_undoes_the_half_space(key, coupling):
     closed_form = RHO * np.abs(HalfSpace(electrodes, **coupling).ratio(FREQUENCY / RHO))
     operator = AcSounding(electrodes, 1, frequency=FREQUENCY, modulus=True, **coupling)
     columns = {key: SPACING, "mn2": SPACING / 10, "frequency": FREQUENCY}
-    # The layered operator's filter limits it to 1e-7 or so, which the error gain multiplies.
-    for rhoa, tolerance in ((closed_form, 1e-8), (operator(rho1=RHO).diagonal(), 1e-5)):
+    for rhoa in (closed_form, operator(rho1=RHO).diagonal()):
         table = rhofit.correct(columns | {"rhoa": rhoa}, **coupling)
-        assert_allclose(table["rho_dc"], RHO, rtol=tolerance)
+        assert_allclose(table["rho_dc"], RHO, rtol=1e-8)
     p = SPACING * np.sqrt(2 * np.pi * FREQUENCY * MU0 / RHO)
-    assert_allclose(table["wave_parameter"], p, rtol=1e-5)
+    assert_allclose(table["wave_parameter"], p, rtol=1e-8)
 
 
 def test_correction_undoes_an_independent_solution():
