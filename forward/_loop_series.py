@@ -13,12 +13,12 @@ from scipy.special import erfc
 
 from rhofit.forward._checks import Array
 
-_DAMPING = 9.0
+_DAMPING = 10.0
 _MARGIN = 1.1
 _GROWTH = 4.0
 _OVERSAMPLING = 3
 _TAPS = np.arange(-2, 4)
-_NODES_PER_E_FOLD = 4.6
+_NODES_PER_E_FOLD = 4.8
 HARMONIC_STEP = 32
 """The number of harmonics is a multiple of this."""
 REPEATS = 1 / np.expm1(_DAMPING)

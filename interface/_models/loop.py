@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._models.base import Model, Options, labelled, readings
-from rhofit._models.loop_noise import NOISE_FLOOR, trace_noise
+from rhofit._models.loop_noise import noise_priors, trace_noise
 from rhofit._models.loop_options import (
     LOOP_OPTIONS,
     announce_assumptions,
@@ -15,7 +15,7 @@ from rhofit._models.loop_options import (
     loop_of,
 )
 from rhofit._models.loop_records import Record, laid_out, prepared, records_of
-from rhofit._models.loop_review import best_point, with_findings
+from rhofit._models.loop_review import trace_warnings, with_findings
 from rhofit._models.loop_starts import ringdown_operator, ringdown_starts
 from rhofit.datasets._options import Option, number, number_list, positive_number
 from rhofit.forward._checks import Array
@@ -24,14 +24,12 @@ from rhofit.forward._operator import Operator
 from rhofit.inverse._noise import Noise
 from rhofit.inverse._problem import Effort, Problem
 from rhofit.inverse._result import Result
-from rhofit.priors._distributions import loguniform, uniform
+from rhofit.priors._distributions import uniform
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rhofit._plots.view import TermView
-
-_UNEXPLAINED = 0.5
 
 
 class LoopModel(Model):
@@ -61,7 +59,8 @@ class LoopModel(Model):
     def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
         period = loop_of(options).typical_period
         if records := records_of(data):
-            return ground_defaults(options) | _recording_priors(data, records, period)
+            recording = _recording_priors(data, records, period)
+            return ground_defaults(options) | recording | noise_priors(data)
         start, level = uniform(EARLIEST * period, -EARLIEST * period), uniform(-0.5, 0.5)
         gain = uniform(0.5, 1.5)
         priors = {"current": gain, "t0": start, "ramp": uniform(0, period), "baseline": level}
@@ -101,7 +100,7 @@ class LoopModel(Model):
     def review(
         self, result: Result, problem: Problem, data: xr.Dataset, rebuild: Callable[..., Problem]
     ) -> Result:
-        result = result._amended(warnings=_trace_warnings(result, problem))
+        result = result._amended(warnings=trace_warnings(result, problem))
         return with_findings(result, problem, rebuild)
 
     def figure(self, view: "TermView") -> "Figure":
@@ -121,7 +120,6 @@ def _recording_priors(data: xr.Dataset, records: list[Record], period: float) ->
         "t0": uniform(first.earliest, latest),
         "ramp": uniform(0, max(period, *(6 * record.turn_off.fall for record in records))),
         "baseline": uniform(first.final - 2 * spans[0], first.final + 2 * spans[0]),
-        "noise": loguniform(NOISE_FLOOR * abs(first.step), 10 * max(spans)),
     }
     for k, (record, span) in enumerate(zip(records[1:], spans[1:], strict=True), start=2):
         own, gain, room = record.turn_off, 30 * span / spans[0], 2 * (span + spans[0])
@@ -131,25 +129,6 @@ def _recording_priors(data: xr.Dataset, records: list[Record], period: float) ->
             f"offset{k}": uniform(own.final - first.final - room, own.final - first.final + room),
         }
     return priors
-
-
-def _trace_warnings(result: Result, problem: Problem) -> list[str]:
-    space, observed = problem.space, problem.terms[0].data
-    u = best_point(result, problem)
-    warnings = []
-    if np.sqrt(np.mean(problem.misfits(u)[0] ** 2)) > _UNEXPLAINED * observed.values.std():
-        warnings.append(
-            "The model explains little of the trace, so it may hold no ringing of this loop. "
-            "Check the channel, the unit of time, the loop's size and --position."
-        )
-    if "capacitance" in space.free and "capacitance" not in problem.given["priors"]:
-        prior, best = space.priors["capacitance"], result["capacitance"]["best"]
-        if not 1.2 * prior.lower < best < prior.upper / 1.2:
-            warnings.append(
-                f"A capacitance of {1e12 * best:.3g} pF/m is implausible for a wire on the "
-                "ground. Check the loop's size and the unit of time."
-            )
-    return warnings
 
 
 MODEL = LoopModel()

@@ -32,7 +32,8 @@ def _is_rail(values: Array, top: Array) -> bool:
     if len(top) < _FEWEST or len(others) < 8:
         return False
     next_level = np.count_nonzero(others == others.max())
-    if next_level > 1 and len(top) < _PILE_UP * next_level:
+    rounded = len(np.unique(others)) < 0.9 * len(others)
+    if rounded and len(top) < _PILE_UP * next_level:
         return False
     runs = np.split(top, np.flatnonzero(np.diff(top) > 1) + 1)
     if len(runs) > 1 or (top[0] > 0 and top[-1] < len(values) - 1):

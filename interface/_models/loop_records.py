@@ -78,8 +78,8 @@ def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
             raise InputError(no_ringing(loop, max(records, key=_from_terminals).position))
         data = noted(
             data,
-            warning="The damping resistor leaves no ringing, so the trace says little about rho. "
-            "Record again without it.",
+            warning="The damping resistor leaves no ringing, so rho rests on the shape of one "
+            "fall and on the resistor's stated value. Record again without it.",
         )
     joined = xr.concat(parts, "reading")
     joined.attrs = {**data.attrs, "records": records}

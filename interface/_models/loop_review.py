@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from rhofit._models.loop_noise import excess_misfit
 from rhofit._models.loop_options import ground_starts
 from rhofit.forward._checks import Array
 from rhofit.forward._loop_operators import LoopImpedance, LoopRingdown
@@ -17,6 +18,8 @@ from rhofit.inverse._result import Result
 _LOSSY_ALPHA = 0.98
 _LEAST_WEIGHT = 0.001
 _SAME_RHO = 1.2
+_UNEXPLAINED = 0.5
+_SMOOTH_MISFIT = 2.5
 _FIRST_STEPS, _FINALISTS, _LAST_STEPS = 5, 2, 30
 
 
@@ -36,6 +39,31 @@ def with_findings(result: Result, problem: Problem, rebuild: Callable[..., Probl
         rho_modes=modes,
         rho_under_other_models=cases,
     )
+
+
+def trace_warnings(result: Result, problem: Problem) -> list[str]:
+    """Estimated, correlated noise can absorb any smooth misfit, so it is judged here."""
+    observed, misfit = problem.terms[0].data, problem.misfits(_best_point(result, problem))[0][0]
+    warnings = []
+    if np.sqrt(np.mean(misfit**2)) > _UNEXPLAINED * observed.values.std():
+        warnings.append(
+            "The model explains little of the trace, so it may hold no ringing of this loop. "
+            "Check the channel, the unit of time, the loop's size and --position."
+        )
+    elif (excess := excess_misfit(observed, misfit)) > _SMOOTH_MISFIT:
+        warnings.append(
+            f"The misfit is smooth, and {excess:.0f} times the scatter between samples. Unless the "
+            "recorder's noise is that slow, the model is wrong, and rho with it: check "
+            "--position, --damping and --bandwidth, and try the other --coupling."
+        )
+    if "capacitance" in problem.space.free and "capacitance" not in problem.given["priors"]:
+        prior, best = problem.space.priors["capacitance"], result["capacitance"]["best"]
+        if not 1.2 * prior.lower < best < prior.upper / 1.2:
+            warnings.append(
+                f"A capacitance of {1e12 * best:.3g} pF/m is implausible for a wire on the "
+                "ground. Check the loop's size, the unit of time and --damping."
+            )
+    return warnings
 
 
 def rho_modes(result: Result) -> list[dict[str, float]]:
@@ -60,7 +88,7 @@ def _other_models(
     alpha = 1.0 if problem.space.fixed.get("alpha") == _LOSSY_ALPHA else _LOSSY_ALPHA
     needed = {"mutual_coupling": True} if other == "modal" else {}
     rivals = {other: rebuild(coupling=other, **needed), own: rebuild(fix={"alpha": alpha})}
-    best, cases = best_point(result, problem), []
+    best, cases = _best_point(result, problem), []
     with numerics():
         # With the noise as fitted, a model cannot hide its misfit in a stronger correlation.
         levels = Objective(problem).levels(problem.misfits(best))[0]
@@ -88,7 +116,7 @@ def _refit(objective: Objective, result: Result) -> Array:
     return u[[cost.argmin()]]
 
 
-def best_point(result: Result, problem: Problem) -> Array:
+def _best_point(result: Result, problem: Problem) -> Array:
     """The best fit as a batch of one, in working coordinates."""
     return problem.space.to_working(np.array([[result[n]["best"] for n in problem.space.free]]))
 

@@ -1,6 +1,7 @@
 """What one trace shows before any fit: when it is switched off, and whether it rings."""
 
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -11,6 +12,8 @@ from rhofit.forward._loop_operators import EARLIEST
 
 FEWEST_SAMPLES = 16
 _SIGNIFICANT = 5.0
+# Of the central 80 % of a unit normal distribution.
+_TRIMMED_RMS = 0.662
 _LEAST_SWING = 0.02
 _MOST_THRESHOLD = 0.25
 _SMOOTHED_PER_PERIOD = 16
@@ -34,11 +37,11 @@ class TurnOff:
     rings: bool
 
 
-def roughness(values: Array) -> float:
+def roughness(values: Array, order: int = 4) -> float:
     """The standard deviation of white noise, from differences that a smooth signal leaves alone."""
-    differences = np.abs(np.diff(values, 4))
+    differences = np.abs(np.diff(values, order))
     typical = differences[differences <= np.quantile(differences, 0.8)]
-    return float(np.sqrt(np.mean(typical**2) / 70) / 0.662)
+    return float(np.sqrt(np.mean(typical**2) / comb(2 * order, order)) / _TRIMMED_RMS)
 
 
 def find_turn_off(time: Array, current: Array, loop: Loop, position: float) -> TurnOff:
@@ -47,23 +50,23 @@ def find_turn_off(time: Array, current: Array, loop: Loop, position: float) -> T
     width = int(np.clip(period / _SMOOTHED_PER_PERIOD / interval, 1, 1 + len(time) // 40))
     final = float(current[len(current) // 2 :].mean())
     swing = uniform_filter1d(current - final, width, mode="mirror")
-    lobes = _lobes(swing, _threshold(swing, swing[width // 2 :: width]))
+    threshold = _threshold(swing, swing[width // 2 :: width])
+    lobes = _lobes(swing, threshold)
     start, stop = lobes[0]
     step = float(np.median(swing[start:stop]))
-    share = swing[:stop] / step
-    half_time = _last_above(time, share, 0.5)
-    fall = max((half_time - _last_above(time, share, 0.85)) / 0.35, period / 100)
-    ringing = 2 * float(time[lobes[1][1] - 1] - time[lobes[1][0]] + interval) if lobes[1:] else 0
-    if len(lobes) > 3:
-        ringing = float(time[lobes[3][0]] - time[lobes[1][0]])
-        _check_period(ringing, period)
-    travel = min(position, 1 - position) * np.clip(ringing or 3 * period, period, 5 * period)
-    earliest = half_time - 1.5 * fall - 0.75 * travel - 0.1 * period
+    share = swing / step
+    half_time = _last_above(time, share[:stop], 0.5)
+    fall = max((half_time - _last_above(time, share[:stop], 0.85)) / 0.35, period / 100)
+    rebound = np.max(share[stop - 1 :] - np.minimum.accumulate(share[stop - 1 :]))
+    rings = bool(rebound > 1.5 * threshold / abs(step))
+    seen = _seen_period(time, lobes, period) if rings else 3 * period
+    travel = min(position, 1 - position) * np.clip(seen, period, 5 * period)
+    earliest = float(half_time - 1.5 * fall - 0.75 * travel - 0.1 * period)
     # A record that opens after time zero may have missed the turn-off: its first lobe is a swing.
-    late = 0 < time[0] < 16 * period and half_time - time[0] < ringing
-    if earliest >= EARLIEST * period and (late or half_time - fall < 1.5 * period):
-        earliest = EARLIEST * period
-    return TurnOff(half_time, fall, float(earliest), step, final, len(lobes) > 1)
+    late = 0 < time[0] < 16 * period and half_time - time[0] < seen
+    if late or half_time - fall < 1.5 * period:
+        earliest = min(earliest, EARLIEST * period)
+    return TurnOff(half_time, fall, earliest, step, final, rings)
 
 
 def no_ringing(loop: Loop, position: float) -> str:
@@ -123,7 +126,11 @@ def _check_sampling(time: Array, interval: float, period: float) -> None:
         )
 
 
-def _check_period(seen: float, period: float) -> None:
+def _seen_period(time: Array, lobes: list[tuple[int, int]], period: float) -> float:
+    """From the swings, if there are enough of them; if not, a long guess."""
+    if len(lobes) < 4:
+        return 3 * period
+    seen = float(time[lobes[3][0]] - time[lobes[1][0]])
     if not 1 / _IMPLAUSIBLE < seen / period < _IMPLAUSIBLE:
         advice = _unit_advice(seen / period) if seen > period else "--units time=…"
         raise InputError(
@@ -131,6 +138,7 @@ def _check_period(seen: float, period: float) -> None:
             f"one near {period:.2g} s. The times are probably in the wrong unit ({advice}); if "
             "not, check the loop's size, or pick out one turn-off with --min-time and --max-time"
         )
+    return seen
 
 
 def _unit_advice(excess: float) -> str:
