@@ -7,6 +7,9 @@ from rhofit.forward._checks import Array, InputError, finite, non_negative, posi
 from rhofit.forward._loop import Loop
 from rhofit.forward._loop_operators import LoopRingdown, checked_positions
 
+# More than a fit can afford, since a snapshot is drawn to show the fronts.
+_HARMONICS = 2048
+
 
 def loop_snapshots(
     loop: Loop,
@@ -23,7 +26,7 @@ def loop_snapshots(
     The source falls linearly for `ramp` seconds from time 0. See `Loop` for the rest.
     """
     times, positions = np.meshgrid(finite("time", time), checked_positions(position), indexing="ij")
-    operator = LoopRingdown(loop, times.ravel(), position=positions.ravel())
+    operator = LoopRingdown(loop, times.ravel(), position=positions.ravel(), harmonics=_HARMONICS)
     ground = {"rho": float(rho), "capacitance": float(capacitance), "alpha": float(alpha)}
     return operator(**ground, current=1, t0=0, ramp=float(ramp), baseline=0).reshape(times.shape)
 
