@@ -10,7 +10,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from rhofit.forward._checks import Array
 
-_POINTS_PER_DECADE = 14
+_POINTS_PER_DECADE = 16
 _SPLINE_DEGREE = 9
 # The weights fall quickly below 1/distance, so the grid may widen there.
 _WIDENING = 1.12

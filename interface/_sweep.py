@@ -42,7 +42,11 @@ def sweep(
     settings = [name for name in axes if name in source.settings]
     parameters = [name for name in axes if name not in settings]
     grid = dict(
-        zip(parameters, np.meshgrid(*map(axes.get, parameters), indexing="ij"), strict=True)
+        zip(
+            parameters,
+            np.meshgrid(*(axes[name] for name in parameters), indexing="ij"),
+            strict=True,
+        )
     )
     blocks = [
         source.predict(dict(zip(settings, values, strict=True)), grid)

@@ -32,8 +32,12 @@ def descend(
     iterations: int,
     tolerance: float = 1e-3,
     pull: Pull | None = None,
+    enough: float = -np.inf,
 ) -> tuple[Array, Array]:
-    """Where each start ends, and its cost there, not counting `pull`."""
+    """Where each start ends, and its cost there, not counting `pull`.
+
+    A descent stops when it expects to gain less than `tolerance`, or is below `enough`.
+    """
     lower, upper = objective.space.lower + _INSIDE, objective.space.upper - _INSIDE
     active = np.arange(len(starts))
     state = _evaluate(objective, np.clip(starts, lower, upper), active, pull)
@@ -61,7 +65,7 @@ def descend(
         if pull is None:
             behind = state.cost[active] - state.cost.min() - _HOPELESS
             settled |= better & (remaining < iterations - 8) & (behind > 3 * remaining * gain)
-        active = active[~settled]
+        active = active[~settled & (state.total[active] > enough)]
     return state.u, state.cost
 
 

@@ -68,7 +68,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Re
     value, lower, upper = map(gauges.to_physical, (centre, ends.lower, ends.upper))
     sd = sd * np.where(gauges.logarithmic, value, 1)
     # The curvature at one point says little about a quantity that is not resolved.
-    loose = np.array(statuses) != RESOLVED
+    loose = (np.array(statuses) != RESOLVED) & np.isfinite(upper - lower)
     sd = np.where(loose, np.maximum(sd, (upper - lower) / (2 * critical)), sd)
 
     noise = _noise_intervals(problem, fits)

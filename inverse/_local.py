@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -82,7 +83,7 @@ def _statements(
     loose, explained = np.flatnonzero(sd > _UNRESOLVED), set()
     for first, second in combinations(loose, 2):
         pair = [first, second]
-        forms = {}
+        forms: dict[str, Any] = {}
         if relative[pair].all():
             forms |= {
                 f"{names[second]}/{names[first]}": [-1, 1],

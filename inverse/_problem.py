@@ -24,10 +24,10 @@ _DRAW_ATTEMPTS = 200
 class Effort:
     """How much work a problem gets by default. Counts, not seconds, so that a seed repeats."""
 
-    screened: int = 512
+    screened: int = 1024
     """Prior draws whose misfit the global search looks at."""
-    descents: int = 32
-    """How many of the best are followed downhill, beside the model's own guesses."""
+    descents: int = 64
+    """How many of them are followed downhill, beside the model's own guesses."""
     walkers: int = 256
     """Walkers in each ensemble."""
     budget: int = 3_000_000

@@ -15,7 +15,7 @@ from rhofit.inverse._objective import Objective
 from rhofit.inverse._slopes import Gauges
 
 _ROUNDS = 16
-_ITERATIONS = 4
+_ITERATIONS = 12
 _GROWTH = 3.0
 _CLOSE = 0.03
 # The penalty lets the quantity stop this share of a stride short of its target.
@@ -56,13 +56,16 @@ def profile(objective: Objective, known: Array, sd: Array, critical: float) -> P
     end = inside.copy()
     active = np.flatnonzero((stride > 0) & np.isfinite(stride))
 
-    for _ in range(_ROUNDS):
+    # Without priors no wall ends a long valley, so it is followed for longer.
+    for _ in range(_ROUNDS if space.proper.all() else 8 * _ROUNDS):
         active = active[wall[active] - inside[active] > 1e-3 * stride[active]]
         if not len(active):
             break
         step = np.minimum(stride[active], 1.2 * (wall - inside)[active])
         push = _Push(gauges, which[active], side[active], inside[active] + step, _SLACK * step)
-        u, cost = descend(objective, models[active], _ITERATIONS, 0.02, push)
+        u, cost = descend(
+            objective, models[active], _ITERATIONS, 0.05, push, floor + 0.6 * critical**2
+        )
         value = gauges(u)[np.arange(len(u)), which[active]] * side[active]
         new_root = np.sqrt(np.maximum(cost - floor, 0))
         moved, rise = value - inside[active], new_root - root[active]

@@ -37,7 +37,7 @@ def search(objective: Objective, rng: np.random.Generator) -> Ends:
     if problem.space.proper.all():
         effort = problem.context.effort
         pool = problem.draw(effort.screened, rng)
-        best = pool[np.argsort(objective.cost(pool))[: effort.descents]]
+        best = _promising(pool, objective.cost(pool), effort.descents)
         u, cost = descend(objective, np.vstack([best, _guesses(problem, rng)]), _ITERATIONS)
     else:
         u = _user_start(problem)[None]
@@ -67,6 +67,19 @@ def group_minima(objective: Objective, ends: Ends) -> Array:
         waiting = others[~joined]
     labels[np.isin(labels, waiting)] = -1
     return labels
+
+
+def _promising(pool: Array, cost: Array, count: int) -> Array:
+    """The best models, and as many that are only the best of their neighbourhood.
+
+    The best alone may all lie in one broad basin, beside a narrow one that is deeper.
+    """
+    ranked = pool[np.argsort(cost)[: np.isfinite(cost).sum() or 1]]
+    squares = (ranked**2).sum(axis=1)
+    gaps = squares[:, None] + squares - 2 * ranked @ ranked.T
+    isolation = np.where(np.tri(len(ranked), k=-1, dtype=bool), gaps, np.inf).min(axis=1)
+    isolation[: (count + 1) // 2] = np.inf
+    return ranked[np.argsort(-isolation, kind="stable")[:count]]
 
 
 def _duplicates(objective: Objective, ends: Ends) -> Array:

@@ -66,7 +66,11 @@ class ColeColeModel(SpectralModel):
         return [guess]
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(descents=12 * options["terms"], walkers=128 if options["terms"] == 1 else 256)
+        return Effort(
+            screened=512,
+            descents=12 * options["terms"],
+            walkers=128 if options["terms"] == 1 else 256,
+        )
 
 
 MODEL = ColeColeModel()

@@ -60,7 +60,7 @@ class ElectrodeModel(SpectralModel):
         }
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(walkers=64, budget=1_000_000)
+        return Effort(screened=512, descents=32, walkers=64, budget=1_000_000)
 
     def review(
         self, result: Result, problem: Problem, data: xr.Dataset, rebuild: Callable[..., Problem]

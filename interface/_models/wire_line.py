@@ -51,7 +51,7 @@ class WireLineModel(SpectralModel):
         } | classical
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(descents=16, walkers=128)
+        return Effort(screened=256, descents=16, walkers=128)
 
     def review(
         self, result: Result, problem: Problem, data: xr.Dataset, rebuild: Callable[..., Problem]

@@ -57,8 +57,8 @@ def _section(survey: xr.Dataset, stations: int) -> Figure:
         )
     if len(x) <= _MOST_LABELS:
         beside = across + width * np.linspace(-0.2, 0.2, len(layers))
-        ends = (depths[key].values.ravel() for key in ("lower", "upper"))
-        axes.vlines(beside.ravel(), *ends, color="#e03030", linewidth=1.2)
+        shallow, deep = (depths[key].values.ravel() for key in ("lower", "upper"))
+        axes.vlines(beside.ravel(), shallow, deep, color="#e03030", linewidth=1.2)
         axes.secondary_xaxis("top").set_xticks(
             x, survey["station"].values, rotation=30, ha="left", size="small", parse_math=False
         )
