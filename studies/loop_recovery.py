@@ -45,7 +45,8 @@ def main(coupling="published"):
         frequency = loop.ringing(rho=rho, capacitance=capacitance, alpha=alpha).frequency
         print(
             f"{rho:5g} Ω·m: {found['lower']:7.4g} to {found['upper']:7.4g}   "
-            f"{1e12 * capacitance:4.0f} pF/m: {1e12 * c['lower']:6.1f} to {1e12 * c['upper']:6.1f}   "
+            f"{1e12 * capacitance:4.0f} pF/m: "
+            f"{1e12 * c['lower']:6.1f} to {1e12 * c['upper']:6.1f}   "
             f"frequency {100 * (result['ring_frequency']['median'] / frequency - 1):+.2f} %   "
             f"{'inside' if all(covered[-1]) else 'OUTSIDE'}   {result.seconds:.0f} s"
             f"{'' if result.converged else '   NOT CONVERGED'}",

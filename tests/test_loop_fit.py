@@ -27,14 +27,11 @@ def near(result, name, truth):
 def test_independent_traces_are_recovered_without_a_start(rho, capacitance):
     time = TIME[101::2]
     clean = harmonic_sum(time, rho, capacitance * 1e-12, ramp=2e-6, half_period=8e-4)
-    data = {"time": time, "current": noisy(clean, 0.005)}
-    result = rhofit.least_squares(rhofit.make_problem("loop", data, **SQUARE))
-    # Conductive ground has a twin near 500 Ω·m, so the truth need not be the best of the modes.
-    for name, truth in (("rho", rho), ("capacitance", capacitance * 1e-12)):
-        assert result[name]["lower"] < truth < result[name]["upper"]
-    assert any(mode["parameters"]["rho"] == pytest.approx(rho, rel=0.3) for mode in result.modes)
-    ringing = Loop(**SQUARE).ringing(rho=rho, capacitance=capacitance * 1e-12)
-    assert result["ring_frequency"]["best"] == pytest.approx(ringing.frequency, rel=1e-3)
+    # Without noise the truth must win. studies/loop_recovery.py counts intervals under noise.
+    posed = rhofit.make_problem("loop", {"time": time, "current": clean}, **SQUARE, error=0.02)
+    result = rhofit.least_squares(posed, intervals="linear")
+    assert result["rho"]["best"] == pytest.approx(rho, rel=0.01)
+    assert result["capacitance"]["best"] == pytest.approx(capacitance * 1e-12, rel=1e-3, abs=0)
 
 
 def test_reference_trace_fits_back(shared):
