@@ -1,4 +1,9 @@
-"""A first map of the posterior: local Gaussians at the minima and all along their valleys."""
+"""A map of the posterior: local Gaussians at the minima and all along their valleys.
+
+Walkers take hundreds of steps to creep down a thin valley, and look converged meanwhile. A descent
+that is tethered to a far point lands in that valley at once, and a proposal component placed there
+lets walkers jump to it.
+"""
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -7,62 +12,91 @@ from rhofit.forward._checks import Array
 from rhofit.inverse._covariance import spread
 from rhofit.inverse._descent import descend
 from rhofit.inverse._mixture import Mixture
-from rhofit.inverse._objective import Objective
 from rhofit.inverse._optimum import Optimum
 
-_ITERATIONS = 14
 _ABOVE_BEST = 25.0
-_APART = 0.3
 _WIDEST = 0.3
-_PER_PARAMETER = 6
-_PROBES = 16
+_COMPONENTS_PER_PARAMETER = 6
+_PROBES_PER_PARAMETER = 16
+_SCOUTS_PER_PARAMETER = 6
+# Curvature is checked this many standard deviations out, and this much extra cost is let pass.
+_REACH, _BEND = 1.5, 3.0
 
 
-def chart(optimum: Optimum, rng: np.random.Generator) -> Mixture:
-    """Walkers take hundreds of steps to creep down a valley of equivalent models, and look
-    converged meanwhile. Descents that are tethered to random models land all along it at once."""
-    objective, problem = optimum.objective, optimum.objective.problem
-    size = len(problem.space)
-    anchors = problem.draw(_PROBES * size, rng)
-    stiffness = rng.uniform(0.7, 2.5, len(anchors))[:, None]
+class Atlas:
+    def __init__(self, optimum: Optimum, rng: np.random.Generator) -> None:
+        self._optimum, self._rng = optimum, rng
+        self._problem = optimum.objective.problem
+        self._frozen = optimum.objective.held_at(optimum.best)
+        self._size = len(self._problem.space)
 
-    def tether(u: Array, rows: Array) -> tuple[Array, Array]:
-        return stiffness[rows] * (u - anchors[rows]), stiffness[rows, :, None] * np.eye(size)
+    def chart(self) -> Mixture:
+        """From descents that are tethered to draws from the prior."""
+        modes, ends = self._optimum.modes.u, self._optimum.ends.u
+        anchors = self._problem.draw(_PROBES_PER_PARAMETER * self._size, self._rng)
+        starts = np.resize(spread_out(ends, len(anchors), 0.3), anchors.shape)
+        starts[::3] = anchors[::3]
+        stiffness = self._rng.uniform(0.7, 2.5, (len(anchors), 1)) * np.ones(self._size)
+        found = np.vstack([modes, self._tethered(starts, anchors, stiffness, 14)])
+        most = len(modes) + _COMPONENTS_PER_PARAMETER * self._size
+        u = spread_out(found, most, 0.3, first=len(modes))
+        z = self._with_noise(u)
+        factors = self.shapes(z)
+        log_mass = np.linalg.slogdet(factors)[1] - 0.5 * self._optimum.objective.cost(u)
+        return Mixture(np.exp(0.5 * np.maximum(log_mass - log_mass.max(), -14)), z, factors)
 
-    starts = np.resize(spread_out(optimum.ends.u, len(anchors)), anchors.shape)
-    starts[::3] = anchors[::3]
-    u, cost = descend(objective, starts, _ITERATIONS, 0.05, tether)
-    near = u[np.argsort(cost)][: np.sum(cost < optimum.modes.cost[0] + _ABOVE_BEST)]
-    u = spread_out(np.vstack([optimum.modes.u, near]), _PER_PARAMETER * size, len(optimum.modes.u))
+    def scout(self, walkers: Array) -> Array:
+        """Points on the valley floors beyond the outermost walkers."""
+        u = walkers[:, : self._size]
+        centre, sd = u.mean(axis=0), u.std(axis=0) + 1e-12
+        outermost = np.concatenate([u.argmin(axis=0), u.argmax(axis=0)])
+        starts = np.resize(u[outermost], (_SCOUTS_PER_PARAMETER * self._size, self._size))
+        anchors = centre + (starts - centre) * self._rng.uniform(1.0, 3.0, (len(starts), 1))
+        return self._with_noise(self._tethered(starts, anchors, 0 * starts + 1.5 / sd, 7))
 
-    noise = problem.noise_space
-    levels = objective.levels(problem.misfits(u))[:, noise.columns]
-    z = np.hstack([u, np.clip(noise.to_working(levels), noise.lower, noise.upper)])
-    factors = local_shapes(objective, z)
-    log_mass = np.linalg.slogdet(factors)[1] - 0.5 * objective.cost(u)
-    return Mixture(np.exp(0.5 * np.maximum(log_mass - log_mass.max(), -14)), z, factors)
+    def shapes(self, z: Array) -> Array:
+        """Covariance factors from the curvature at each z, cut short where the valley bends."""
+        problem, noise = self._problem, self._problem.noise_space
+        u, w = np.hsplit(z, [self._size])
+        cost, _, jacobians = self._frozen.linearise(u)
+        axes = np.array([spread(j, problem.space, _WIDEST).factor for j in jacobians])
+        steps = _REACH * axes.transpose(0, 2, 1)
+        tips = np.stack([u[:, None] + steps, u[:, None] - steps])
+        rise = self._frozen.cost(tips.reshape(-1, self._size)).reshape(tips.shape[:3])
+        rise = np.where(np.isfinite(rise), rise - cost[:, None], np.inf).min(axis=0) - _REACH**2
+        # Leaving a bent valley along its tangent costs as the fourth power of the distance.
+        axes *= (_BEND / np.maximum(np.nan_to_num(rise, posinf=0), _BEND))[:, None, :] ** 0.25
+        factors = []
+        for of_model, levels, slopes in zip(axes, noise.values(w), noise.slopes(w), strict=True):
+            pairs = zip(problem.terms, problem.noise_columns, strict=True)
+            errors = np.concatenate([t.likelihood.estimate_errors(levels[at]) for t, at in pairs])
+            of_noise = np.diag(np.minimum(errors[noise.columns] / slopes, _WIDEST))
+            factors.append(block_diag(of_model, of_noise))
+        return np.array(factors)
+
+    def _tethered(self, starts: Array, anchors: Array, stiffness: Array, steps: int) -> Array:
+        """The ends that fit well enough to matter, best first."""
+
+        def tether(u: Array, rows: Array) -> tuple[Array, Array]:
+            slopes = stiffness[rows, :, None] * np.eye(self._size)
+            return stiffness[rows] * (u - anchors[rows]), slopes
+
+        u, cost = descend(self._optimum.objective, starts, steps, 0.05, tether)
+        return u[np.argsort(cost)][: np.sum(cost < self._optimum.modes.cost[0] + _ABOVE_BEST)]
+
+    def _with_noise(self, u: Array) -> Array:
+        noise = self._problem.noise_space
+        if not len(u):
+            return np.empty((0, self._size + len(noise)))
+        levels = self._optimum.objective.levels(self._problem.misfits(u))[:, noise.columns]
+        return np.hstack([u, np.clip(noise.to_working(levels), noise.lower, noise.upper)])
 
 
-def spread_out(points: Array, most: int, first: int = 1) -> Array:
-    """The `first` points, then always the one furthest from those taken, while any is far."""
+def spread_out(points: Array, most: int, apart: float, first: int = 1) -> Array:
+    """The `first` points, then always the one furthest from those taken, while that is `apart`."""
     taken = list(range(first))
     gaps = np.linalg.norm(points[:, None] - points[:first], axis=2).min(axis=1)
-    while len(taken) < most and gaps.max() > _APART:
+    while len(taken) < most and gaps.max() > apart:
         taken.append(int(gaps.argmax()))
         gaps = np.minimum(gaps, np.linalg.norm(points - points[taken[-1]], axis=1))
     return points[taken]
-
-
-def local_shapes(objective: Objective, z: Array) -> Array:
-    """Covariance factors from the curvature at each z, cut short where a valley may bend."""
-    problem = objective.problem
-    noise, (u, w) = problem.noise_space, np.hsplit(z, [len(problem.space)])
-    factors = []
-    for jacobian, levels, slopes in zip(
-        objective.linearise(u).jacobian, noise.values(w), noise.slopes(w), strict=True
-    ):
-        pairs = zip(problem.terms, problem.noise_columns, strict=True)
-        errors = np.concatenate([t.likelihood.estimate_errors(levels[at]) for t, at in pairs])
-        of_noise = np.diag(np.minimum(errors[noise.columns] / slopes, _WIDEST))
-        factors.append(block_diag(spread(jacobian, problem.space, _WIDEST).factor, of_noise))
-    return np.array(factors)

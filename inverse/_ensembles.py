@@ -7,7 +7,7 @@ import emcee
 import numpy as np
 
 from rhofit.forward._checks import Array, InputError
-from rhofit.inverse._atlas import chart, local_shapes, spread_out
+from rhofit.inverse._atlas import Atlas, spread_out
 from rhofit.inverse._mixture import Mixture, fit_mixture
 from rhofit.inverse._moves import MixtureMove, StackedDEMove
 from rhofit.inverse._optimum import Optimum
@@ -24,6 +24,8 @@ _POINTS_PER_COMPONENT = 150
 _MOST_COMPONENTS = 160
 _UNDERSERVED_SHARE = 0.025
 _FEWEST_WALKERS = 64
+# The proposal lacks where its density is this many e-folds short of the posterior's.
+_LACKING = 2.5
 
 
 class Run(NamedTuple):
@@ -40,13 +42,13 @@ class Ensembles:
     ) -> None:
         self.problem, self._rng, self._tick = optimum.objective.problem, rng, tick
         self.evaluations = 0
-        self._objective = optimum.objective
         self._target = LogPosterior(self.problem, _LADDER[0])
-        self._atlas = self._patches = chart(optimum, rng)
+        self._atlas = Atlas(optimum, rng)
+        self._chart = self._outposts = self._atlas.chart()
         self._prior = self._around_prior()
-        self.fitted = self._tempered(self._atlas)
+        self.fitted = self._tempered(self._chart)
         self._z, self._log_prob = self._start(CHAINS * walkers)
-        self._growth = (self._z.shape[1] + 1) // 2
+        self._growth = max((self._z.shape[1] + 1) // 2, 4)
 
     @property
     def size(self) -> int:
@@ -56,12 +58,14 @@ class Ensembles:
         for warmth, cooler in zip(_LADDER, [*_LADDER[1:], 1.0], strict=True):
             run = self.run(_STEPS_PER_RUNG)
             self._refit(Run(run.z[2:], run.log_prob[2:]), self._growth // 2, _EM_ITERATIONS)
+            self._scout(run)
             self.fitted = self.fitted.widened((warmth / cooler) ** 0.25)
             self._cool_to(cooler)
 
     def adapt(self, run: Run) -> None:
         """Fit a finer proposal to `run`, which thereby becomes warm-up."""
         self._refit(run, 3 * self._growth, 2 * _EM_ITERATIONS)
+        self._scout(run)
 
     def thin_out(self) -> None:
         """Fewer walkers, for when they need more steps and not more company."""
@@ -74,8 +78,8 @@ class Ensembles:
         proposal = Mixture.joined(
             [
                 (0.85, self.fitted.levelled(0.7)),
-                (0.09, self._tempered(self._atlas)),
-                (0.05, self._patches),
+                (0.06, self._tempered(self._chart)),
+                (0.08, self._outposts),
                 (0.01, self._prior),
             ]
         )
@@ -107,13 +111,24 @@ class Ensembles:
         growth = min(growth, (_MOST_COMPONENTS - len(start)) // 2)
         if growth > 0:
             lack = log_prob - start.log_density(z)
-            places = spread_out(
-                z[np.argsort(-lack)[: 1 + int(_UNDERSERVED_SHARE * len(z))]], growth
-            )
-            shapes = local_shapes(self._objective, places)
-            self._patches = self._tempered(Mixture(np.ones(len(places)), places, shapes))
-            start = Mixture.joined([(0.95, start), (0.05, self._patches)])
-        self.fitted = fit_mixture(z, start, growth, iterations)
+            worst = z[np.argsort(-lack)[: 1 + int(_UNDERSERVED_SHARE * len(z))]]
+            start = Mixture.joined([(0.95, start), (0.05, self._patch(worst, growth))])
+        self.fitted = fit_mixture(z, start, max(growth, 0), iterations)
+
+    def _scout(self, run: Run) -> None:
+        """Add outposts where the posterior goes on beyond both the walkers and the proposal."""
+        z, log_prob = run.z[-1], run.log_prob[-1]
+        usual = np.median(log_prob - self.fitted.log_density(z))
+        if len(points := self._atlas.scout(run.z.reshape(-1, z.shape[1]))):
+            known = Mixture.joined([(0.9, self.fitted), (0.1, self._outposts)])
+            lack = self._target(points) - known.log_density(points) - usual
+            if len(points := points[np.argsort(-lack)][: np.sum(lack > _LACKING)]):
+                new = self._patch(points, 3 * self._growth)
+                self._outposts = Mixture.joined([(0.5, self._outposts), (0.5, new)])
+
+    def _patch(self, points: Array, most: int) -> Mixture:
+        places = spread_out(points, most, 0.0)
+        return self._tempered(Mixture(np.ones(len(places)), places, self._atlas.shapes(places)))
 
     def _cool_to(self, warmth: float) -> None:
         """Raise the likelihood's power, and resample each ensemble to follow it."""
@@ -135,7 +150,7 @@ class Ensembles:
 
     def _start(self, count: int) -> tuple[Array, Array]:
         """Walkers scattered over the atlas, closer in for those that land outside the prior."""
-        atlas, random = self._atlas, np.random.RandomState(self._rng.integers(2**32))
+        atlas, random = self._chart, np.random.RandomState(self._rng.integers(2**32))
         z, log_prob = np.empty((count, atlas.means.shape[1])), np.full(count, -np.inf)
         for attempt in range(200):
             if not len(rows := np.flatnonzero(np.isinf(log_prob))):

@@ -1,4 +1,5 @@
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -59,7 +60,7 @@ def potential_by_quadrature(r, rho, h):
         return (solution[0] + solution[n] * decay[0] - rho[0]) * j0(k * r)
 
     edges = np.linspace(0, 14 / depths[0], 40)
-    return rho[0] / r + sum(quad(excess, *ends)[0] for ends in zip(edges, edges[1:], strict=False))
+    return rho[0] / r + sum(quad(excess, *ends)[0] for ends in pairwise(edges))
 
 
 def test_four_layers_and_any_array_against_quadrature():
