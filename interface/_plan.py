@@ -16,7 +16,7 @@ from rhofit.inverse._noise import parse_error
 from rhofit.inverse._problem import Problem
 from rhofit.priors._spec import as_prior
 
-_ASSUMED_ERROR = 0.02
+_ASSUMED_ERROR = "2%"
 
 
 def plan(model: str, geometry: Any = None, **options: Any) -> Problem:
@@ -42,15 +42,13 @@ def planned(setup: Setup, layout: xr.Dataset) -> Problem:
     operator, defaults = model.operator(layout, options), model.defaults(layout, options)
     defaults.pop("noise", None)
     typical = _typical_values(setup, operator, defaults)
-    placeholder = layout.assign(model.tabulate(layout, operator(**typical)).data_vars)
-    stated = None if setup.error is None else parse_error(setup.error)
-    if stated is None:
-        relative = model.noise(placeholder, None, options).relative
-        peak = float(np.abs(model.observed(placeholder)).max())
-        stated = parse_error(f"{100 * _ASSUMED_ERROR:g}%" if relative else _ASSUMED_ERROR * peak)
-        of = "" if relative else " of the peak"
-        note = f"No --error was given, so errors of {100 * _ASSUMED_ERROR:g} %{of} are assumed."
+    predicted = operator(**typical)
+    placeholder = layout.assign(model.tabulate(layout, predicted).data_vars)
+    if setup.error is None:
+        note = f"No --error was given, so errors of {_ASSUMED_ERROR} are assumed."
         placeholder = noted(placeholder, note=note)
+    stated = parse_error(_ASSUMED_ERROR if setup.error is None else setup.error)
+    stated = model.planned_noise(stated, predicted)
     noise = replace(stated, student_t=options["student_t"] or stated.student_t)
     return setup.assemble(placeholder, operator, noise, defaults, planned=True)
 

@@ -37,7 +37,8 @@ def simulate(
     if predicted.ndim != 1:
         raise InputError("give one value a parameter; `sweep` runs over many")
     if error is not None:
-        likelihood = Likelihood(parse_error(error), predicted, "")
+        noise = setup.model.planned_noise(parse_error(error), predicted)
+        likelihood = Likelihood(noise, predicted, "")
         if likelihood.parameters:
             raise InputError("a simulation needs errors of a stated size, without correlation")
         predicted = likelihood.simulate(predicted[None], np.empty((1, 0)), generator(seed))[0]

@@ -16,9 +16,11 @@ from rhofit.inverse._optimum import Optimum
 
 _ABOVE_BEST = 25.0
 _WIDEST = 0.3
-_COMPONENTS_PER_PARAMETER = 6
-_PROBES_PER_PARAMETER = 16
-_SCOUTS_PER_PARAMETER = 6
+_COMPONENTS, _COMPONENTS_PER_PARAMETER = 32, 6
+_PROBES, _PROBES_PER_PARAMETER = 80, 14
+_SCOUTS, _SCOUTS_PER_PARAMETER = 48, 6
+# The squared Mahalanobis distance within which a component covers a point.
+_COVERED = 4.0
 # Curvature is checked this many standard deviations out, and this much extra cost is let pass.
 _REACH, _BEND = 1.5, 3.0
 
@@ -33,28 +35,39 @@ class Atlas:
     def chart(self) -> Mixture:
         """From descents that are tethered to draws from the prior."""
         modes, ends = self._optimum.modes.u, self._optimum.ends.u
-        anchors = self._problem.draw(_PROBES_PER_PARAMETER * self._size, self._rng)
-        starts = np.resize(spread_out(ends, len(anchors), 0.3), anchors.shape)
+        anchors = self._problem.draw(max(_PROBES_PER_PARAMETER * self._size, _PROBES), self._rng)
+        starts = np.resize(_spread_out(ends), anchors.shape)
         starts[::3] = anchors[::3]
         stiffness = self._rng.uniform(0.7, 2.5, (len(anchors), 1)) * np.ones(self._size)
-        found = np.vstack([modes, self._tethered(starts, anchors, stiffness, 14)])
-        most = len(modes) + _COMPONENTS_PER_PARAMETER * self._size
-        u = spread_out(found, most, 0.3, first=len(modes))
-        z = self._with_noise(u)
-        factors = self.shapes(z)
-        log_mass = np.linalg.slogdet(factors)[1] - 0.5 * self._optimum.objective.cost(u)
-        return Mixture(np.exp(0.5 * np.maximum(log_mass - log_mass.max(), -14)), z, factors)
+        u = np.vstack([modes, self._tethered(starts, anchors, stiffness, 14)])
+        most = len(modes) + max(_COMPONENTS_PER_PARAMETER * self._size, _COMPONENTS)
+        cover = self.cover(self._with_noise(u), most, first=len(modes))
+        cost = self._optimum.objective.cost(cover.means[:, : self._size])
+        log_mass = np.linalg.slogdet(cover.factors)[1] - 0.5 * cost
+        weights = np.exp(0.5 * np.maximum(log_mass - log_mass.max(), -14))
+        return Mixture(weights, cover.means, cover.factors)
 
     def scout(self, walkers: Array) -> Array:
-        """Points on the valley floors beyond the outermost walkers."""
-        u = walkers[:, : self._size]
+        """Points on the valley floors: beyond the outermost walkers, and between any two."""
+        u, rng = walkers[:, : self._size], self._rng
         centre, sd = u.mean(axis=0), u.std(axis=0) + 1e-12
-        outermost = np.concatenate([u.argmin(axis=0), u.argmax(axis=0)])
-        starts = np.resize(u[outermost], (_SCOUTS_PER_PARAMETER * self._size, self._size))
-        anchors = centre + (starts - centre) * self._rng.uniform(1.0, 3.0, (len(starts), 1))
-        return self._with_noise(self._tethered(starts, anchors, 0 * starts + 1.5 / sd, 7))
+        count = max(_SCOUTS_PER_PARAMETER * self._size, _SCOUTS) // 2
+        outer = np.resize(u[np.append(u.argmin(axis=0), u.argmax(axis=0))], (count, self._size))
+        beyond = centre + (outer - centre) * rng.uniform(1.0, 3.0, (count, 1))
+        inner, partner = u[rng.integers(len(u), size=(2, count))]
+        between = inner + (partner - inner) * rng.uniform(0.1, 0.5, (count, 1))
+        starts, anchors = np.vstack([outer, inner]), np.vstack([beyond, between])
+        return self._with_noise(self._tethered(starts, anchors, 0 * starts + 2 / sd, 7))
 
-    def shapes(self, z: Array) -> Array:
+    def cover(self, z: Array, most: int, first: int = 1) -> Mixture:
+        """Equal components at the `first` points, then at the least covered, until all are."""
+        every = Mixture(np.ones(len(z)), z, self._shapes(z))
+        distances, taken = every.distances(z), list(range(first))
+        while len(taken) < most and (gaps := distances[taken].min(axis=0)).max() > _COVERED:
+            taken.append(int(gaps.argmax()))
+        return Mixture(np.ones(len(taken)), z[taken], every.factors[taken])
+
+    def _shapes(self, z: Array) -> Array:
         """Covariance factors from the curvature at each z, cut short where the valley bends."""
         problem, noise = self._problem, self._problem.noise_space
         u, w = np.hsplit(z, [self._size])
@@ -92,11 +105,10 @@ class Atlas:
         return np.hstack([u, np.clip(noise.to_working(levels), noise.lower, noise.upper)])
 
 
-def spread_out(points: Array, most: int, apart: float, first: int = 1) -> Array:
-    """The `first` points, then always the one furthest from those taken, while that is `apart`."""
-    taken = list(range(first))
-    gaps = np.linalg.norm(points[:, None] - points[:first], axis=2).min(axis=1)
-    while len(taken) < most and gaps.max() > apart:
+def _spread_out(points: Array) -> Array:
+    """The first point, then always the one furthest from those taken, while that is far."""
+    taken, gaps = [0], np.linalg.norm(points - points[0], axis=1)
+    while gaps.max() > _WIDEST:
         taken.append(int(gaps.argmax()))
         gaps = np.minimum(gaps, np.linalg.norm(points - points[taken[-1]], axis=1))
     return points[taken]

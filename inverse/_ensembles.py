@@ -7,7 +7,7 @@ import emcee
 import numpy as np
 
 from rhofit.forward._checks import Array, InputError
-from rhofit.inverse._atlas import Atlas, spread_out
+from rhofit.inverse._atlas import Atlas
 from rhofit.inverse._mixture import Mixture, fit_mixture
 from rhofit.inverse._moves import MixtureMove, StackedDEMove
 from rhofit.inverse._optimum import Optimum
@@ -124,11 +124,10 @@ class Ensembles:
             lack = self._target(points) - known.log_density(points) - usual
             if len(points := points[np.argsort(-lack)][: np.sum(lack > _LACKING)]):
                 new = self._patch(points, 3 * self._growth)
-                self._outposts = Mixture.joined([(0.5, self._outposts), (0.5, new)])
+                self._outposts = Mixture.joined([(0.5, self._outposts), (0.5, new)]).levelled(0.7)
 
     def _patch(self, points: Array, most: int) -> Mixture:
-        places = spread_out(points, most, 0.0)
-        return self._tempered(Mixture(np.ones(len(places)), places, self._atlas.shapes(places)))
+        return self._tempered(self._atlas.cover(points[:: 1 + len(points) // (4 * most)], most))
 
     def _cool_to(self, warmth: float) -> None:
         """Raise the likelihood's power, and resample each ensemble to follow it."""

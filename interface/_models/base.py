@@ -57,6 +57,10 @@ class Model(ABC):
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         """From the user's `--error` if `stated`, else from the file, else to be estimated."""
 
+    def planned_noise(self, stated: Noise, predicted: Array) -> Noise:
+        """What a stated error means where there are no data yet, only a prediction."""
+        return stated
+
     def guesses(self, data: xr.Dataset, options: Options) -> Sequence[Mapping[str, ArrayLike]]:
         """Blocks of starting models read off the data, which join the global search."""
         return ()
