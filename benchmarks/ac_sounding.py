@@ -65,7 +65,9 @@ def by_bipole(points):
 
 def main():
     exact = by_bipole((21, 9))
-    operator = AcSounding(Electrodes.schlumberger(AB2, MN2), 3, frequency=625, cable_offset=OFFSET)
+    operator = AcSounding(
+        Electrodes.schlumberger(AB2, MN2), 3, frequency=625, cable_offset=OFFSET, ab_offset=0
+    )
     truth = np.array([[*RHO, *THICKNESS]], dtype=float)
     batch = truth * np.exp(0.3 * np.random.default_rng(0).standard_normal((1024, 5)))
     batched = best_seconds(lambda: operator.predict(batch)) / len(batch)
@@ -86,7 +88,7 @@ def main():
 
     results = []
     for name, options in (
-        ("modulus", {"cable_offset": OFFSET}),
+        ("modulus", {"cable_offset": OFFSET, "ab_offset": 0}),
         ("with phase and a fitted offset", {"coupling": "cable", "phase": True}),
     ):
 

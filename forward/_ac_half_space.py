@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from rhofit.forward._ac_formulas import four_pole_resistivity, propagation
-from rhofit.forward._ac_layout import Layout, PublishedArray, chosen_coupling, reach
+from rhofit.forward._ac_layout import (
+    Layout,
+    PublishedArray,
+    chosen_ab_offset,
+    chosen_coupling,
+    reach,
+)
 from rhofit.forward._ac_wires import tabulated
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import Array, InputError
@@ -33,14 +39,15 @@ class HalfSpace:
         coupling: str | None = None,
         cable_offset: float | None = None,
         cable_route: Any = None,
-        ab_offset: float = 0.0,
+        ab_offset: float | None = None,
     ) -> None:
         self.coupling = chosen_coupling(coupling, cable_offset, cable_route, ab_offset)
         self._published = PublishedArray(electrodes) if self.coupling == "published" else None
         if self._published is None:
             if cable_offset is None and cable_route is None:
                 raise InputError("say where the cable lies, with --cable-offset or --cable-route")
-            rules = Layout(electrodes, ab_offset).cable_rules(cable_offset, cable_route)
+            layout = Layout(electrodes, chosen_ab_offset(cable_offset, ab_offset))
+            rules = layout.cable_rules(cable_offset, cable_route)
             self._distances, self._weights = tabulated(rules)
         self.spacing = reach(electrodes)
         self._rows = np.arange(len(electrodes))

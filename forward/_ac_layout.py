@@ -42,6 +42,13 @@ def chosen_coupling(coupling: str | None, offset: Any, route: Any, ab_offset: An
     return coupling or "cable"
 
 
+def chosen_ab_offset(cable_offset: Any, ab_offset: Any) -> float:
+    """Unless stated, A and B end a straight cable at a stated offset, or else are in line."""
+    if ab_offset is not None:
+        return _one_number("the offset of A and B", ab_offset)
+    return 0.0 if cable_offset is None else _one_number("the cable offset", cable_offset)
+
+
 def per_reading(name: str, values: Any, readings: int) -> Array:
     array = positive(name, values)
     if array.shape not in ((), (1,), (readings,)):
@@ -88,7 +95,7 @@ class Layout:
         if np.isinf(electrodes.n).any():
             raise InputError("the cable model needs both M and N at known places, not far away")
         self.electrodes = electrodes
-        self.ab_offset = _one_number("the offset of A and B", ab_offset)
+        self.ab_offset = ab_offset
         self.distances = np.hypot(electrodes.distances, self.ab_offset)
         ideal = electrodes.ideal[:, None]
         inline = np.sqrt(1 - (self.ab_offset / self.distances) ** 2)

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit.forward._ac_coupling import FITTED_OFFSETS, CableCoupling, PublishedCoupling
-from rhofit.forward._ac_layout import Layout, chosen_coupling, per_reading
+from rhofit.forward._ac_layout import Layout, chosen_ab_offset, chosen_coupling, per_reading
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import Array, InputError
 from rhofit.forward._impedance import relaxation
 from rhofit.forward._layers import derive_layers, layer_derived, layer_parameters
 from rhofit.forward._operator import Operator, Parameter
-from rhofit.forward._sounding import _checked as checked_segments
+from rhofit.forward._sounding import checked_segments
 
 # Keeps the recursion's work arrays in the processor's cache.
 _MODELS_PER_BLOCK = 48
@@ -29,11 +29,14 @@ class AcSounding(Operator):
 
     "cable"
         Sunde's mutual impedance of grounded wires, with a straight wire from M to N along x.
-        The cable runs parallel to it, `cable_offset` (m) away, with leads at right angles to A
-        and B. Or it runs from A through the (x, y) corners of `cable_route` to B; a list of such
-        routes gives one a reading. With neither, `cable_offset` is a parameter. The cable to a
-        remote B leaves at right angles, from the middle of MN or from the last corner.
-        `ab_offset` (m) moves A and B off the line of M and N, to y = `ab_offset`.
+        The cable runs parallel to it, `cable_offset` (m) away. Or it runs from A through the
+        (x, y) corners of `cable_route` to B; a list of such routes gives one a reading. With
+        neither, `cable_offset` is a parameter. The cable to a remote B leaves at right angles,
+        from the middle of MN or from the last corner.
+        A and B stand at y = `ab_offset` (m), and K is that of the true distances. It defaults to
+        a stated `cable_offset`: one straight cable, with MN beside it. `ab_offset=0` keeps the
+        four electrodes in line, with leads at right angles to the cable; that is the default
+        with a route or a fitted offset.
     "published"
         The DC apparent resistivity times `four_pole_ratio` or `three_pole_ratio` at its own wave
         parameter.
@@ -51,7 +54,7 @@ class AcSounding(Operator):
         coupling: str | None = None,
         cable_offset: float | None = None,
         cable_route: ArrayLike | Sequence[ArrayLike] | None = None,
-        ab_offset: float = 0.0,
+        ab_offset: float | None = None,
         polarizable: Sequence[int] = (),
         segments: ArrayLike | None = None,
         modulus: bool = False,
@@ -64,6 +67,7 @@ class AcSounding(Operator):
         frequencies = per_reading("the frequency", frequency, len(electrodes))
         self._bands = {float(f): np.flatnonzero(frequencies == f) for f in np.unique(frequencies)}
         cable = chosen_coupling(coupling, cable_offset, cable_route, ab_offset) == "cable"
+        ab_offset = chosen_ab_offset(cable_offset, ab_offset)
         self._coupling = (
             CableCoupling(Layout(electrodes, ab_offset), self._bands, cable_offset, cable_route)
             if cable

@@ -41,7 +41,7 @@ class Sounding(Operator):
     ) -> None:
         self.electrodes = electrodes
         self.layers = layers
-        self._segments = None if segments is None else _checked(segments, len(electrodes))
+        self._segments = None if segments is None else checked_segments(segments, len(electrodes))
         count = 0 if self._segments is None else self._segments.max() + 1
         shifts = (Parameter(f"shift{i + 1}", "", 0) for i in range(count))
         self.parameters = (*layer_parameters(layers), *shifts)
@@ -116,7 +116,7 @@ def _size_correction(electrodes: Electrodes, radius: float | None, depth: float 
     return np.asarray((electrodes.signs * excess).sum(axis=1) / electrodes.half_space_response)
 
 
-def _checked(segments: ArrayLike, readings: int) -> Array:
+def checked_segments(segments: ArrayLike, readings: int) -> Array:
     labels = np.array(segments)
     if labels.shape != (readings,) or labels.dtype.kind not in "iu" or labels.min() < 0:
         raise InputError(f"segments must be {readings} whole numbers from 0, one a reading")

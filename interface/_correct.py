@@ -49,7 +49,8 @@ def correct(data: Any, *, error: Any = None, **options: Any) -> xr.Dataset:
 
     `data` is a path, or anything else that `read` takes. `error` ("2%", or absolute) replaces the
     errors in the data. The options are those of `rhofit correct --help`, and must choose a
-    coupling model: `cable_offset=`, `cable_route=` or `coupling="published"`.
+    coupling model: `cable_offset=`, `cable_route=` or `coupling="published"`. `cable_offset` alone
+    means one straight cable with MN beside it; `ab_offset=0` keeps the four electrodes in line.
 
     Beside the readings, the result has `rho_dc` and `rho_dc_error` (Ω·m, one standard deviation),
     `error_gain` = |d ln ρ/d ln ρω|, `wave_parameter`, `safe_frequency` (Hz), `flag` and
@@ -71,14 +72,17 @@ def safe_frequency(
 
     It holds for a symmetric array with `ab2` and `mn2` in m, over uniform ground of `rho` in Ω·m.
     Each is one number, or one a case. The options are `tolerance` (default 0.01) and those that
-    choose the coupling model, as in `correct`.
+    choose the coupling model, as in `correct`. Without `ab_offset`, the layout that is assumed is
+    printed to standard error.
     """
     known = (*ac_options.COUPLING, TOLERANCE)
     require_known("option", options, [option.name for option in known])
     settled = settle(known, options)
-    ground = HalfSpace(Electrodes.schlumberger(ab2, mn2), **ac_options.coupling_of(settled))
+    electrodes = Electrodes.schlumberger(ab2, mn2)
+    ground = HalfSpace(electrodes, **ac_options.coupling_of(settled))
     limit = ground.safe_frequency_over_rho(settled["tolerance"])
     resistivity = positive("rho", rho) if len(limit) == 1 else per_reading("rho", rho, len(limit))
+    ac_options.announce(ac_options.assumed_layout(electrodes, settled))
     return np.asarray(resistivity * (limit if np.ndim(ab2) or np.ndim(mn2) else limit[0]))
 
 

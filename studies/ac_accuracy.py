@@ -21,7 +21,7 @@ for _ in range(EARTHS):
     mn2 = min(ab2 / 10, offset)
     expected = empymod_sounding([ab2], [mn2], offset, rho, thickness, FREQUENCIES, points=(21, 7))
     electrodes = Electrodes.schlumberger([ab2] * 3, mn2)
-    operator = AcSounding(electrodes, 3, frequency=FREQUENCIES, cable_offset=offset)
+    operator = AcSounding(electrodes, 3, frequency=FREQUENCIES, cable_offset=offset, ab_offset=0)
     errors.append(np.abs(operator.predict(np.append(rho, thickness)[None]) / expected - 1).max())
 print(f"against empymod: median {np.median(errors):.0e}, largest {max(errors):.0e}")
 
@@ -33,7 +33,12 @@ for m, alpha in ((0.5, 0.5), (0.5, 1), (0.8, 1), (0.95, 1)):
         dispersed = complex(pelton_resistivity(625, rho0=rho, m=m, tau=tau, alpha=alpha))
         impedance = half_space_impedance(beside(300, 10, 5), -10, 10, dispersed, 625)
         operator = AcSounding(
-            Electrodes.schlumberger(300, 10), 1, frequency=625, cable_offset=5, polarizable=[1]
+            Electrodes.schlumberger(300, 10),
+            1,
+            frequency=625,
+            cable_offset=5,
+            ab_offset=0,
+            polarizable=[1],
         )
         read = operator(rho1=rho, m1=m, tau1=tau, alpha1=alpha)[0]
         errors.append(abs(read / (impedance * geometric_factor(300, 10)) - 1))

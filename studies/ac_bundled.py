@@ -16,7 +16,8 @@ rhoa, phase = np.abs(exact) * np.exp(0.02 * noise[0]), 1e3 * np.angle(exact) + 5
 
 print(
     "# Synthetic AC sounding, by empymod: 60, 250 and 20 ohm-m; 3 m and 18 m thick; "
-    "cable 5 m from MN; 2 % and 5 mrad noise."
+    "electrodes in line, cable 5 m from them (--cable-offset 5 --ab-offset 0); "
+    "2 % and 5 mrad noise."
 )
 print("AB/2 (m),MN/2 (m),frequency (Hz),rhoa (ohm-m),error (%),phase (mrad),phase error (mrad)")
 for row in zip(ab2, mn2, rhoa, phase, strict=True):

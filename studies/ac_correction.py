@@ -1,6 +1,7 @@
 """How far the uniform-ground correction of `rhofit correct` errs over layers (synthetic).
 
-Random three-layer earths, 3 to 3000 Ω·m and 1 to 50 m thick, are read with a cable 5 m away.
+Random three-layer earths, 3 to 3000 Ω·m and 1 to 50 m thick, are read with the electrodes in line
+and the cable 5 m away.
 """
 
 import numpy as np
@@ -17,10 +18,11 @@ electrodes = Electrodes.schlumberger(AB2, MN2)
 earths = {f"rho{i}": 3 * 1000 ** rng.random(EARTHS) for i in (1, 2, 3)}
 earths |= {f"h{i}": 50 ** rng.random(EARTHS) for i in (1, 2)}
 direct = Sounding(electrodes, 3)(**earths).ravel()
-read = np.abs(AcSounding(electrodes, 3, frequency=FREQUENCY, cable_offset=5)(**earths)).ravel()
+operator = AcSounding(electrodes, 3, frequency=FREQUENCY, cable_offset=5, ab_offset=0)
+read = np.abs(operator(**earths)).ravel()
 columns = {"ab2": AB2, "mn2": MN2, "frequency": FREQUENCY}
 columns = {name: np.tile(x, EARTHS) for name, x in columns.items()}
-corrected = rhofit.correct(columns | {"rhoa": read}, cable_offset=5)["rho_dc"].values
+corrected = rhofit.correct(columns | {"rhoa": read}, cable_offset=5, ab_offset=0)["rho_dc"].values
 
 size = np.abs(read / corrected - 1)
 print("correction    readings   error in %: median, 95th percentile, largest")

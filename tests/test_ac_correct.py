@@ -28,7 +28,13 @@ def uniform_reading(rho, frequency, ab2=100, mn2=5, **coupling):
 
 @pytest.mark.parametrize("key", ["ab2", "ao"])
 @pytest.mark.parametrize(
-    "coupling", [{"coupling": "published"}, {"cable_offset": 1}, {"cable_route": [(0, 8)]}]
+    "coupling",
+    [
+        {"coupling": "published"},
+        {"cable_offset": 1, "ab_offset": 0},
+        {"cable_offset": 1},
+        {"cable_route": [(0, 8)]},
+    ],
 )
 def test_correction_undoes_the_half_space(key, coupling):
     array = Electrodes.schlumberger if key == "ab2" else Electrodes.three_pole
@@ -47,22 +53,22 @@ def test_correction_undoes_an_independent_solution():
     cable = [(-100, 0), (-100, 3), (100, 3), (100, 0)]
     rhoa = abs(half_space_impedance(cable, -5, 5, 40, 625)) * geometric_factor(100, 5)
     table = rhofit.correct(
-        {"ab2": [100], "mn2": [5], "rhoa": [rhoa]}, frequency=625, cable_offset=3
+        {"ab2": [100], "mn2": [5], "rhoa": [rhoa]}, frequency=625, cable_offset=3, ab_offset=0
     )
     assert_allclose(table["rho_dc"], 40, rtol=1e-8)
     assert table["flag"].item() == "large correction"
 
 
 def test_error_is_the_scatter_of_corrected_readings():
-    data = uniform_reading(50, np.full(400, 625.0), cable_offset=5)
+    data = uniform_reading(50, np.full(400, 625.0), cable_offset=5, ab_offset=0)
     deviates = np.random.default_rng(0).standard_normal(400)
     data["rhoa"] *= np.exp(0.002 * (deviates - deviates.mean()) / deviates.std())
-    table = rhofit.correct(data, cable_offset=5, error="0.2%")
+    table = rhofit.correct(data, cable_offset=5, ab_offset=0, error="0.2%")
     assert table["error_gain"].min() > 3
     assert_allclose(table["rho_dc_error"].mean(), table["rho_dc"].std(), rtol=0.01)
-    absolute = rhofit.correct(data[:1], cable_offset=5, error=0.002 * data["rhoa"][0])
+    absolute = rhofit.correct(data[:1], cable_offset=5, ab_offset=0, error=0.002 * data["rhoa"][0])
     assert_allclose(absolute["rho_dc_error"], table["rho_dc_error"][0])
-    assert rhofit.correct(data[:1], cable_offset=5)["rho_dc_error"].isnull().all()
+    assert rhofit.correct(data[:1], cable_offset=5, ab_offset=0)["rho_dc_error"].isnull().all()
 
 
 def test_several_solutions_are_flagged_and_listed():
@@ -87,17 +93,19 @@ def test_two_solutions_close_to_a_turn_are_both_found():
 
 def test_a_reading_below_the_induction_has_no_solution():
     data = {"ab2": [10, 500], "mn2": [1, 10], "rhoa": [100, 100]}
-    table = rhofit.correct(data, frequency=2500, cable_offset=1)
+    table = rhofit.correct(data, frequency=2500, cable_offset=1, ab_offset=0)
     assert table["flag"].values.tolist() == ["", "no solution"]
     assert table["rho_dc"].isnull().values.tolist() == [False, True]
     assert "1 of 2 readings flagged 'no solution'" in table.attrs["warnings"][0]
 
 
 def test_false_frequency_effect_goes_and_a_true_one_stays():
-    data = uniform_reading(300, [625, 4.88], cable_offset=5)
-    polarized = pd.concat([data[1:], uniform_reading(300 / 1.04, [625], cable_offset=5)])
+    data = uniform_reading(300, [625, 4.88], cable_offset=5, ab_offset=0)
+    polarized = pd.concat(
+        [data[1:], uniform_reading(300 / 1.04, [625], cable_offset=5, ab_offset=0)]
+    )
     both = pd.concat([data.assign(station="barren"), polarized.assign(station="ore")])
-    table = rhofit.correct(both, cable_offset=5, error="1%")
+    table = rhofit.correct(both, cable_offset=5, ab_offset=0, error="1%")
     assert table["station"].values.tolist() == ["barren", "barren", "ore", "ore"]
     assert_allclose(table["frequency_effect_dc"], [0, np.nan, np.nan, 4], atol=1e-4)
     assert table["frequency_effect"][0] == pytest.approx(100 * (data.rhoa[1] / data.rhoa[0] - 1))
@@ -109,8 +117,14 @@ def test_false_frequency_effect_goes_and_a_true_one_stays():
 def test_safe_frequency():
     published = rhofit.safe_frequency(ab2=200, rho=50, coupling="published", tolerance="5%")
     assert published == pytest.approx(50 * (np.log(0.95) / 200) ** 2 / (np.pi * MU0))
-    limit = rhofit.safe_frequency(ab2=100, mn2=5, rho=50, cable_offset=5, tolerance=0.02)
-    read = uniform_reading(50, limit * np.geomspace(1e-3, 1, 20), cable_offset=5)["rhoa"] / 50 - 1
+    limit = rhofit.safe_frequency(
+        ab2=100, mn2=5, rho=50, cable_offset=5, ab_offset=0, tolerance=0.02
+    )
+    read = (
+        uniform_reading(50, limit * np.geomspace(1e-3, 1, 20), cable_offset=5, ab_offset=0)["rhoa"]
+        / 50
+        - 1
+    )
     assert read.iloc[-1] == pytest.approx(0.02, rel=1e-5)
     assert read[:-1].abs().max() < 0.02
 
@@ -122,8 +136,10 @@ def test_nomogram_draws_the_published_curves():
 
 
 def test_command(cli):
-    uniform_reading(300, [4.88, 625], cable_offset=5).to_csv("in.csv", index=False)
-    status, out, _ = cli("correct", "in.csv", "--cable-offset", 5, "--nomogram", "chart.png")
+    uniform_reading(300, [4.88, 625], cable_offset=5, ab_offset=0).to_csv("in.csv", index=False)
+    status, out, _ = cli(
+        "correct", "in.csv", "--cable-offset", 5, "--ab-offset", 0, "--nomogram", "chart.png"
+    )
     assert status == 0
     assert_allclose(pd.read_csv(io.StringIO(out))["rho_dc"], 300, rtol=1e-6)
     assert Path("chart.png").read_bytes().startswith(b"\x89PNG")
@@ -132,6 +148,44 @@ def test_command(cli):
     expected = table["rho"] * (np.log(0.99) / table["ab2"]) ** 2 / (np.pi * MU0)
     assert len(table) == 4
     assert_allclose(table["safe_frequency"], expected)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit ac-sounding in.csv --layers 1 --method lsq --error 2% --no-save",
+        "simulate ac-sounding in.csv --fix rho1=100",
+        "correct in.csv",
+        "correct --ab2 10,20 --rho 10,100",
+        "correct --nomogram chart.png",
+    ],
+)
+@pytest.mark.parametrize(
+    ("place", "label", "words"),
+    [
+        ("--cable-offset 1", "note", "one straight cable"),
+        ("--cable-offset 1.1", "warning", "give --ab-offset 0"),
+        ("--cable-route 0,5", "note", "electrodes in line"),
+        ("--cable-offset 5 --ab-offset 0", None, None),
+        ("--cable-offset 5 --ab-offset 5", None, None),
+        ("--coupling published", None, None),
+    ],
+)
+def test_an_assumed_layout_is_announced_once(cli, command, place, label, words):
+    Path("in.csv").write_text("ab2,mn2,frequency,rhoa\n10,1,5,100\n20,1,5,101\n40,1,5,99\n")
+    status, _, err = cli(*command.split(), *place.split())
+    said = [line for line in err.splitlines() if "Assumed layout" in line]
+    assert status == 0
+    assert [line.split(":")[0] for line in said] == ([label] if label else [])
+    assert all(words in line for line in said)
+
+
+def test_planning_takes_the_straight_cable_by_default():
+    def planned(**ends):
+        curve = rhofit.nomogram(cable_offset=10, **ends).axes[0].lines[-1].get_ydata()
+        return [*curve, rhofit.safe_frequency(ab2=20, rho=50, cable_offset=10, **ends)]
+
+    assert planned() == planned(ab_offset=10) != planned(ab_offset=0)
 
 
 @pytest.mark.parametrize(

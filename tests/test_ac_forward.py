@@ -51,7 +51,9 @@ def test_three_layers_agree_with_empymod(rho, thickness):
     frequencies = [4.88, 625, 2500]
     expected = empymod_sounding(AB2, MN2, 10, rho, thickness, frequencies)
     electrodes = Electrodes.schlumberger(AB2.repeat(3), MN2.repeat(3))
-    operator = AcSounding(electrodes, 3, frequency=np.tile(frequencies, 4), cable_offset=10)
+    operator = AcSounding(
+        electrodes, 3, frequency=np.tile(frequencies, 4), cable_offset=10, ab_offset=0
+    )
     assert_allclose(operator(**named(rho, thickness)), expected.ravel(), rtol=1e-5)
 
 
@@ -96,17 +98,17 @@ def test_routes_agree_with_adaptive_quadrature(corners):
 def test_other_arrays_agree_with_adaptive_quadrature(electrodes, vertices):
     m, n = electrodes.m[0], electrodes.n[0]
     ac, dc = (half_space_impedance(vertices, m, n, 10, f) for f in (625, 1e-6))
-    operator = AcSounding(electrodes, 1, frequency=625, cable_offset=2)
+    operator = AcSounding(electrodes, 1, frequency=625, cable_offset=2, ab_offset=0)
     assert_allclose(operator(rho1=10), 10 * ac / dc.real, rtol=1e-6)
 
 
 @pytest.mark.parametrize(
     ("electrodes", "coupling", "order"),
     [
-        (SPREAD, {"cable_offset": 2}, 1),
+        (SPREAD, {"cable_offset": 2, "ab_offset": 0}, 1),
         (SPREAD, {"cable_route": [(0, 5)]}, 1),
-        (Electrodes.schlumberger(AB2), {"cable_offset": 2}, 1),
-        (Electrodes.three_pole(AB2, MN2), {"cable_offset": 2}, 1),
+        (Electrodes.schlumberger(AB2), {"cable_offset": 2, "ab_offset": 0}, 1),
+        (Electrodes.three_pole(AB2, MN2), {"cable_offset": 2, "ab_offset": 0}, 1),
         (SPREAD, {"coupling": "published"}, 0.5),
         (Electrodes.three_pole(AB2, MN2), {"coupling": "published"}, 1.5),
     ],
@@ -121,9 +123,24 @@ def test_every_model_tends_to_dc_at_its_own_order(electrodes, coupling, order):
     assert least < 1e-6
 
 
+def test_a_straight_cable_tends_to_the_dc_sounding_of_its_own_geometry():
+    def read(offset):
+        return AcSounding(SPREAD, 3, frequency=1e-12, cable_offset=offset)(**EARTH)
+
+    # Only the distances AM and AN count, and a symmetric array in line can have the same.
+    near, far = np.hypot(AB2 - MN2, 4), np.hypot(AB2 + MN2, 4)
+    alike = Electrodes.schlumberger((far + near) / 2, (far - near) / 2)
+    assert_allclose(read(4), Sounding(alike, 3)(**EARTH), rtol=1e-6)
+    in_line = Sounding(SPREAD, 3)(**EARTH)
+    coarse, fine = (np.abs(read(offset) / in_line - 1).max() for offset in (0.3, 0.03))
+    assert coarse / fine == pytest.approx(100, rel=0.05)
+
+
 def test_low_frequency_gives_the_mutual_inductance_in_free_space():
     frequency, offset = 1e-3, 3.0
-    rhoa = AcSounding(Electrodes.schlumberger(100), 1, frequency=frequency, cable_offset=offset)
+    rhoa = AcSounding(
+        Electrodes.schlumberger(100), 1, frequency=frequency, cable_offset=offset, ab_offset=0
+    )
     per_metre = MU0 / (2 * np.pi) * np.arcsinh(100 / offset)
     expected = np.pi * 100**2 * 2 * np.pi * frequency * per_metre
     assert_allclose(rhoa(rho1=1e4).imag, expected, rtol=1e-4)
@@ -135,8 +152,8 @@ def test_similar_earths_read_alike():
     scaled = {name: x * (c if "rho" in name else k) for name, x in EARTH.items()}
     larger = Electrodes.schlumberger(k * AB2, k * MN2)
     assert_allclose(
-        AcSounding(larger, 3, frequency=625 * c / k**2, cable_offset=2 * k)(**scaled),
-        c * AcSounding(SPREAD, 3, frequency=625, cable_offset=2)(**EARTH),
+        AcSounding(larger, 3, frequency=625 * c / k**2, cable_offset=2 * k, ab_offset=0)(**scaled),
+        c * AcSounding(SPREAD, 3, frequency=625, cable_offset=2, ab_offset=0)(**EARTH),
         rtol=1e-6,
     )
 
@@ -151,10 +168,10 @@ def test_reciprocity_and_swapped_leads():
 
 
 def test_a_split_layer_changes_nothing():
-    four = AcSounding(SPREAD, 4, frequency=625, cable_offset=2)
+    four = AcSounding(SPREAD, 4, frequency=625, cable_offset=2, ab_offset=0)
     assert_allclose(
         four(rho1=180, rho2=25, rho3=25, rho4=600, h1=3, h2=10, h3=12),
-        AcSounding(SPREAD, 3, frequency=625, cable_offset=2)(**EARTH),
+        AcSounding(SPREAD, 3, frequency=625, cable_offset=2, ab_offset=0)(**EARTH),
         rtol=1e-9,
     )
 
@@ -172,7 +189,7 @@ def test_offset_as_number_parameter_and_route():
     offsets = np.array([500, 0.05, 0.37, 2.9, 41, 0.38])
     fitted = AcSounding(SPREAD, 3, frequency=2500, coupling="cable")(**EARTH, cable_offset=offsets)
     for offset, interpolated in zip(offsets, fitted, strict=True):
-        fixed = AcSounding(SPREAD, 3, frequency=2500, cable_offset=offset)(**EARTH)
+        fixed = AcSounding(SPREAD, 3, frequency=2500, cable_offset=offset, ab_offset=0)(**EARTH)
         routes = [[(-x, offset), (0.3, offset * (1 + 1e-9)), (x, offset)] for x in AB2]
         routed = AcSounding(SPREAD, 3, frequency=2500, cable_route=routes)(**EARTH)
         assert_allclose(interpolated, fixed, rtol=1e-5)

@@ -9,7 +9,7 @@ import numpy as np
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._correct import OPTIONS, TOLERANCE, correct, safe_frequency
-from rhofit._models.ac_options import COUPLING
+from rhofit._models.ac_options import COUPLING, coupling_of
 from rhofit.datasets._csv import dataset_csv, table_csv
 from rhofit.datasets._options import Option, number_list, settle
 from rhofit.forward._checks import InputError
@@ -69,6 +69,8 @@ def _planned(given: dict[str, Any]) -> str:
     rows: list[Any] = []
     for rho in plan["rho"]:
         frequency = safe_frequency(ab2=ab2, mn2=mn2, rho=rho, **rest)
+        # The first call has said which layout it assumes.
+        rest["ab_offset"] = coupling_of(settle(COUPLING, given))["ab_offset"]
         rows += np.column_stack(np.broadcast_arrays(ab2, mn2, rho, frequency)).tolist()
     return table_csv(["ab2", "mn2", "rho", "safe_frequency"], rows)
 

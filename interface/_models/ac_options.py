@@ -1,5 +1,7 @@
 """What fitting and correcting an AC sounding share: the coupling options and the frequency."""
 
+import sys
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,8 +10,13 @@ import xarray as xr
 from rhofit._models import layered
 from rhofit._models.base import Options, noted, readings
 from rhofit.datasets._options import Option, number, number_list, positive_number
-from rhofit.forward._ac_layout import COUPLINGS, chosen_coupling
+from rhofit.forward._ac_layout import COUPLINGS, chosen_ab_offset, chosen_coupling
+from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import InputError
+
+_ASSUMED = "Assumed layout: "
+# Beyond this share of the smallest spacing, the two layouts give different shallow layers.
+_NOTABLE_OFFSET = 0.1
 
 
 def _corners(given: Any) -> list[list[float]]:
@@ -22,19 +29,69 @@ def _corners(given: Any) -> list[list[float]]:
 
 COUPLING = (
     Option("coupling", str, "The model of AC coupling. There is no default.", None, COUPLINGS),
-    Option("cable_offset", positive_number, "Distance (m) of the straight cable from MN."),
+    Option("cable_offset", positive_number, "Distance (m) of the cable from MN."),
     Option("cable_route", _corners, "Corners (m) of the cable between A and B: X,Y;X,Y"),
-    Option("ab_offset", number, "Distance (m) of A and B from the line of M and N.", 0.0),
+    Option(
+        "ab_offset",
+        number,
+        "Distance (m) of A and B from the line of M and N; 0 keeps the four in line. "
+        "By default a stated --cable-offset (one straight cable), or else 0.",
+    ),
 )
 FREQUENCY = Option("frequency", positive_number, "The frequency (Hz), if no column gives it.")
 
 
 def coupling_of(options: Options) -> dict[str, Any]:
-    return {option.name: options[option.name] for option in COUPLING}
+    """The operator's settings, with A and B placed, so that a changed offset leaves them there."""
+    coupling = {option.name: options[option.name] for option in COUPLING}
+    return coupling | {"ab_offset": chosen_ab_offset(options["cable_offset"], options["ab_offset"])}
 
 
 def chosen(options: Options) -> str:
     return chosen_coupling(*coupling_of(options).values())
+
+
+def assumed_layout(electrodes: Electrodes, options: Options) -> dict[str, str]:
+    """A `note` or a `warning` on where A and B stand, unless the options say so."""
+    if options["ab_offset"] is not None or chosen(options) == "published":
+        return {}
+    offset = options["cable_offset"]
+    if offset is None:
+        case = "a fitted offset" if options["cable_route"] is None else "a cable route"
+        return {
+            "note": f"{_ASSUMED}the four electrodes in line, since --ab-offset defaults to 0 "
+            f"with {case}."
+        }
+    straight = (
+        f"{_ASSUMED}one straight cable from A to B, with MN {offset:g} m beside it and K of the "
+        "true distances."
+    )
+    middle = (electrodes.m + electrodes.n) / 2
+    with np.errstate(invalid="ignore"):
+        least = np.abs([electrodes.a - middle, electrodes.b - middle]).min()
+    if offset > _NOTABLE_OFFSET * least:
+        return {
+            "warning": f"{straight} The offset exceeds a tenth of the smallest spacing, "
+            f"{least:g} m. If the four electrodes are in line, give --ab-offset 0, or the "
+            f"shallow layers come out wrong. --ab-offset {offset:g} confirms the straight cable."
+        }
+    return {"note": f"{straight} --ab-offset 0 keeps the four electrodes in line."}
+
+
+def announce(layout: Mapping[str, str]) -> None:
+    """Print an `assumed_layout` to standard error, where the result cannot carry it."""
+    for label, text in layout.items():
+        print(f"{label}: {text}", file=sys.stderr)
+
+
+def layout_noted_in(data: xr.Dataset) -> dict[str, str]:
+    """The `assumed_layout` of `prepared` data."""
+    return {
+        label: text
+        for label in ("note", "warning")
+        for text in data.attrs.get(f"{label}s", [])
+        if text.startswith(_ASSUMED)
+    }
 
 
 def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
@@ -47,7 +104,9 @@ def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
             "reading the other way. Compare with --cable-offset."
         )
         return noted(data, warning=warning)
-    if np.isinf(layered.electrodes_of(data).b).any():
+    electrodes = layered.electrodes_of(data)
+    data = noted(data, **assumed_layout(electrodes, options))
+    if np.isinf(electrodes.b).any():
         start = "the middle of MN" if options["cable_route"] is None else "its last corner"
         note = f"The cable to the remote B is taken to leave {start} at right angles to the line."
         return noted(data, note=note)

@@ -132,6 +132,8 @@ class AcSoundingModel(Model):
         return spacings.assign(readings(frequency=(frequency, "Hz")))
 
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
+        # `simulate` keeps none of the geometry's notes.
+        ac_options.announce(ac_options.layout_noted_in(geometry))
         table = geometry[[name for name in _GEOMETRY if name in geometry]]
         if not np.iscomplexobj(predicted):
             return table.assign(readings(rhoa=(predicted, "Ω·m")))
@@ -143,22 +145,34 @@ class AcSoundingModel(Model):
     ) -> "Result":
         """Say so if the result leans on a cable offset that was taken as exact."""
         (term,) = problem.terms
-        offset = result.settings["terms"][term.name]["options"]["cable_offset"]
+        options = result.settings["terms"][term.name]["options"]
+        offset, ab_offset = options["cable_offset"], ac_options.coupling_of(options)["ab_offset"]
         if offset is None:
             return result
         best = {name: entry["best"] for name, entry in result.parameters.items()}
         best |= result.settings["fixed"]
         values = np.array([[best[parameter.name] for parameter in term.operator.parameters]])
-        moved = rebuild(cable_offset=1.1 * offset).terms[0].operator.predict(values)
-        change = np.abs(moved / term.operator.predict(values) - 1).max()
-        if change < _NOTABLE_CHANGE:
-            return result
-        note = (
-            f"The intervals take the cable offset as exact, but 10 % more would change a reading "
-            f"by {100 * change:.1f} %. To allow for that, replace --cable-offset with "
-            f"--coupling cable --prior 'cable_offset=lognormal({offset:g},0.1)'."
-        )
-        return result._amended(notes=[note])
+
+        def change(ab_offset: float) -> float:
+            moved = rebuild(cable_offset=1.1 * offset, ab_offset=ab_offset).terms[0].operator
+            return float(np.abs(moved.predict(values) / term.operator.predict(values) - 1).max())
+
+        notes = []
+        # A fitted offset moves the cable alone, so the advice must hold A and B where they are.
+        if (alone := change(ab_offset)) >= _NOTABLE_CHANGE:
+            notes.append(
+                "The intervals take the cable offset as exact, but 10 % more, with A and B in "
+                f"place, would change a reading by {100 * alone:.1f} %. To allow for that, replace "
+                f"--cable-offset with --coupling cable --ab-offset {ab_offset:g} "
+                f"--prior 'cable_offset=lognormal({offset:g},0.1)'."
+            )
+        if ab_offset == offset and (whole := change(1.1 * offset)) >= _NOTABLE_CHANGE:
+            notes.append(
+                "Moving A and B with the cable, 10 % farther from MN, would change a reading by "
+                f"{100 * whole:.1f} %. Their offset cannot be fitted; to see its effect, fit again "
+                "with another."
+            )
+        return result._amended(notes=notes) if notes else result
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._plots.ac_sounding import ac_sounding_figure

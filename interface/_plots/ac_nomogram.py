@@ -22,7 +22,8 @@ def nomogram(**options: Any) -> Figure:
     """A figure of ρω/ρ against spacing for values of f/ρ, for the ideal array on uniform ground.
 
     One panel has the symmetric array and one the three-pole array. The options choose the
-    coupling model, as in `correct`.
+    coupling model, as in `correct`. Without `ab_offset`, the layout that is assumed is printed to
+    standard error.
     """
     require_known("option", options, [option.name for option in ac_options.COUPLING])
     coupling = settle(ac_options.COUPLING, options)
@@ -44,11 +45,16 @@ def nomogram(**options: Any) -> Figure:
         style.dress(axes, label, "ρω/ρ", log="xy")
         axes.grid(True, which="minor", color="#f2f2f2", linewidth=0.5)
     figure.legend(handles=axes.lines, title="f/ρ, Hz/(Ω·m)", loc="outside right center")
+    ac_options.announce(ac_options.assumed_layout(Electrodes.schlumberger(_SPACINGS), coupling))
     return figure
 
 
 def _title(coupling: dict[str, Any]) -> str:
     if ac_options.chosen(coupling) == "published":
         return "The published model, without the cable"
-    offset = coupling["cable_offset"]
-    return "With the cable " + ("along its route" if offset is None else f"{offset:g} m from MN")
+    offset, ab_offset = coupling["cable_offset"], ac_options.coupling_of(coupling)["ab_offset"]
+    if ab_offset == offset:
+        return f"With one straight cable from A to B, {offset:g} m from MN"
+    cable = "along its route" if offset is None else f"{offset:g} m from MN"
+    ends = f"A and B {ab_offset:g} m off the line" if ab_offset else "the electrodes in line"
+    return f"With the cable {cable}, and {ends}"

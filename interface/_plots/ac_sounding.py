@@ -7,15 +7,19 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rhofit._models.ac_options import coupling_of
 from rhofit._models.layered import spacing_of
 from rhofit._plots import style
 from rhofit._plots.sounding import draw_layers, spacing_label
 from rhofit._plots.view import TermView
+from rhofit.forward._ac_sounding import AcSounding
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import Array
+from rhofit.forward._operator import Operator
 from rhofit.forward._sounding import Sounding
 
 _MOST_LABELS = 8
+_NEARLY_DC = 1e-9
 
 
 def ac_sounding_figure(view: TermView) -> Figure:
@@ -51,15 +55,26 @@ def _draw_curves(axes: Axes, view: TermView, part: Callable[[Array], Array]) -> 
 def _draw_direct_current(axes: Axes, view: TermView) -> None:
     """What the best layers would read at DC, so that the AC effect can be seen."""
     geometry, layers = view.geometry, view.options["layers"]
-    if view.options["ab_offset"]:
-        return
     if "a" in geometry:
         electrodes = Electrodes(*(geometry[name] for name in "abmn"))
     else:
         array = Electrodes.three_pole if "ao" in geometry else Electrodes.schlumberger
         electrodes = array(spacing_of(geometry), geometry.get("mn2", 0.0))
     segments = geometry["segment"].astype(int) if "segment" in geometry else None
-    operator = Sounding(electrodes, layers, segments=segments)
+    operator: Operator
+    if ab_offset := coupling_of(view.options)["ab_offset"]:
+        # `Sounding` has its electrodes in line. At this frequency the cable's place is immaterial.
+        operator = AcSounding(
+            electrodes,
+            layers,
+            frequency=_NEARLY_DC,
+            cable_offset=1.0,
+            ab_offset=ab_offset,
+            segments=segments,
+            modulus=True,
+        )
+    else:
+        operator = Sounding(electrodes, layers, segments=segments)
     rhoa = operator(**{p.name: view.best_value(p.name) for p in operator.parameters})
     spacing = spacing_of(geometry)
     for i, rows in enumerate(_branches(view, np.ones(len(spacing), dtype=bool))):
