@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rhofit.datasets._delimited import SPACES
 from rhofit.datasets._numbers import is_missing, is_sheet_error
 from rhofit.datasets._tables import Table
 from rhofit.datasets._units import Unit, fold, parse_unit
@@ -160,38 +159,34 @@ class Columns:
             raise InputError(f"row {self.rows[first]}: {complaint}, but is {values[first]:g}")
 
     def select_rows(self, key: str, measured: Sequence[str], *, gaps: bool = False) -> None:
-        """Keep the readings. Blank rows, notes and unmeasured rows go, each with a note.
+        """Keep the readings. Blank rows, notes and unmeasured rows go, the latter two with a note.
 
         `measured` are the roles that a reading fills. A gap among the readings is an error
         unless the file itself marks the row as unmeasured, or `gaps` allows it.
         """
         table = self.table
-        has_key = ~np.isnan(self.raw(key))
-        filled = np.array([~np.isnan(self.raw(role)) for role in measured] or [has_key])
-        misshapen = self._misshapen(has_key & filled[0])
-        reading = has_key & filled.all(axis=0) & ~misshapen
+        filled = {role: ~np.isnan(self.raw(role)) for role in (key, *measured)}
+        complete = np.all(list(filled.values()), axis=0)
+        misshapen = table.misshapen(self.kept, complete)
+        reading = complete & ~misshapen
         last = np.flatnonzero(reading)[-1] if reading.any() else len(reading)
-        skipped: dict[str, list[int]] = {"hold text": [], "are not measured": []}
-        for i in np.flatnonzero(~reading & (table.grid.widths[table.body][self.kept] > 0)):
-            index, row = int(self.kept[i]), int(self.rows[i])
-            label = table.text(index, self.index(key))
-            if not has_key[i]:
-                remark = label[:1] == "#" or (i > last and label[:1].isalpha())
-                if (filled[:, i].any() or (label[:1].isdigit() and i < last)) and not remark:
-                    raise self._complaint(index, key)
-                skipped["hold text"].append(row)
-            elif misshapen[i] and (i < last or filled[:, i].all()):
+        notes, unmeasured = list[int](), list[int]()
+        for i in np.flatnonzero(~reading & (table.widths[self.kept] > 0)):
+            index, row, below = int(self.kept[i]), int(self.rows[i]), bool(i > last)
+            empty = [role for role, there in filled.items() if not there[i]]
+            if self._is_note(index, key, len(empty) == len(filled), below):
+                notes.append(row)
+            elif key in empty:
+                raise self._complaint(index, key)
+            elif misshapen[i] and not (below and empty):
                 raise InputError(
-                    f"row {row} has {table.grid.widths[table.body][index]} cells, unlike the "
-                    "others, so its columns cannot be told apart; check its separators"
+                    f"row {row} has {table.widths[index]} cells, unlike the others, so its "
+                    "columns cannot be told apart; check its separators"
                 )
             else:
-                empty = [
-                    role for role, there in zip(measured, filled[:, i], strict=True) if not there
-                ]
-                self._check_unmeasured(index, empty, gaps or bool(i > last))
-                skipped["are not measured"].append(row)
-        for reason, rows in skipped.items():
+                self._check_unmeasured(index, empty, gaps or below)
+                unmeasured.append(row)
+        for reason, rows in (("hold text", notes), ("are not measured", unmeasured)):
             if rows:
                 self.notes.append(f"Left out because they {reason}: {row_list(rows)}.")
         if not reading.any():
@@ -215,20 +210,15 @@ class Columns:
         factor = (meaning.unit or _ONE).factor * (-1 if meaning.negated else 1)
         return f"{role} from {self.table.label(index)}" + (f" × {factor:.4g}" * (factor != 1))
 
-    def _misshapen(self, complete: Array) -> Array:
-        """Rows whose cells have slipped: spaces hide an empty cell, and a comma may split one."""
-        table = self.table
-        widths = table.grid.widths[table.body][self.kept]
-        if table.grid.delimiter not in (SPACES, ",") or not complete.any():
-            return np.zeros(len(widths), dtype=bool)
-        usual = np.bincount(widths[complete]).argmax()
-        named = max((i + 1 for i, header in enumerate(table.headers) if header), default=usual)
-        extra = np.isfinite(table.values[self.kept, min(named, len(table.headers)) :][:, :1]).any(
-            axis=1
-        )
-        if table.grid.delimiter == ",":
-            return np.asarray(extra)
-        return np.asarray((widths < min(usual, named)) | (extra & (widths > usual)))
+    def _is_note(self, index: int, key: str, no_numbers: bool, below: bool) -> bool:
+        label, opening = (self.table.text(index, column) for column in (self.index(key), 0))
+        if opening.startswith("#") and not is_sheet_error(opening):
+            return True
+        if no_numbers:
+            return below or not label[:1].isdigit()
+        # Below the readings, a word where they have a number starts a note or a total.
+        numbered = np.isfinite(self.table.values[self.kept, 0]).mean() > 0.5
+        return below and (label[:1].isalpha() or bool(numbered and opening[:1].isalpha()))
 
     def _check_unmeasured(self, index: int, empty: Sequence[str], allowed: bool) -> None:
         texts = {role: self.table.text(index, self.index(role)) for role in empty}

@@ -31,6 +31,8 @@ class Option:
             return self.default
         if self.choices:
             require_known(self.flag, [given], self.choices)
+        if self.convert is bool and given not in (True, False):
+            raise InputError(f"{self.name} must be true or false, not {given!r}")
         try:
             return self.convert(given)
         except (TypeError, ValueError) as error:

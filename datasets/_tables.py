@@ -30,6 +30,28 @@ class Table:
     def rows(self) -> Array:
         return self.grid.rows[self.body]
 
+    @property
+    def widths(self) -> Array:
+        return self.grid.widths[self.body]
+
+    def misshapen(self, rows: Array, complete: Array) -> Array:
+        """Which `rows` have slipped cells: spaces hide an empty one, and a comma may split one."""
+        widths, delimiter = self.widths[rows], self.grid.delimiter
+        if delimiter not in (SPACES, ",") or not complete.any():
+            return np.zeros(len(rows), dtype=bool)
+        usual = np.bincount(widths[complete]).argmax()
+        named = max((i + 1 for i, header in enumerate(self.headers) if header), default=usual)
+        if delimiter == ",":
+            return np.isfinite(self.values[rows, named : named + 1]).any(axis=1)
+        odd = (widths < min(usual, named)) | (widths > max(usual, named))
+        # In fixed-width columns a padded date or time splits in two, and shifts nothing before it.
+        typical = self.grid.lines[self.rows[rows[complete & (widths == usual)][0]] - 1]
+        for i in np.flatnonzero(odd & (widths > usual)):
+            line = self.grid.lines[self.rows[rows[i]] - 1]
+            padded = "  " in typical.strip() and len(line) == len(typical)
+            odd[i] = not (padded or np.isnan(self.values[rows[i], usual:]).all())
+        return odd
+
     def text(self, index: int, column: int) -> str:
         return self.grid.text.get(self.body.start + index, {}).get(column, "")
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,10 @@ def traces(grids: list[Grid], request: Request, options: dict[str, Any]) -> Stat
     readers = []
     for grid in grids:
         tables = _tektronix(grid) or find_tables(grid, TRACE, ["time"])
-        longest = max((len(table.rows) for table in tables), default=0)
+        samples = [int((np.isfinite(table.values).sum(axis=1) > 1).sum()) for table in tables]
         # Metadata such as "Time, 12:30" can pass for a header, but not with a trace under it.
-        for table in (table for table in tables if len(table.rows) > longest / 5):
+        enough = min(max(samples, default=0), max(2, max(samples, default=0) / 5))
+        for table in compress(tables, (count >= enough for count in samples)):
             title = table.title(range(len(table.headers)))
             readers.append(([grid.name, title, ""], partial(_read, table, request, options)))
     return uniquely_named(readers)

@@ -23,19 +23,20 @@ _LEVELS = 8
 def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.Dataset:
     """Sobol's `first` and `total` indices of each parameter for each reading.
 
-    `first_conf` and `total_conf` are 95 % half-widths, from the scatter among 16 blocks of the
-    sample. The sample is the smallest power of two that needs at least `evaluations` forward runs.
+    `first_conf` and `total_conf` are 95 % half-widths, from the scatter among 16 independently
+    scrambled blocks. The sample is the smallest power of two that needs at least `evaluations` forward runs.
     """
     from SALib.analyze.sobol import first_order, total_order
     from SALib.sample.sobol import sample
 
     size = _checked_size(problem, evaluations)
     base = max(2 ** int(np.ceil(np.log2(evaluations / (size + 2)))), 16 * _BLOCKS)
-    cube = sample(_unit_cube(problem), base, calc_second_order=False, seed=generator(seed))
+    cube, rng = _unit_cube(problem), generator(seed)
     indices, variances, admitted = [], [], []
     with numerics(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Constant values")
-        for block in np.split(cube, _BLOCKS):
+        for _ in range(_BLOCKS):
+            block = sample(cube, base // _BLOCKS, calc_second_order=False, seed=rng)
             u = problem.space.from_unit_cube(block)
             admitted.append(problem.admits(u).mean())
             y = _outputs(problem, u).reshape(len(u) // (size + 2), size + 2, -1)
@@ -51,7 +52,7 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
         scatter = np.nan_to_num((parts - index * whole) / whole.mean(axis=0)).std(axis=0, ddof=1)
     conf = stdtrit(_BLOCKS - 1, 0.975) * scatter / np.sqrt(_BLOCKS)
     found = {"first": index[0], "first_conf": conf[0], "total": index[1], "total_conf": conf[1]}
-    return _labelled(problem, "sobol", found, len(cube), float(np.mean(admitted)))
+    return _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
 
 
 def morris(problem: Problem, *, evaluations: int = 2000, seed: int = 0) -> xr.Dataset:
