@@ -16,12 +16,14 @@ _MARGIN = 0.25
 
 def mismatch(frequency: Array, amplitude: Array, phase: Array) -> float:
     """The share of ln(amplitude)'s variation that the phase fails to explain: 0 is perfect."""
+    if len(frequency) < 4:
+        return np.inf
     order = np.argsort(frequency, kind="stable")
     with np.errstate(all="ignore"):
         level, slope = np.log(amplitude[order]), phase[order] * 2 / np.pi
         steps = 0.5 * (slope[1:] + slope[:-1]) * np.diff(np.log(frequency[order]))
         share = np.std(level - np.append(0, steps.cumsum())) / np.std(level)
-    return float(share) if len(frequency) > 3 and np.isfinite(share) else np.inf
+    return float(share) if np.isfinite(share) else np.inf
 
 
 def clear_winner(frequency: Array, readings: Mapping[str, tuple[Array, Array]]) -> str | None:

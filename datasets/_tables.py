@@ -8,7 +8,7 @@ import numpy as np
 from rhofit.datasets._delimited import SPACES, spaced_header
 from rhofit.datasets._grid import Grid
 from rhofit.datasets._units import parse_unit
-from rhofit.datasets._vocabulary import Vocabulary, recognise
+from rhofit.datasets._vocabulary import Vocabulary, recognise, split_unit
 from rhofit.forward._checks import Array
 
 _ALIGNED_ROWS = 12
@@ -137,6 +137,11 @@ def _under_header(grid: Grid, start: int, stop: int, numeric: Array) -> Table:
 
 
 def _with_second_row(name: str, cell: str) -> str:
-    if not name:
-        return cell
-    return f"{name} ({cell.strip('()[]')})" if cell.strip("()[]-#") else name
+    below = cell.strip("()[]-#")
+    if not name or not below:
+        return name or cell
+    bare, own = split_unit(name)
+    if own and (unit := parse_unit(below)):
+        # Two units that disagree read as an unknown one, which asks for --units.
+        return name if parse_unit(own) == unit else f"{bare} ({own} or {below})"
+    return f"{name} ({below})"

@@ -66,6 +66,11 @@ def meaning_as(header: str, role: str, vocabulary: Vocabulary) -> Meaning:
     return Meaning(role, negated=negated)
 
 
+def split_unit(header: str) -> tuple[str, str]:
+    """The header's name and its unit, which is empty if it has none."""
+    return next(((n, unit) for n, unit, _ in _readings(header) if parse_unit(unit)), (header, ""))
+
+
 def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
     """Ways to split a header: name, unit, and whether that part is plainly meant as a unit."""
     header = header.strip().lstrip("#%").strip()

@@ -141,8 +141,8 @@ class Setup:
         known = Context(
             defaults,
             effort=model.effort(data, options),
-            notes=data.attrs.get("notes", []),
-            warnings=data.attrs.get("warnings", []),
+            notes=list(dict.fromkeys(data.attrs.get("notes", []))),
+            warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
             settings={"terms": {term.name: described}},
             nuisance=list(model.nominal(operator, options)),
             **context,

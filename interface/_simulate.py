@@ -43,7 +43,8 @@ def simulate(
             raise InputError("a simulation needs errors of a stated size, without correlation")
         predicted = likelihood.simulate(predicted[None], np.empty((1, 0)), generator(seed))[0]
     data = setup.model.tabulate(layout, predicted)
-    data.attrs = {"kind": setup.model.kind, "source": "synthetic", "station": "", "warnings": []}
+    data.attrs = {key: layout.attrs.get(key, []) for key in ("notes", "warnings")}
+    data.attrs |= {"kind": setup.model.kind, "source": "synthetic", "station": ""}
     values = ", ".join(f"{name}={value:g}" for name, value in fix.items())
     return noted(data, note=f"Synthetic data: {model} with {values}.")
 

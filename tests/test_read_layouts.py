@@ -24,6 +24,7 @@ def parse(tmp_path):
     [
         "2 0.5 100|4 0.5 80|8 0.5 60",
         "AB/2,MN/2,rho|m,m,ohm-m|2,0.5,100|4,0.5,80|8,0.5,60",
+        "AB/2 (m),MN/2 (m),rho (ohm m)|m,m,ohm-m|2,0.5,100|4,0.5,80|8,0.5,60",
         "# AB/2 MN/2 App. Res.|2 0.5 100|4 0.5 80|8 0.5 60",
         "No,AB,MN,Rho,Remarks|1,4,1,100,dry|2,8,1,80,|3,16,1,60,",
         "AB/2,MN/2,rho|2,0.5,100|3,0.5,#DIV/0!|4,0.5,80|8,0.5,60|16,0.5,",
@@ -93,6 +94,7 @@ def test_mn_written_once_a_segment(parse):
         ("sounding", "ab2;mn2;rhoa|2;1;1.250|4;1;900", "--decimal", {"decimal": "comma"}),
         ("sounding", "L,q,w|2,0.5,100|4,0.5,80", "--columns", {"columns": "ab2,mn2,rhoa"}),
         ("sounding", "2,100,3|4,80,3", "no header.*--columns", {"columns": {"ab2": 1, "rhoa": 2}}),
+        ("sounding", "AB/2 (m),rho|cm,ohm-m|2,100|4,80", "m or cm.*--units", {"units": "ab2=cm"}),
         ("sounding", "AB/2 (yd),rho|2,100|4,80", "--units ab2=", {"units": {"ab2": "ft"}}),
         (
             "sounding",

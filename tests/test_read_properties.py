@@ -85,7 +85,9 @@ def rewritten(draw, kind):
     if form in ("xlsx", "ods"):
         book = io.BytesIO()
         engine = "odf" if form == "ods" else "openpyxl"
-        pd.DataFrame(cells).to_excel(book, header=False, index=False, engine=engine)
+        pd.DataFrame(map(dict, map(enumerate, cells))).to_excel(
+            book, header=False, index=False, engine=engine
+        )
         return form, book.getvalue()
     lines = (form.join(f'"{c}"' if form == "," and "," in c else c for c in row) for row in cells)
     text = draw(st.sampled_from(["\n", "\r\n", "\r"])).join(lines)

@@ -84,16 +84,6 @@ def announce(layout: Mapping[str, str]) -> None:
         print(f"{label}: {text}", file=sys.stderr)
 
 
-def layout_noted_in(data: xr.Dataset) -> dict[str, str]:
-    """The `assumed_layout` of `prepared` data."""
-    return {
-        label: text
-        for label in ("note", "warning")
-        for text in data.attrs.get(f"{label}s", [])
-        if text.startswith(_ASSUMED)
-    }
-
-
 def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
     """`data` with a frequency on each reading, and notes on what the coupling model assumes."""
     coupling = chosen(options)

@@ -132,8 +132,6 @@ class AcSoundingModel(Model):
         return spacings.assign(readings(frequency=(frequency, "Hz")))
 
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
-        # `simulate` keeps none of the geometry's notes.
-        ac_options.announce(ac_options.layout_noted_in(geometry))
         table = geometry[[name for name in _GEOMETRY if name in geometry]]
         if not np.iscomplexobj(predicted):
             return table.assign(readings(rhoa=(predicted, "Ω·m")))

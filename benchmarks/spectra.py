@@ -1,0 +1,51 @@
+"""Wire-line and Cole–Cole posteriors, the latter against lmfit's emcee method."""
+
+import time
+
+import lmfit
+import numpy as np
+from cases import least_ess
+from timing import show
+
+import rhofit
+
+TRUTH = {"rho0": 100, "m1": 0.3, "tau1": 0.02, "alpha1": 0.55}
+STEPS, WARM_UP = 2500, 300
+
+
+def lmfit_rate(data, fit):
+    """The same posterior with lmfit's 100 walkers, started at the best fit."""
+    s = 2j * np.pi * data["frequency"].values
+    observed = data["real"].values + 1j * data["imag"].values
+
+    def residuals(p):
+        drop = p["m1"].value * (1 - 1 / (1 + (s * np.exp(p["tau1"].value)) ** p["alpha1"].value))
+        misfit = np.log(observed / (np.exp(p["rho0"].value) * (1 - drop)))
+        return np.concatenate([misfit.real / 0.01, misfit.imag / 0.002])
+
+    parameters = lmfit.Parameters()
+    for name in TRUTH:
+        prior = rhofit.priors.as_prior(fit.settings["priors"][name])
+        values = [fit[name]["best"], prior.lower, prior.upper]
+        value, low, high = np.log(values) if prior.logarithmic else values
+        parameters.add(name, value, min=low, max=high)
+    began = time.perf_counter()
+    found = lmfit.minimize(
+        residuals, parameters, "emcee", steps=STEPS, burn=WARM_UP, seed=0, progress=False
+    )
+    seconds = time.perf_counter() - began
+    assert abs(found.flatchain["m1"].std() / fit["m1"]["sd"] - 1) < 0.1
+    return least_ess(found.chain) / seconds
+
+
+if __name__ == "__main__":
+    wires = [rhofit.example(f"wire-{name}") for name in ("dry", "wet", "buried")]
+    fits = [rhofit.fit("wire-line", path, length=50) for path in wires]
+    assert all(fit.converged for fit in fits)
+    show("wire-line posterior, slowest of three wires", max(f.seconds for f in fits), "s", most=2)
+
+    spectrum = rhofit.simulate("cole-cole", fix=TRUTH, error="1%,2mrad")
+    fits = [rhofit.fit("cole-cole", spectrum, terms=1, error="1%,2mrad", seed=s) for s in range(7)]
+    rate = np.median([fit.summary["ess"].min() / fit.seconds for fit in fits])
+    show("Cole–Cole posterior: effective draws a second", rate, "/s")
+    show("  times lmfit's emcee method", rate / lmfit_rate(spectrum, fits[0]), "×", least=50)
