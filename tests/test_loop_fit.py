@@ -91,6 +91,7 @@ def test_modal_trace_gives_rho_and_alpha():
     assert near(result, "rho", 1500)
     assert near(result, "alpha", 0.97)
     assert result["alpha"]["sd"] < 0.005
+    assert any("as a circle" in warning for warning in result.warnings)
 
 
 def test_traces_with_their_own_clock_gain_and_noise_share_the_ground():

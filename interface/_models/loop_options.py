@@ -28,6 +28,10 @@ LOOP_OPTIONS = (
 CAPACITANCE_RANGE = (5e-12, 1e-9)
 _TYPICAL_WIRE = {"wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
 _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
+_NOT_A_RING = (
+    "The modal model takes the loop as a circle of the same perimeter. A square rings up to 9 % "
+    "longer, which shifts alpha by up to 0.005 or, where alpha is pinned, rho."
+)
 
 
 def loop_of(options: Options) -> Loop:
@@ -37,6 +41,8 @@ def loop_of(options: Options) -> Loop:
 
 
 def announce_assumptions(data: xr.Dataset, options: Options) -> xr.Dataset:
+    if options["coupling"] == "modal" and options["side"] is not None:
+        data = noted(data, warning=_NOT_A_RING)
     assumed = [
         f"--{name.replace('_', '-')} {value:g}"
         for name, value in _TYPICAL_WIRE.items()

@@ -54,6 +54,7 @@ def _draw_rho(axes: Axes, view: TermView) -> None:
         label = f"{case['coupling']}, α = {case['alpha']:.3g}"
         axes.axvline(case["rho"], color=style.SECOND, linestyle=dashes, label=label)
     axes.set_yticks([])
+    axes.set_ylim(top=1.4 * axes.get_ylim()[1])
     axes.tick_params(labelbottom=False)
     axes.legend(fontsize="small")
     style.dress(axes, log="x")
