@@ -86,7 +86,7 @@ def _other_models(
     own = described["options"]["coupling"]
     other = "modal" if own == "published" else "published"
     alpha = 1.0 if problem.space.fixed.get("alpha") == _LOSSY_ALPHA else _LOSSY_ALPHA
-    needed = {"mutual_coupling": True} if other == "modal" else {}
+    needed = {"mutual_coupling": True, "earth_return": True} if other == "modal" else {}
     rivals = {other: rebuild(coupling=other, **needed), own: rebuild(fix={"alpha": alpha})}
     best, cases = _best_point(result, problem), []
     with numerics():
