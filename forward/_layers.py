@@ -46,18 +46,22 @@ def transform_derivatives(rho: Array, thickness: Array, wavenumbers: Array) -> A
     """∂T/∂(rho1…, h1…), shaped (n_parameters, n_models, n_wavenumbers)."""
     layers = rho.shape[1]
     derivatives = np.empty((2 * layers - 1, len(rho), len(wavenumbers)))
-    derivatives[layers - 1] = 1
-    below = rho[:, -1:]
+    by_rho, by_thickness = derivatives[:layers], derivatives[layers:]
+    tanh = np.tanh(thickness.T[:, :, None] * wavenumbers)
+    # On the way up, each layer's own derivatives and the share that it passes on from below.
+    passed = 1 - tanh * tanh
+    by_rho[-1] = ratio = np.ones((len(rho), 1))
     for i in reversed(range(layers - 1)):
-        own = rho[:, i, None]
-        ratio = below / own
-        tanh = np.tanh(thickness[:, i, None] * wavenumbers)
-        inverse = 1 / (1 + ratio * tanh)
-        passed_up = (1 - tanh * tanh) * inverse * inverse
-        above = (ratio + tanh) * inverse
-        derivatives[i + 1 : layers] *= passed_up
-        derivatives[layers + i + 1 :] *= passed_up
-        derivatives[i] = above - ratio * passed_up
-        derivatives[layers + i] = (1 - ratio * ratio) * passed_up * (own * wavenumbers)
-        below = own * above
+        ratio = ratio * (rho[:, i + 1] / rho[:, i])[:, None]
+        inverse = 1 / (1 + ratio * tanh[i])
+        passed[i] *= inverse * inverse
+        through = ratio * passed[i]
+        np.subtract(passed[i], ratio * through, out=by_thickness[i])
+        ratio = (ratio + tanh[i]) * inverse
+        np.subtract(ratio, through, out=by_rho[i])
+    for i in range(1, layers - 1):
+        passed[i] *= passed[i - 1]
+    by_rho[1:] *= passed
+    by_thickness[1:] *= passed[:-1]
+    by_thickness *= rho.T[:-1, :, None] * wavenumbers
     return derivatives

@@ -1,5 +1,7 @@
 """The DC sounding over N layers."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -84,13 +86,22 @@ class Sounding(Operator):
 
 def array_matrix(electrodes: Electrodes) -> tuple[Array, Array]:
     """Wavenumbers λ and the matrix M for which T(λ) @ M is each reading's apparent resistivity."""
+    return _array_matrix(np.array([getattr(electrodes, name) for name in "abmn"]).tobytes())
+
+
+# The stations of a survey, and the layer counts that `auto` tries, mostly share a geometry.
+@lru_cache(maxsize=8)
+def _array_matrix(positions: bytes) -> tuple[Array, Array]:
+    electrodes = Electrodes(*np.frombuffer(positions).reshape(4, -1))
     distances, signs = electrodes.distances, electrodes.signs
     grid = HankelGrid(distances[signs != 0])
     weights = np.zeros((*distances.shape, len(grid.wavenumbers)))
     for rows, transform in ((electrodes.ideal, grid.field), (~electrodes.ideal, grid.potential)):
         if (used := rows[:, None] & (signs != 0)).any():
             weights[used] = transform(distances[used]) * signs[used][:, None]
-    return grid.wavenumbers, weights.sum(axis=1).T / electrodes.half_space_response
+    matrix = weights.sum(axis=1).T / electrodes.half_space_response
+    matrix.flags.writeable = grid.wavenumbers.flags.writeable = False
+    return grid.wavenumbers, matrix
 
 
 def _size_correction(electrodes: Electrodes, radius: float | None, depth: float | None) -> Array:

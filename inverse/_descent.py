@@ -32,9 +32,20 @@ def descend(
     iterations: int,
     tolerance: float = 1e-3,
     pull: Pull | None = None,
-    enough: float = -np.inf,
 ) -> tuple[Array, Array]:
-    """Where each start ends, and its cost there, not counting `pull`.
+    """Where each start ends, and its cost there, not counting `pull`."""
+    return descend_until(objective, starts, iterations, tolerance, pull, -np.inf)[:2]
+
+
+def descend_until(
+    objective: Objective,
+    starts: Array,
+    iterations: int,
+    tolerance: float,
+    pull: Pull | None,
+    enough: float,
+) -> tuple[Array, Array, Array]:
+    """As `descend`, and whether each stopped by itself.
 
     A descent stops when it expects to gain less than `tolerance`, or is below `enough`.
     """
@@ -66,7 +77,7 @@ def descend(
             behind = state.cost[active] - state.cost.min() - _HOPELESS
             settled |= better & (remaining < iterations - 8) & (behind > 3 * remaining * gain)
         active = active[~settled & (state.total[active] > enough)]
-    return state.u, state.cost
+    return state.u, state.cost, np.bincount(active, minlength=len(starts)) == 0
 
 
 def _step(hessian: Array, gradient: Array, movable: Array, damping: Array) -> Array:

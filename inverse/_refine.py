@@ -50,7 +50,7 @@ def _minimise(objective: Objective, start: Array, searched: bool) -> tuple[Array
     def jacobian(trial: lmfit.Parameters | Array, **_: object) -> Array:
         return np.asarray(np.nan_to_num(objective.linearise(point(trial), precise=True)[2][0]))
 
-    tolerance = 1e-7 if searched else 1e-15
+    tolerance = 1e-5 if searched else 1e-15
     minimizer = lmfit.Minimizer(residuals, parameters, scale_covar=False, calc_covar=False)
     outcome = minimizer.least_squares(
         jac=jacobian,
@@ -58,6 +58,6 @@ def _minimise(objective: Objective, start: Array, searched: bool) -> tuple[Array
         xtol=1e-15,
         gtol=1e-15,
         x_scale=1.0 if searched else "jac",
-        max_nfev=20 if searched else 20_000,
+        max_nfev=10 if searched else 20_000,
     )
     return point(outcome.params)[0], bool(outcome.success)

@@ -13,7 +13,7 @@ KEPT_ABOVE_BEST = 60.0
 """Minima whose cost is further above the best are dropped."""
 _MOST_MINIMA = 8
 _MOST_COMPARED = 16
-_ITERATIONS = 50
+_ITERATIONS = 40
 _BARRIER = 1.0
 # Uneven, so that minima at equal distances cannot hide every barrier between them.
 _WAYPOINTS = np.array([0.21, 0.5, 0.83])
@@ -38,7 +38,7 @@ def search(objective: Objective, rng: np.random.Generator) -> Ends:
         effort = problem.context.effort
         pool = problem.draw(effort.screened, rng)
         best = _promising(pool, objective.cost(pool), effort.descents)
-        u, cost = descend(objective, np.vstack([best, _guesses(problem, rng)]), _ITERATIONS)
+        u, cost = descend(objective, np.vstack([best, _guesses(problem, rng)]), _ITERATIONS, 0.01)
     else:
         u = _user_start(problem)[None]
         cost = objective.cost(u)

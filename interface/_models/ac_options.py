@@ -14,7 +14,6 @@ from rhofit.forward._ac_layout import COUPLINGS, chosen_ab_offset, chosen_coupli
 from rhofit.forward._arrays import Electrodes
 from rhofit.forward._checks import InputError
 
-_ASSUMED = "Assumed layout: "
 # Beyond this share of the smallest spacing, the two layouts give different shallow layers.
 _NOTABLE_OFFSET = 0.1
 
@@ -59,11 +58,11 @@ def assumed_layout(electrodes: Electrodes, options: Options) -> dict[str, str]:
     if offset is None:
         case = "a fitted offset" if options["cable_route"] is None else "a cable route"
         return {
-            "note": f"{_ASSUMED}the four electrodes in line, since --ab-offset defaults to 0 "
+            "note": "Assumed layout: the four electrodes in line, since --ab-offset defaults to 0 "
             f"with {case}."
         }
     straight = (
-        f"{_ASSUMED}one straight cable from A to B, with MN {offset:g} m beside it and K of the "
+        f"Assumed layout: one straight cable from A to B, with MN {offset:g} m beside it and K of the "
         "true distances."
     )
     middle = (electrodes.m + electrodes.n) / 2

@@ -71,7 +71,7 @@ def with_segments(data: xr.Dataset) -> xr.Dataset:
     if not any(starts):
         return data
     note = (
-        f"{sum(starts) + 1} MN segments overlap. Each after the first gets a fitted factor, "
+        f"{sum(starts) + 1} MN segments overlap. Each after the first has its own factor, "
         "shift2 and so on; --no-shifts turns this off."
     )
     return noted(data.assign(segment=("reading", np.cumsum(starts)[groups])), note=note)
