@@ -144,7 +144,7 @@ class Setup:
             notes=list(dict.fromkeys(data.attrs.get("notes", []))),
             warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
             settings={"terms": {term.name: described}},
-            nuisance=list(model.nominal(operator, options)),
+            nuisance=model.private(operator, options),
             **context,
         )
         return Problem(term, **{key: getattr(self, key) for key in _CONSTRAINTS}, _context=known)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, ndtri
+from scipy.special import chdtrc, fdtri, ndtri
 
 from rhofit.forward._checks import Array
 from rhofit.inverse._objective import Objective
@@ -76,14 +76,13 @@ def _misfit_findings(fit: TermFit) -> Iterator[str]:
     if fit.dof < 1:
         yield "There are no more readings than unknowns, so the data cannot test the model."
         return
+    efficiency = 1.0
     if noise.student_t is not None:
-        squares = float(np.median(residuals**2)) / 0.455 * len(residuals)
-    # The median is a noisier measure of spread, as if from a third of the readings.
-    efficiency = 1 if noise.student_t is None else 0.3
-    if (
-        squares > 1.2 * fit.dof
-        and chdtrc(efficiency * fit.dof, efficiency * squares) < _SIGNIFICANCE
-    ):
+        # Outliers are expected, so go by the median. It is as noisy as a third of the readings.
+        squares = float(np.median(residuals**2) / fdtri(1, noise.student_t, 0.5)) * len(residuals)
+        efficiency = 0.3
+    chance = chdtrc(efficiency * fit.dof, efficiency * squares)
+    if squares > 1.2 * fit.dof and chance < _SIGNIFICANCE:
         yield (
             f"The model is rejected: the misfit is {np.sqrt(squares / fit.dof):.3g} times the "
             f"errors (χ² = {squares:.4g} on {fit.dof:.0f} degrees of freedom). Either the model "

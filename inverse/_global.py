@@ -24,7 +24,7 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
     """Sobol's `first` and `total` indices of each parameter for each reading.
 
     `first_conf` and `total_conf` are 95 % half-widths, from the scatter among 16 independently
-    scrambled blocks. The sample is the smallest power of two that needs at least `evaluations` forward runs.
+    scrambled blocks. The sample is rounded up from `evaluations` forward runs to a power of two.
     """
     from SALib.analyze.sobol import first_order, total_order
     from SALib.sample.sobol import sample

@@ -160,7 +160,7 @@ def draw_ranks(name, parameters, ranks, folder):
     panels = figure.subplots(1, len(parameters), sharey=True)
     for axes, parameter, column in zip(panels, parameters, ranks.T, strict=True):
         axes.axhspan(*band, color="0.88")
-        axes.hist(column, BINS, (0, 1), histtype="step", linewidth=1.5)
+        axes.hist(column, BINS, range=(0, 1), histtype="step", linewidth=1.5)
         axes.set(xlabel=parameter, xticks=[])
     figure.savefig(folder / f"{name}.png", dpi=110)
 
@@ -177,8 +177,9 @@ def study(name, sets, method, workers, folder):
     half, tests = np.abs(ranks - 0.5) < 0.25, p_values(ranks, held)
     verdict = "calibrated" if calibrated(ranks, held) and not failed else "NOT CALIBRATED"
     print(
-        f"{name}: {len(done)} sets, {converged.sum()} converged, median {np.median(seconds):.2g} s, "
-        f"longest {seconds.max():.2g} s; 95 % holds {100 * held.mean():.1f} %"
+        f"{name}: {len(done)} sets, {converged.sum()} converged, "
+        f"median {np.median(seconds):.2g} s, longest {seconds.max():.2g} s; "
+        f"95 % holds {100 * held.mean():.1f} %"
         + (f", 50 % holds {100 * half.mean():.1f} %: {verdict}" if method == "mcmc" else "")
     )
     for i, parameter in enumerate(case.priors):

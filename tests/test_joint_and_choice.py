@@ -87,8 +87,14 @@ def test_two_soundings_share_layers_but_not_shifts():
 def test_job_file_for_one_fit_equals_the_command(cli):
     Path("jobs").mkdir()
     Path("jobs/s.csv").write_bytes(rhofit.example("sounding").read_bytes())
-    job = 'method = "lsq"\n[fix]\nh1 = 3\n[[data]]\nmodel = "sounding"\nfile = "s.csv"\nshifts = false'
-    Path("jobs/one.toml").write_text(job)
+    Path("jobs/one.toml").write_text("""
+        method = "lsq"
+        fix = { h1 = 3 }
+        [[data]]
+        model = "sounding"
+        file = "s.csv"
+        shifts = false
+    """)
     direct = cli(
         "fit", "sounding", "jobs/s.csv", "--method=lsq", "--fix=h1=3", "--no-shifts", "--json"
     )

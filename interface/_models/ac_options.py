@@ -62,8 +62,8 @@ def assumed_layout(electrodes: Electrodes, options: Options) -> dict[str, str]:
             f"with {case}."
         }
     straight = (
-        f"Assumed layout: one straight cable from A to B, with MN {offset:g} m beside it and K of the "
-        "true distances."
+        f"Assumed layout: one straight cable from A to B, with MN {offset:g} m beside it and K "
+        "of the true distances."
     )
     middle = (electrodes.m + electrodes.n) / 2
     with np.errstate(invalid="ignore"):

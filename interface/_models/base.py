@@ -69,8 +69,12 @@ class Model(ABC):
         return Effort()
 
     def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        """Neutral values of nuisance parameters, which simulations and studies may leave out."""
+        """Neutral values of the parameters that a simulation may leave out."""
         return {}
+
+    def private(self, operator: Operator, options: Options) -> list[str]:
+        """The parameters that belong to one data set, and that a join does not share."""
+        return list(self.nominal(operator, options))
 
     @abstractmethod
     def survey(self, options: Options) -> xr.Dataset:

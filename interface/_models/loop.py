@@ -1,6 +1,7 @@
 """The `loop` model: the current in a loop after turn-off."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,6 +75,13 @@ class LoopModel(Model):
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         return trace_noise(data, stated)
 
+    def planned_noise(self, stated: Noise, predicted: Array) -> Noise:
+        """A percentage is of the current before the switch, as in a fit."""
+        if not stated.relative or stated.error is None:
+            return stated
+        steady = abs(predicted[0] - predicted[len(predicted) // 2 :].mean())
+        return replace(stated, error=np.multiply(stated.error, steady), relative=False)
+
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
         return ringdown_starts(loop_of(options), data, options["bandwidth"])
 
@@ -85,6 +93,9 @@ class LoopModel(Model):
         neutral = {"gain": 1.0, "delay": 0.0, "offset": 0.0}
         later = {p.name: neutral[p.name.rstrip("0123456789")] for p in operator.parameters[7:]}
         return {"alpha": 1.0, "current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0} | later
+
+    def private(self, operator: Operator, options: Options) -> list[str]:
+        return [name for name in self.nominal(operator, options) if name != "alpha"]
 
     def survey(self, options: Options) -> xr.Dataset:
         interval = float(f"{loop_of(options).typical_period / 160:.1g}")
