@@ -1,32 +1,47 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+CONSTRAINTS = constraints$(shell $(BIN)/python -c 'import sys; print("-newer" * (sys.version_info >= (3, 12)))').txt
+INSTALL = $(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --config-settings editable_mode=strict --editable
 SOURCES := $(sort $(shell find interface inverse forward priors datasets -type f -not -name '*.pyc'))
 # A strict editable install links file by file, so a new or removed file needs a new install.
 LINKED := $(VENV)/.linked-$(firstword $(shell echo $(SOURCES) | cksum))
+PINS := pyproject.toml constraints.txt constraints-newer.txt
+# Two test or benchmark processes with a thread pool each would only slow one another.
+export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: install demo test lint format clean
+.PHONY: install demo test pytest test-wheel test-newer lint format bench calibrate clean
+.NOTPARALLEL:
 
 install: $(LINKED)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(LINKED): pyproject.toml constraints.txt | $(BIN)/python
-	$(PIP) --editable . --config-settings editable_mode=strict
+$(LINKED): $(PINS) | $(BIN)/python
+	$(INSTALL) .
 	rm -f $(VENV)/.linked-*
 	touch $@
 
-$(VENV)/.extra-%: pyproject.toml constraints.txt | $(LINKED)
-	$(PIP) --editable '.[$*]' --config-settings editable_mode=strict
+$(VENV)/.extra-%: $(PINS) | $(LINKED)
+	$(INSTALL) '.[$*]'
 	touch $@
 
 demo: install
 	$(BIN)/rhofit demo
 
-test: lint $(VENV)/.extra-test
-	$(BIN)/pytest -q -n 2
+test: lint pytest
+
+pytest: install $(VENV)/.extra-test
+	$(BIN)/pytest -q -n 2 --dist worksteal $(PYTEST_FLAGS)
+
+test-wheel: install $(VENV)/.extra-test
+	.ci/check-wheel $(BIN)/python $(abspath $(CONSTRAINTS))
+
+test-newer:
+	@python=$$(.ci/newer-python); \
+	if [ -z "$$python" ]; then echo "No Python 3.12 or later here: skipped."; \
+	else $(MAKE) pytest PYTHON="$$python" VENV=.venv-newer; fi
 
 lint: install $(VENV)/.extra-lint
 	$(BIN)/ruff check .
@@ -37,5 +52,11 @@ format: $(VENV)/.extra-lint
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 
+bench: install $(VENV)/.extra-peers
+	for name in sounding spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+calibrate: install
+	for name in calibration long_run auto_layers; do $(BIN)/python studies/$$name.py || exit; done
+
 clean:
-	rm -rf $(VENV) build *.egg-info
+	rm -rf .venv .venv-newer build *.egg-info

@@ -15,6 +15,7 @@ from rhofit.datasets._vocabulary import Meaning, Vocabulary, meaning_as, recogni
 from rhofit.forward._checks import Array, InputError, require_known
 
 Assignment = dict[int, Meaning]
+_MEASURED = ("rhoa", "resistance", "voltage", "current", "real", "imag", "amplitude")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Request:
     units: Mapping[str, str] = field(default_factory=dict)
     skip_missing: bool = False
     geometry_only: bool = False
+    """Whether the measured values may be absent."""
+    ignore_measured: bool = False
 
 
 def assign(table: Table, vocabulary: Vocabulary, columns: str | None) -> Assignment:
@@ -93,7 +96,8 @@ class Columns:
         self.kept = np.arange(len(table.rows)) if among is None else among
         self._all: dict[str, list[int]] = {}
         for index, meaning in assignment.items():
-            self._all.setdefault(meaning.role, []).append(index)
+            if not (request.ignore_measured and meaning.role in _MEASURED):
+                self._all.setdefault(meaning.role, []).append(index)
         self._meanings, self._used = dict(assignment), dict[str, None]()
         require_known("column role in --units", request.units, vocabulary)
         for role, text in request.units.items():

@@ -84,17 +84,15 @@ def read(kind: str, source: Any, **options: Any) -> xr.Dataset:
     return join_stations(stations)
 
 
-def read_one(
-    kind: str, source: Any, options: Mapping[str, Any], *, geometry_only: bool = False
-) -> xr.Dataset:
+def read_one(kind: str, source: Any, options: Mapping[str, Any]) -> xr.Dataset:
     """The one data set that a fit needs. A list of trace files gives their traces together."""
     if isinstance(source, list) and source and all(map(_is_whole_source, source)):
-        parts = [read_one(kind, item, options, geometry_only=geometry_only) for item in source]
+        parts = [read_one(kind, item, options) for item in source]
         if len(parts) > 1 and kind != "trace":
             raise InputError(f"a fit takes one {kind} file; `batch` fits several, one by one")
         return join_traces(parts)
-    stations = find_stations(kind, source, options, geometry_only=geometry_only)
-    if len(stations) > 1 and not geometry_only:
+    stations = find_stations(kind, source, options)
+    if len(stations) > 1:
         with _naming(source):
             raise InputError(
                 f"there are {len(stations)} stations; choose one with --station, or fit all with "
@@ -103,9 +101,26 @@ def read_one(
     return next(iter(stations.values()))()
 
 
-def find_stations(
-    kind: str, source: Any, options: Mapping[str, Any], *, geometry_only: bool = False
-) -> Stations:
+def read_geometry(kind: str, source: Any, options: Mapping[str, Any]) -> xr.Dataset:
+    """The first station, with its measured values only if it has usable ones."""
+
+    def first(**request: bool) -> xr.Dataset:
+        stations = find_stations(kind, source, options, geometry_only=True, **request)
+        name = next(iter(stations))
+        data = stations[name]()
+        note = f"Of {len(stations)} stations, {name} is used (see --station)."
+        return data.assign_attrs(notes=data.attrs["notes"] + [note] * (len(stations) > 1))
+
+    try:
+        return first()
+    except InputError as error:
+        data = first(ignore_measured=True)
+        warning = f"Only the geometry is used, since the readings are not usable: {error}"
+        return data.assign_attrs(warnings=[*data.attrs["warnings"], warning])
+
+
+def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: bool) -> Stations:
+    """`wishes` are further fields of `Request`."""
     entry, settled = KINDS[kind], settle(KINDS[kind].options, options)
     source = Path(source) if isinstance(source, str | os.PathLike) else source
     with _naming(source):
@@ -115,7 +130,7 @@ def find_stations(
             stations = part_stations(source)
         else:
             units = settled["units"] or {}
-            request = Request(settled["columns"], units, settled["skip_missing"], geometry_only)
+            request = Request(settled["columns"], units, settled["skip_missing"], **wishes)
             how = (settled[name] for name in ("sheet", "encoding", "decimal"))
             stations = entry.find(load_grids(source, entry.vocabulary, *how), request, settled)
         if not stations:
@@ -147,6 +162,8 @@ def _naming(source: Any, station: str = "") -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        place = [str(source)] * isinstance(source, Path) + [f"station {station}"] * bool(station)
+        place = [str(source)] * isinstance(source, str | Path) + [f"station {station}"] * bool(
+            station
+        )
         cause = error.strerror if isinstance(error, OSError) else error
         raise InputError(f"{', '.join(place)}: {cause}" if place else str(cause)) from None

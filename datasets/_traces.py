@@ -91,7 +91,8 @@ def _read(table: Table, request: Request, options: dict[str, Any]) -> xr.Dataset
         assumed.append(f"The time is taken from {table.label(filled[0])} (see --columns).")
     others = {i: m for i, m in assignment.items() if m.role not in _SIGNALS}
     parts = []
-    for index, meaning in _channels(table, assignment, options["channel"]).items():
+    signals = {} if request.ignore_measured else _channels(table, assignment, options["channel"])
+    for index, meaning in signals.items():
         columns = Columns(table, others | {index: meaning}, TRACE, request)
         columns.notes += assumed
         parts.append(_one_channel(columns, meaning.role, options))

@@ -13,7 +13,7 @@ potential.loglog(size, 100 * (disc_potential_ratio(1, size) - 1), label="disc: a
 potential.loglog(1.5 * size, 100 * (1 - rod_potential_ratio(1, 1.5 * size)), label="rod: below")
 potential.set(xlabel="radius or depth / distance", ylabel="potential against a point source (%)")
 
-ab2 = np.geomspace(0.15, 5, 30)
+ab2 = np.geomspace(0.15, 20, 40)
 swept = rhofit.sweep(
     "sounding",
     {"rod_depth": [0.001, 0.02, 0.05, 0.1, 0.2]},

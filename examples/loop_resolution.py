@@ -23,9 +23,9 @@ for axes, title, priors in zip(
         studies = (rhofit.local_sensitivity(problem, point | {"rho": rho}) for rho in resistivities)
         errors = np.array([100 * study["scaled_error"].sel(parameter="rho") for study in studies])
         axes.loglog(resistivities, errors, label=f"{side} m square")
-        good = resistivities[errors < 10]
-        reach = f"from {good.min():.0f} to {good.max():.0f} Ω·m" if len(good) else "nowhere"
-        print(f"{title}, {side} m square: ρ to 10 % {reach} ({len(good)} of {len(errors)} values)")
+        runs = np.ma.clump_unmasked(np.ma.masked_greater(errors, 10))
+        reach = ", ".join(f"{resistivities[r][0]:.0f} to {resistivities[r][-1]:.0f}" for r in runs)
+        print(f"{title}, {side} m square: ρ to 10 % for {reach or 'no value in'} Ω·m")
     axes.axhline(10, color="0.5", linestyle=":")
     axes.set(
         title=f"published model, {title}", xlabel="ρ (Ω·m)", ylabel="Cramér–Rao error of ρ (%)"

@@ -15,7 +15,7 @@ class ColeCole(Operator):
     """`pelton_resistivity` with one to three `terms`: rho0, then m1, tau1, alpha1, m2 and so on.
 
     Fits keep tau1 > tau2 > tau3 and Σm ≤ 1. `permittivity` adds `eps` in parallel,
-    1/ρ → 1/ρ + iωεε₀. `unit` is that of the data. Derived: `rho_inf` = ρ₀(1 − Σm).
+    1/ρ → 1/ρ + iωεε₀. `unit` is that of the data.
     """
 
     def __init__(
@@ -31,7 +31,6 @@ class ColeCole(Operator):
             *(Parameter(f"{n}{j + 1}", u, 0, top) for j in range(terms) for n, u, top in each),
             *([Parameter("eps", "", 0)] if permittivity else []),
         )
-        self.derived = (Parameter("rho_inf", unit, 0),)
 
     def predict(self, values: Array) -> Array:
         terms = self._by_term(values).transpose(1, 2, 0)[..., None]
@@ -39,12 +38,11 @@ class ColeCole(Operator):
         rho = values[:, :1] * (1 - drop)
         return rho / (1 + self._s * epsilon_0 * values[:, -1:] * rho) if self._permittivity else rho
 
-    def derive(self, values: Array) -> Array:
-        return values[:, :1] * (1 - self._by_term(values)[:, :, :1].sum(axis=1))
-
-    def admits(self, values: Array) -> Array:
+    def margins(self, values: Array) -> Array:
+        if self.terms == 1:
+            return super().margins(values)
         m, tau, _ = self._by_term(values).transpose(2, 0, 1)
-        return (m.sum(axis=1) <= 1) & (np.diff(tau, axis=1) < 0).all(axis=1)
+        return np.column_stack([1 - m.sum(axis=1), -np.diff(np.log(tau), axis=1)])
 
     def __call__(self, **values: ArrayLike) -> Array:
         predicted = super().__call__(**values)

@@ -122,8 +122,9 @@ class LoopRingdown(_LoopOperator):
         remaining += baseline
         return remaining
 
-    def admits(self, values: Array) -> Array:
-        return np.asarray((self._starts(values) >= 0).all(axis=1))
+    def margins(self, values: Array) -> Array:
+        """No later trace may turn off before its earliest; t0's own range sees to the first."""
+        return self._starts(values)[:, 1:] / self.loop.typical_period
 
     def _transfer(self, line: PublishedLine | ModalLine, ground: Array) -> Array:
         """The current at each position over the source's, scaled to 1 at DC."""

@@ -65,9 +65,12 @@ class Operator(ABC):
         """The `derived` quantities, shaped (n_models, n_derived)."""
         return np.empty((len(values), 0))
 
-    def admits(self, values: Array) -> Array:
-        """Which models a fit may take, under constraints such as an ordering of parameters."""
-        return np.ones(len(values), dtype=bool)
+    def margins(self, values: Array) -> Array:
+        """Constraints between parameters, as smooth values that a fit keeps at or above zero.
+
+        Shaped (n_models, n_constraints), and best of a size near one.
+        """
+        return np.empty((len(values), 0))
 
     def __call__(self, **values: ArrayLike) -> Array:
         """Predict from named, checked values. Arrays broadcast; the data are the last axis."""

@@ -11,7 +11,7 @@ import xarray as xr
 from rhofit._models import get_model
 from rhofit._models.base import Model
 from rhofit.datasets._options import Option, positive_number, settle
-from rhofit.datasets._read import KINDS, read_one
+from rhofit.datasets._read import KINDS, read_geometry, read_one
 from rhofit.forward._checks import InputError, require_known
 from rhofit.forward._operator import Operator
 from rhofit.inverse._noise import Noise, parse_error
@@ -94,7 +94,7 @@ class Setup:
         """That of `source`, with its data if it has any, or the model's typical survey."""
         if source is None:
             return self.model.survey(self.options)
-        return read_one(self.model.kind, source, self.options, geometry_only=True)
+        return read_geometry(self.model.kind, source, self.options)
 
     def problem(self, raw: xr.Dataset) -> Problem:
         model, options = self.model, self.options

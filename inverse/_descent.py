@@ -7,12 +7,14 @@ import numpy as np
 
 from rhofit.forward._checks import Array
 from rhofit.inverse._objective import Objective
+from rhofit.inverse._slopes import differences
 
 Pull = Callable[[Array, Array], tuple[Array, Array]]
 """Extra residuals (n, k) and their derivatives (n, k, p), from models and their batch rows."""
 
 # A model may be singular exactly on a bound, such as a resistance of zero.
 _INSIDE = 1e-10
+_CLEARANCE = 1e-7
 # A descent this far behind the leader is dropped once its pace cannot close the gap.
 _HOPELESS = 60.0
 
@@ -65,6 +67,10 @@ def descend_until(
         u, gradient = state.u[active], state.gradient[active]
         movable = ~(((u <= lower) & (gradient > 0)) | ((u >= upper) & (gradient < 0)))
         step = _step(state.hessian[active], gradient, movable, damping[active])
+        if objective.problem.constrained:
+            step = _slide(
+                objective, u, step, state.hessian[active], gradient, movable, damping[active]
+            )
         trial = _evaluate(objective, np.clip(u + step, lower, upper), active, pull)
         gain = state.total[active] - trial.total
         better = gain > 0
@@ -85,6 +91,34 @@ def _step(hessian: Array, gradient: Array, movable: Array, damping: Array) -> Ar
     diagonal = np.einsum("ijj->ij", system)
     diagonal += damping[:, None] + 1e-13 * diagonal + 1e-12
     return np.asarray(-np.linalg.solve(system, (gradient * movable)[:, :, None])[:, :, 0])
+
+
+def _slide(
+    objective: Objective,
+    u: Array,
+    step: Array,
+    hessian: Array,
+    gradient: Array,
+    movable: Array,
+    damping: Array,
+) -> Array:
+    """`step`, redone so that it runs along the constraints that it would cross."""
+    margins = objective.problem.margins(u)
+    slopes = np.nan_to_num(differences(objective.problem.margins, objective.space, u, margins))
+    held = np.zeros(margins.shape, dtype=bool)
+    stiffness = 1e7 * (np.einsum("ijj->i", hessian) + damping)[:, None]
+    stiffness = stiffness / ((slopes**2).sum(axis=2) + 1e-300)
+    # Aim a little inside, since a constraint may be curved.
+    excess = np.nan_to_num(0.98 * margins - _CLEARANCE)
+    for _ in range(margins.shape[1]):
+        crossing = (excess + (slopes @ step[:, :, None])[:, :, 0] < 0) & ~held
+        if not crossing.any():
+            break
+        held |= crossing
+        weighted = (slopes * np.where(held, stiffness, 0)[:, :, None]).transpose(0, 2, 1)
+        pulled = gradient + (weighted @ excess[:, :, None])[:, :, 0]
+        step = _step(hessian + weighted @ slopes, pulled, movable, damping)
+    return step
 
 
 def _evaluate(objective: Objective, u: Array, rows: Array, pull: Pull | None) -> _State:

@@ -11,6 +11,7 @@ from rhofit.inverse._objective import Objective
 from rhofit.inverse._problem import Problem
 from rhofit.inverse._resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
 from rhofit.inverse._term import Term
+from rhofit.inverse._text import rounded
 
 _SIGNIFICANCE = 1e-3
 _LARGE_SCATTER = 0.15
@@ -119,9 +120,9 @@ def resolution_warnings(
         warnings.append(f"The data do not resolve {', '.join(names)}.")
     for limit, sign, values in ((UPPER_LIMIT, "<", upper), (LOWER_LIMIT, ">", lower)):
         if listed := [
-            f"{quantity.name} {sign} {value:.3g} {quantity.unit}".strip()
-            for quantity, value, status in zip(problem.quantities, values, statuses, strict=True)
-            if status == limit
+            f"{q.name} {sign} {rounded(values[i], (upper[i] - lower[i]) / 2)} {q.unit}".strip()
+            for i, q in enumerate(problem.quantities)
+            if statuses[i] == limit
         ]:
             warnings.append(f"The data give only the {limit}, no estimate: {', '.join(listed)}.")
     distance = np.minimum(best - space.lower, space.upper - best)
@@ -131,7 +132,14 @@ def resolution_warnings(
         if near and status != RESOLVED
     ]:
         warnings.append(f"The best fit sits on a bound of the prior of {', '.join(names)}.")
+    if problem.constrained and _touches_constraint(problem, best):
+        warnings.append("The best fit sits on a constraint between the parameters.")
     return warnings
+
+
+def _touches_constraint(problem: Problem, best: Array) -> bool:
+    nudges = _ON_BOUND * np.vstack([np.eye(len(best)), -np.eye(len(best))])
+    return bool((problem.margins(best + nudges) < 0).any())
 
 
 def mode_warnings(weights: Array) -> list[str]:

@@ -16,7 +16,7 @@ from rhofit.inverse._posterior import LogPosterior
 from rhofit.inverse._problem import Problem
 from rhofit.inverse._profile import Profile, profile
 from rhofit.inverse._record import generator, numerics, record
-from rhofit.inverse._resolution import RESOLVED, judge
+from rhofit.inverse._resolution import RESOLVED, judge, judge_noise
 from rhofit.inverse._result import Groups, Result
 from rhofit.inverse._slopes import Gauges, prediction_slopes
 
@@ -74,7 +74,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Re
     noise = _noise_intervals(problem, fits)
     columns = dict(zip(("best", "sd", "lower", "upper"), (value, sd, lower, upper), strict=True))
     columns = {key: np.append(x, noise[i]) for i, (key, x) in enumerate(columns.items())}
-    status = [*statuses, *[RESOLVED] * len(problem.noise_space)]
+    status = statuses + judge_noise(problem, noise[2], noise[3])
     weights = optimum.laplace_weights()
     groups = {
         "summary": _groups.summary_group(

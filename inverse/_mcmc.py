@@ -14,7 +14,7 @@ from rhofit.inverse._optimum import Optimum, find_optimum
 from rhofit.inverse._problem import Problem
 from rhofit.inverse._progress import progress_bar
 from rhofit.inverse._record import generator, numerics, record
-from rhofit.inverse._resolution import RESOLVED, judge
+from rhofit.inverse._resolution import judge, judge_noise
 from rhofit.inverse._result import Groups, Result
 from rhofit.inverse._rounds import Draws, sample_in_rounds
 from rhofit.inverse._search import Ends
@@ -83,7 +83,7 @@ def _assess(
         "lower": lower,
         "upper": upper,
         "median": median,
-        "status": [*statuses, *[RESOLVED] * len(problem.noise_space)],
+        "status": statuses + judge_noise(problem, lower[count:], upper[count:]),
         "ess": draws.bulk,
         "ess_tail": draws.tail,
         "rhat": draws.rhat,

@@ -102,6 +102,8 @@ class Problem:
         self.noise_columns = [slice(*ends[i : i + 2]) for i in range(len(self.terms))]
         self.size = sum(term.likelihood.size for term in self.terms)
         self.quantities, self._picks = self._quantities()
+        with np.errstate(all="ignore"):
+            self.constrained = self.margins(np.zeros((1, len(self.space)))).size > 0
 
     def require_data(self) -> None:
         if self.context.planned:
@@ -124,16 +126,23 @@ class Problem:
     def misfits(self, u: Array) -> list[Array]:
         return [t.likelihood.misfit(p) for t, p in zip(self.terms, self.predict(u), strict=True)]
 
+    def margins(self, u: Array) -> Array:
+        """The operators' constraints and the ranges of tied parameters; none may be negative."""
+        values = self.space.values(u)
+        margins = [
+            t.operator.margins(values[:, at])
+            for t, at in zip(self.terms, self.columns, strict=True)
+        ]
+        for name in self.space.ties:
+            tied, parameter = values[:, [self.space.names.index(name)]], self.parameters[name]
+            limits = ((parameter.lower, 1), (parameter.upper, -1))
+            margins += [sign * (tied - limit) for limit, sign in limits if math.isfinite(limit)]
+        return np.hstack(margins)
+
     def admits(self, u: Array) -> Array:
         """Which models lie inside the priors and meet every constraint."""
-        values = self.space.values(u)
-        admitted = self.space.contains(u)
-        for term, columns in zip(self.terms, self.columns, strict=True):
-            admitted &= term.operator.admits(values[:, columns])
-        for name in self.space.ties:
-            tied, parameter = values[:, self.space.names.index(name)], self.parameters[name]
-            admitted &= (tied >= parameter.lower) & (tied <= parameter.upper)
-        return admitted
+        inside = self.space.contains(u)
+        return inside & (self.margins(u) >= 0).all(axis=1) if self.constrained else inside
 
     def evaluate_quantities(self, u: Array) -> Array:
         """The free, tied and derived quantities, in the order of `quantities`."""

@@ -68,13 +68,13 @@ class _Fronts:
         self._wall, self._outside = walls.ravel(), np.full(2 * count, np.inf)
         longest = np.where(self._gauges.logarithmic, _FIRST_LOG_STRIDE, np.inf)
         self._stride = np.minimum(critical * sd, longest)[self._which]
-        self._end = self._inside.copy()
+        self._end, self._shortest = self._inside.copy(), 1e-3 * self._stride
         self._open = np.isfinite(self._stride) & (self._stride > 0)
 
     def push(self) -> bool:
         """One round on the rows that are still open; False if there are none."""
         room = self._wall - self._inside
-        self._open &= (room > 1e-3 * self._stride) & (self._stride > 0)
+        self._open &= (room > 1e-3 * self._stride) & (self._stride > self._shortest)
         if not len(rows := np.flatnonzero(self._open)):
             return False
         step = np.minimum(self._stride, 1.2 * room)[rows]

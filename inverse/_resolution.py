@@ -53,3 +53,10 @@ def judge(problem: Problem, lower: Array, upper: Array, covariance: Array) -> li
         else:
             statuses.append(UNRESOLVED if vague[i] else RESOLVED)
     return statuses
+
+
+def judge_noise(problem: Problem, lower: Array, upper: Array) -> list[str]:
+    """A level is resolved to within a factor of ten, and a correlation to within half its range."""
+    level = [problem.noise_parameters[name].lower >= 0 for name in problem.noise_space.free]
+    vague = np.where(level, upper > _WIDEST_RATIO * lower, upper - lower > 1)
+    return [UNRESOLVED if wide else RESOLVED for wide in vague]

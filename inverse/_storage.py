@@ -54,8 +54,8 @@ def load(path: str | os.PathLike[str]) -> xr.DataTree:
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise InputError(f"{path} is not a rhofit result, or is damaged: {error}") from None
     version = tree.attrs.get(_VERSION_KEY)
-    if version is None:
-        raise InputError(f"{path} is NetCDF, but not the result of a rhofit fit")
+    if version is None or "record" not in tree.attrs:
+        raise InputError(f"{path} is NetCDF, but not the result of a single rhofit fit")
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, and this rhofit reads up to "

@@ -69,6 +69,21 @@ def test_simulate_read_and_fit_agree(cli):
 
 
 @pytest.mark.parametrize(
+    ("model", "geometry", "arguments"),
+    [
+        ("sounding", "ab2,mn2,rhoa\n2,1,0\n4,1,0", "--fix=rho1=5"),
+        ("sounding", "ab2,mn2,rhoa\n2,1,\n4,1,", "--fix=rho1=5"),
+        ("electrode", "frequency\n10\n20", "--radius=1 --fix=rho=5 --fix=eps=5 --fix=height=1"),
+        ("loop", "time\n0\n1e-6", "--side=99 --fix=rho=5 --fix=capacitance=5e-11 --error=2%"),
+    ],
+)
+def test_a_file_without_readings_lends_its_geometry(cli, model, geometry, arguments):
+    Path("g.csv").write_text(geometry)
+    status, out, _ = cli("simulate", model, "g.csv", *arguments.split())
+    assert (status, len(out.splitlines())) == (0, 3)
+
+
+@pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (["fit", "sounding", "absent.csv"], "absent.csv: no such file"),

@@ -135,10 +135,8 @@ def test_cole_cole_operator():
     assert_allclose(1 / with_eps, 1 / rho + 2j * np.pi * F * 900 * epsilon_0)
     assert_allclose(forward.ColeCole([1e-20, 1e20], 2)(rho0=80, **terms), [80, 40], rtol=1e-8)
     swapped = [80, 0.3, 1e-4, 0.8, 0.2, 0.1, 0.5]
-    assert forward.ColeCole(F, 2).admits(np.array([[80, *terms.values()], swapped])).tolist() == [
-        True,
-        False,
-    ]
+    margins = forward.ColeCole(F, 2).margins(np.array([[80, *terms.values()], swapped]))
+    assert (margins >= 0).all(axis=1).tolist() == [True, False]
     with pytest.raises(InputError, match="add up"):
         forward.ColeCole(F, 2)(rho0=80, **(terms | {"m1": 0.9}))
 

@@ -133,3 +133,16 @@ def test_a_scalar_function_with_a_hole_in_its_domain():
 def test_an_operator_of_the_wrong_length_is_named():
     with pytest.raises(InputError, match="there are 3 readings"):
         rhofit.least_squares(problem(decay, [1, 2, 3], 0.1, start={"height": 1, "rate": 1}))
+
+
+def test_a_fit_slides_along_a_constraint():
+    class Shares(FunctionOperator):
+        def margins(self, values):
+            return 1 - values.sum(axis=1, keepdims=True)
+
+    term = Term(Shares(lambda x, a, b: a + b * x, X, vectorized=True), 0.7 + 0.6 * X, 0.3)
+    result = rhofit.least_squares(Problem(term, priors=dict.fromkeys("ab", "uniform(0,1)")))
+    on_the_line = 1 - X
+    expected = on_the_line @ (0.7 + 0.6 * X - X) / (on_the_line @ on_the_line)
+    assert_allclose([result["a"]["best"], result["b"]["best"]], [expected, 1 - expected], atol=1e-3)
+    assert any("constraint" in text for text in result.warnings)

@@ -89,7 +89,7 @@ def test_foreign_and_future_files_are_refused(result, tmp_path):
     (tmp_path / "text.nc").write_text("hello")
     for name, message in (
         ("future", "upgrade rhofit"),
-        ("other", "not the result"),
+        ("other", "not the result of a single"),
         ("text", "damaged"),
         ("absent", "no file"),
     ):

@@ -84,7 +84,7 @@ def test_measured_dummy_cell(shared):
         "cole-cole", shared / "data/spectra/Circuit1_EIS_1.z", terms=1, method="lsq"
     )
     parallel = result["rho0"]["best"] * result["m1"]["best"]
-    assert result["rho_inf"]["best"] == pytest.approx(29.1, rel=0.005)
+    assert result["rho0"]["best"] - parallel == pytest.approx(29.1, rel=0.005)
     assert parallel == pytest.approx(46.7, rel=0.005)
     assert result["tau1"]["best"] / parallel == pytest.approx(10.4e-6, rel=0.01)
 
@@ -138,3 +138,18 @@ def test_open_wire_through_the_command_line(cli):
     assert "Infinity" not in fitted.out
     assert json.loads(fitted.out)["parameters"]["alpha"]["median"] == pytest.approx(0.97, abs=1e-4)
     assert "--length is needed" in cli("fit", "wire-line", "wire.csv").err
+
+
+def test_least_squares_on_a_constraint_stays_near_the_posterior():
+    f = np.geomspace(1e-2, 1e4, 31)
+    z = forward.pelton_resistivity(f, 100, [0.4, 0.6], [0.5, 1e-4], [0.7, 0.9])
+    data, options = noisy(f, z * (1 - 2e-7j * np.pi * f), 0.005, 0.1), {"terms": 2}
+    fitted, sampled = (
+        rhofit.fit("cole-cole", data, error="0.5%,0.1deg", method=method, **options)
+        for method in ("lsq", "mcmc")
+    )
+    assert any("sits on a constraint" in text for text in fitted.warnings)
+    for name in ("rho0", "m1", "tau1", "alpha1"):
+        widths = [result[name]["upper"] - result[name]["lower"] for result in (fitted, sampled)]
+        assert 0.8 < widths[0] / widths[1] < 2
+        assert within(fitted[name], sampled[name]["median"])

@@ -1,9 +1,8 @@
 """Figures that suit any result: data and fit, residuals, corner plot, prior and chains."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -13,7 +12,7 @@ from rhofit._plots.view import TermView, views
 from rhofit.forward._checks import Array, InputError
 from rhofit.inverse._result import Result
 
-_MOST_IN_CORNER = 8
+_MOST_IN_CORNER = 10
 _ABSCISSAE = {"time": "s", "frequency": "Hz", "ab2": "m", "ao": "m"}
 
 
@@ -56,7 +55,8 @@ def draw_residuals(axes: Axes, view: TermView, x: Array) -> None:
 
 
 def corner_figure(result: Result) -> Figure:
-    draws = dict(list(_free_draws(result, result.tree, ("free",)))[:_MOST_IN_CORNER])
+    names, posterior = _names(result, ("free",)), result.tree["posterior"].dataset
+    draws = dict(_gauged(result, name, posterior[name].values) for name in names[:_MOST_IN_CORNER])
     size = len(draws)
     side = max(1.35 * size + 1, 4)
     # A fixed layout: fitting one to dozens of panels takes seconds.
@@ -64,6 +64,10 @@ def corner_figure(result: Result) -> Figure:
     grid = figure.add_gridspec(
         size, size, left=margin, bottom=margin, right=0.98, top=0.98, wspace=0.08, hspace=0.08
     )
+    if len(names) > size:
+        figure.text(
+            0.98, 0.98, f"Not shown: {', '.join(names[size:])}", ha="right", va="top", wrap=True
+        )
     limits = {label: _limits(values) for label, values in draws.items()}
     for row, (y_label, y) in enumerate(draws.items()):
         for column, (x_label, x) in enumerate(list(draws.items())[: row + 1]):
@@ -137,13 +141,6 @@ def abscissa(geometry: Mapping[str, Array], readings: int) -> tuple[Array, str, 
 
 def _names(result: Result, roles: tuple[str, ...]) -> list[str]:
     return [name for name, entry in result.parameters.items() if entry["role"] in roles]
-
-
-def _free_draws(
-    result: Result, tree: xr.DataTree, roles: tuple[str, ...]
-) -> Iterator[tuple[str, Array]]:
-    for name in _names(result, roles):
-        yield _gauged(result, name, tree["posterior"].dataset[name].values)
 
 
 def _gauged(result: Result, name: str, values: Array) -> tuple[str, Array]:
