@@ -69,9 +69,10 @@ def column_index(table: Table, where: str) -> int:
 
 
 def filled_columns(table: Table) -> list[int]:
-    """The columns that hold numbers in a fair share of the rows."""
+    """The columns that hold numbers: any under a header, else in a fair share of the rows."""
     counts = np.isfinite(table.values).sum(axis=0)
-    return [int(i) for i in np.flatnonzero((counts > 0) & (counts >= 0.1 * counts.max(initial=0)))]
+    fair = 0.1 * counts.max(initial=0)
+    return [i for i, n in enumerate(counts) if n > (0 if table.headers[i].strip() else fair)]
 
 
 def row_list(rows: Iterable[int]) -> str:
@@ -96,7 +97,9 @@ class Columns:
         self.kept = np.arange(len(table.rows)) if among is None else among
         self._all: dict[str, list[int]] = {}
         for index, meaning in assignment.items():
-            if not (request.ignore_measured and meaning.role in _MEASURED):
+            if meaning.role.endswith("error") and np.isnan(table.values[self.kept, index]).all():
+                self.notes.append(f"There are no errors in {table.label(index)}.")
+            elif not (request.ignore_measured and meaning.role in _MEASURED):
                 self._all.setdefault(meaning.role, []).append(index)
         self._meanings, self._used = dict(assignment), dict[str, None]()
         require_known("column role in --units", request.units, vocabulary)

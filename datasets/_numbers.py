@@ -9,12 +9,12 @@ from rhofit.forward._checks import InputError
 _CLEANUP = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "}
     | dict.fromkeys("dDЕе", "e")
-    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"}  # full-width forms
 )
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(
-    rf"[-+]?(?:(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+){_EXPONENT}"
-    r"|[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?)"
+    rf"[-+]?(?:(?:[0-9]+\.?|[0-9]*[.,][0-9]+){_EXPONENT}"
+    r"|[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}

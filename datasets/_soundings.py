@@ -62,8 +62,9 @@ def _side_by_side(
         roles = {meaning.role for meaning in own.values()}
         values = [i for i, meaning in own.items() if meaning.role == "rhoa"]
         if not (values or "resistance" in roles or {"voltage", "current"} & roles):
-            after = max(min(own, default=0), block.start)
-            values = [i for i in filled_columns(table) if i in block and i > after and i not in own]
+            unknown = [i for i in filled_columns(table) if i in block and i not in own]
+            # What stands before the spacings is more likely a label, if anything follows them.
+            values = [i for i in unknown if i > min(own, default=0)] or unknown
             values = [] if request.columns is not None and "=" not in request.columns else values
         shared = {i: meaning for i, meaning in own.items() if i not in values}
         if not values:
@@ -236,7 +237,7 @@ def _warn_of_mismatch(
 
 def _errors(columns: Columns, rhoa: Array) -> Variables:
     role = next((role for role in ("relative_error", "error") if role in columns), None)
-    if role is None or np.isnan(columns.raw(role)).all():
+    if role is None:
         return {}
     error, unit = columns.positive(role), columns.unit(role)
     if unit is None and (error.max() >= 0.5 or (role == "error" and rhoa.min() < 1)):

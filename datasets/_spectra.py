@@ -211,4 +211,6 @@ def _errors(columns: Columns, values: Array, radians: float, unit: str) -> Varia
         if np.isnan(factor):
             raise InputError("the phase errors have no unit; use --phase-unit deg, mrad or rad")
         variables["phase_error"] = columns.positive("phase_error") * factor, "rad"
+    elif is_complex:
+        columns.notes.append("The phase has no errors, so 1 % in amplitude stands for 10 mrad too.")
     return variables

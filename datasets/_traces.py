@@ -155,9 +155,9 @@ def _time(columns: Columns, interval: float | None) -> Array:
     if interval is not None:
         columns.notes.append(f"The time column counts samples of {interval:g} s.")
         return np.asarray(time / (unit.factor if unit else 1) * interval)
-    if unit is not None and unit.dimension == "count":
-        folded, units_row = list(map(fold, table.headers)), table.grid.values[table.body.start - 1]
-        clock = [units_row[folded.index(n)] for n in ("start", "increment") if n in folded]
+    folded, units_row = list(map(fold, table.headers)), table.grid.values[table.body.start - 1]
+    clock = [units_row[folded.index(n)] for n in ("start", "increment") if n in folded]
+    if unit.dimension == "count" if unit else len(clock) == 2:
         if len(clock) < 2 or not np.isfinite(clock).all():
             raise InputError("the time column counts samples; give --sample-interval in seconds")
         columns.notes.append(f"The time is {clock[0]:g} s + sample number × {clock[1]:g} s.")
