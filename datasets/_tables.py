@@ -42,7 +42,7 @@ class Table:
         usual = np.bincount(widths[complete]).argmax()
         named = max((i + 1 for i, header in enumerate(self.headers) if header), default=usual)
         if delimiter == ",":
-            return np.isfinite(self.values[rows, named : named + 1]).sum(axis=1) > 0
+            return np.asarray(np.isfinite(self.values[rows, named : named + 1]).sum(axis=1) > 0)
         odd = (widths < min(usual, named)) | (widths > max(usual, named))
         # In fixed-width columns a padded date or time splits in two, and shifts nothing before it.
         typical = self.grid.lines[self.rows[rows[complete & (widths == usual)][0]] - 1]

@@ -29,7 +29,9 @@ class PublishedCoupling:
 
     def respond(self, rho: Array, thickness: Array, frequency: float, _: Array | None) -> Array:
         direct = galvanic_kernel(rho, thickness, self._wavenumbers) @ self._matrices[frequency]
-        return direct * self._array.ratio(propagation(frequency / direct), self._bands[frequency])
+        return np.asarray(
+            direct * self._array.ratio(propagation(frequency / direct), self._bands[frequency])
+        )
 
 
 class CableCoupling:
@@ -61,12 +63,12 @@ def _galvanic_weights(layout: Layout, grid: HankelGrid) -> Array:
     for rows, transform in ((ideal, grid.field), (~ideal, grid.potential)):
         if (used := rows & (layout.signs != 0)).any():
             weights[used] = transform(layout.distances[used])
-    return np.einsum("re,rew->rw", layout.signs / layout.response[:, None], weights)
+    return np.asarray(np.einsum("re,rew->rw", layout.signs / layout.response[:, None], weights))
 
 
 def _applied(weights: Array, kernel: Array) -> Array:
     """weights @ kernel.T as a real product, which is half the work of a complex one."""
-    return (weights @ np.ascontiguousarray(kernel.T).view(float)).view(complex)
+    return np.asarray((weights @ np.ascontiguousarray(kernel.T).view(float)).view(complex))
 
 
 def _at_offsets(weights: Array, kernel: Array, offset: Array) -> Array:

@@ -45,7 +45,7 @@ def four_pole_resistivity(rhoa: ArrayLike, *, spacing: ArrayLike, frequency: Arr
     from scipy.special import lambertw
 
     apparent = wave_parameter(rhoa, spacing=spacing, frequency=frequency)
-    return positive("rhoa", rhoa) * np.exp(2 * lambertw(apparent / np.sqrt(8)).real)
+    return np.asarray(positive("rhoa", rhoa) * np.exp(2 * lambertw(apparent / np.sqrt(8)).real))
 
 
 def small_parameter_resistivity(
@@ -72,7 +72,7 @@ def four_pole(gamma_r: Array) -> Array:
 
 def three_pole(gamma_r: Array) -> Array:
     decay = np.exp(-gamma_r)
-    return decay + 0.5 * gamma_r * (1 + decay)
+    return np.asarray(decay + 0.5 * gamma_r * (1 + decay))
 
 
 def propagation(frequency_over_rho: Array) -> Array:

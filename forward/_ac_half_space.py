@@ -60,7 +60,7 @@ class HalfSpace:
             return self._published.ratio(gamma, rows)
         distinct, index = np.unique(gamma, return_inverse=True)
         screened = _screening(distinct[:, None] * self._distances)[index]
-        return 1 + gamma**2 * (screened * self._weights[rows]).sum(axis=1)
+        return np.asarray(1 + gamma**2 * (screened * self._weights[rows]).sum(axis=1))
 
     def solutions(self, rhoa: Array, frequency: Array) -> list[Array]:
         """For each reading, every resistivity that gives the modulus `rhoa`, lowest first."""
@@ -89,10 +89,10 @@ class HalfSpace:
 
         def excess(log_p: Array, rows: Array) -> Array:
             ratio = self.ratio(at_unit_p[rows] * np.exp(2 * log_p), rows)
-            return np.abs(np.abs(ratio) - 1) - tolerance
+            return np.asarray(np.abs(np.abs(ratio) - 1) - tolerance)
 
         roots = _roots(excess, self._rows, *np.log(_WAVE_PARAMETERS))
-        return at_unit_p * np.exp([2 * x.min(initial=np.inf) for x in roots])
+        return np.asarray(at_unit_p * np.exp([2 * x.min(initial=np.inf) for x in roots]))
 
     def _log_reading(self, log_rho: Array, frequency: Array, rows: Array) -> Array:
         modulus = np.abs(self.ratio(frequency[rows] * np.exp(-log_rho), rows))
@@ -105,7 +105,7 @@ def _screening(x: Array) -> Array:
     large = np.where(small, 1, x)
     screening = (1 - (1 + large) * np.exp(-large)) / large**2
     screening[small] = np.polyval(_SERIES, x[small])
-    return screening
+    return np.asarray(screening)
 
 
 def _roots(curve: Curve, rows: Array, low: float, high: float) -> list[Array]:

@@ -60,7 +60,7 @@ def reach(electrodes: Electrodes) -> Array:
     """r of the wave parameter: from the middle of MN to the farther current electrode."""
     middle = (electrodes.m + electrodes.n) / 2
     b = np.where(np.isinf(electrodes.b), electrodes.a, electrodes.b)
-    return np.maximum(np.abs(electrodes.a - middle), np.abs(b - middle))
+    return np.asarray(np.maximum(np.abs(electrodes.a - middle), np.abs(b - middle)))
 
 
 class PublishedArray:

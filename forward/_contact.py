@@ -36,14 +36,16 @@ def shelled_hemisphere_resistance(
 ) -> Array:
     """R = ρ₁d/(2πr(r+d)) + ρ/(2π(r+d)) in Ω: a hemisphere in a shell of resistivity ρ₁."""
     r, d = positive("radius", radius), positive("thickness", thickness)
-    return (positive("shell_rho", shell_rho) * d / r + positive("rho", rho)) / (2 * np.pi * (r + d))
+    return np.asarray(
+        (positive("shell_rho", shell_rho) * d / r + positive("rho", rho)) / (2 * np.pi * (r + d))
+    )
 
 
 def rod_factor(length: ArrayLike, radius: ArrayLike) -> Array:
     """K = ln(2l/r)/(2πl) of a vertical rod, for r ≪ l."""
     depth, r = positive("length", length), positive("radius", radius)
     warn_unless(r <= _THIN * depth, "for a rod at least ten times as long as its radius")
-    return np.log(2 * depth / r) / (2 * np.pi * depth)
+    return np.asarray(np.log(2 * depth / r) / (2 * np.pi * depth))
 
 
 def wire_factor(length: ArrayLike, radius: ArrayLike) -> Array:
@@ -64,10 +66,10 @@ def disc_factor(radius: ArrayLike, height: ArrayLike | None = None) -> Array:
     """K = 1/(4r) of a disc on the ground; at a height, G = 1/(4r*) with r* = r√(C*/C₀)."""
     r = positive("radius", radius)
     if height is None:
-        return 1 / (4 * r)
+        return np.asarray(1 / (4 * r))
     ratio = positive("height", height) / r
     warn_unless(ratio <= _EDGED_HEIGHT, f"for a disc no higher than {_EDGED_HEIGHT} radii")
-    return 1 / (4 * r * np.sqrt(edge_gain(ratio)))
+    return np.asarray(1 / (4 * r * np.sqrt(edge_gain(ratio))))
 
 
 def hemisphere_capacitance(radius: ArrayLike, coat: ArrayLike, coat_eps: ArrayLike) -> Array:
@@ -82,7 +84,7 @@ def disc_capacitance(radius: ArrayLike, height: ArrayLike, *, edges: bool = True
     r = positive("radius", radius)
     ratio, limit = positive("height", height) / r, _EDGED_HEIGHT if edges else _PLATE_HEIGHT
     warn_unless(ratio <= limit, f"for a disc no higher than {limit} radii")
-    return epsilon_0 * np.pi * r / ratio * (edge_gain(ratio) if edges else 1)
+    return np.asarray(epsilon_0 * np.pi * r / ratio * (edge_gain(ratio) if edges else 1))
 
 
 def raised_wire_capacitance(length: ArrayLike, radius: ArrayLike, height: ArrayLike) -> Array:
@@ -114,16 +116,16 @@ def line_factor(length: Array | float, radius: Array | float) -> Array:
 
 def edge_gain(ratio: Array) -> Array:
     """C*/C₀ of a disc at `ratio` radii above the ground."""
-    return 1 + 4 * ratio / np.pi * (ratio - 1 - np.log(ratio))
+    return np.asarray(1 + 4 * ratio / np.pi * (ratio - 1 - np.log(ratio)))
 
 
 def cap_capacitance(radius: Array | float, coat: Array, eps: Array | float) -> Array:
-    return 2 * np.pi * epsilon_0 * eps * radius**2 / coat
+    return np.asarray(2 * np.pi * epsilon_0 * eps * radius**2 / coat)
 
 
 def wire_over_plane(length: Array | float, radius: Array | float, height: Array) -> Array:
-    return 2 * np.pi * epsilon_0 * length / np.arccosh(height / radius)
+    return np.asarray(2 * np.pi * epsilon_0 * length / np.arccosh(height / radius))
 
 
 def coaxial(length: Array | float, radius: Array | float, coat: Array, eps: Array | float) -> Array:
-    return 2 * np.pi * epsilon_0 * eps * length / np.log1p(coat / radius)
+    return np.asarray(2 * np.pi * epsilon_0 * eps * length / np.log1p(coat / radius))

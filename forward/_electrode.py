@@ -60,7 +60,7 @@ class CapacitiveElectrode(Operator):
         if self.exact:
             return exact_disc(self._s, self._radius, height / self._radius, permittivity)
         capacitance, factor = self._lumped(height)
-        return (1 / capacitance + factor / (epsilon_0 * permittivity)) / self._s
+        return np.asarray((1 / capacitance + factor / (epsilon_0 * permittivity)) / self._s)
 
     def _lumped(self, height: Array) -> tuple[Array, Array | float]:
         r, length = self._radius, self._length

@@ -16,7 +16,7 @@ _CONDUCTOR_LIKE = 10.0
 def complex_resistivity(frequency: ArrayLike, rho: ArrayLike, eps: ArrayLike) -> Array:
     """ρ̂ = ρ / (1 + iω ε ε₀ ρ) in Ω·m, of ground with relative permittivity ε."""
     s = laplace(frequency)
-    return 1 / (s * epsilon_0 * ground_permittivity(s, positive("rho", rho), _eps(eps)))
+    return np.asarray(1 / (s * epsilon_0 * ground_permittivity(s, positive("rho", rho), _eps(eps))))
 
 
 def capacitive_impedance(
@@ -31,7 +31,9 @@ def capacitive_impedance(
         np.abs(s * epsilon_0 * ground) * _CONDUCTOR_LIKE <= 1 + 1e-9,
         "while the ground acts as a conductor: |ρ̂| ωε₀ below 0.1",
     )
-    return 1 / (s * positive("capacitance", capacitance)) + positive("factor", factor) * ground
+    return np.asarray(
+        1 / (s * positive("capacitance", capacitance)) + positive("factor", factor) * ground
+    )
 
 
 def disc_impedance(
@@ -86,7 +88,7 @@ def sectioned_line_impedance(
     section = non_negative("resistances", resistances) + 1 / (
         s * positive("capacitances", capacitances)
     )
-    return 1 / (1 / section).sum(axis=-1)
+    return np.asarray(1 / (1 / section).sum(axis=-1))
 
 
 def pelton_resistivity(
@@ -97,7 +99,7 @@ def pelton_resistivity(
     if np.any(shares.sum(axis=-1) > 1):
         raise InputError("the chargeabilities m must not add up to more than 1")
     drop = shares * relaxation(laplace(frequency)[..., None], times, _exponent(alpha))
-    return positive("rho0", rho0) * (1 - drop.sum(axis=-1))
+    return np.asarray(positive("rho0", rho0) * (1 - drop.sum(axis=-1)))
 
 
 def laplace(frequency: ArrayLike) -> Array:
@@ -105,11 +107,11 @@ def laplace(frequency: ArrayLike) -> Array:
 
 
 def ground_permittivity(s: Array, rho: Array, eps: Array) -> Array:
-    return eps + 1 / (s * epsilon_0) / rho
+    return np.asarray(eps + 1 / (s * epsilon_0) / rho)
 
 
 def exact_disc(s: Array, radius: Array | float, ratio: Array, permittivity: Array) -> Array:
-    return 1 / (s * 4 * epsilon_0 * radius * _love.charge_integral(ratio, permittivity))
+    return np.asarray(1 / (s * 4 * epsilon_0 * radius * _love.charge_integral(ratio, permittivity)))
 
 
 def cole_cole_line(s: Array, total: Array, alpha: Array, resistance: Array, shunt: Array) -> Array:
@@ -120,12 +122,12 @@ def cole_cole_line(s: Array, total: Array, alpha: Array, resistance: Array, shun
 def relaxation(s: Array, tau: Array, alpha: Array) -> Array:
     """1 − 1/(1 + (sτ)^α)."""
     power = imaginary_power(s.imag, alpha) * tau**alpha
-    return power / (1 + power)
+    return np.asarray(power / (1 + power))
 
 
 def imaginary_power(x: Array, exponent: Array) -> Array:
     """(ix)^exponent for x > 0; several times as fast as a complex power."""
-    return np.exp(exponent * np.log(x)) * np.exp(0.5j * np.pi * exponent)
+    return np.asarray(np.exp(exponent * np.log(x)) * np.exp(0.5j * np.pi * exponent))
 
 
 def _eps(eps: ArrayLike) -> Array:

@@ -50,7 +50,9 @@ def wire_impedance(loop: "Loop", s: Array) -> Array:
 
 
 def shunt_admittance(s: Array, ground: Ground) -> Array:
-    return _LEAKAGE + OMEGA_REF * ground.capacitance * np.exp(ground.alpha * np.log(s / OMEGA_REF))
+    return np.asarray(
+        _LEAKAGE + OMEGA_REF * ground.capacitance * np.exp(ground.alpha * np.log(s / OMEGA_REF))
+    )
 
 
 def external_impedance(loop: "Loop", s: Array, rho: Array) -> Array:
@@ -61,7 +63,7 @@ def external_impedance(loop: "Loop", s: Array, rho: Array) -> Array:
     if not loop.mutual_coupling:
         return z
     w = np.sqrt(9 + 4 * loop.area / np.pi / depth**2)
-    return z + s * mutual_inductance(loop) * (3 - w) / (3 + w)
+    return np.asarray(z + s * mutual_inductance(loop) * (3 - w) / (3 + w))
 
 
 def mutual_inductance(loop: "Loop") -> float:

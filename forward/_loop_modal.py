@@ -91,13 +91,13 @@ def correction_weights(count: int, positions: Array) -> Array:
     """cₙ cos nφ, one row a position, faded out over the last third of the orders."""
     n = np.arange(count)
     fade = np.cos(np.pi / 2 * np.clip(3 * n / count - 2, 0, 1)) ** 2
-    return np.where(n == 0, 1, 2) * fade * np.cos(2 * np.pi * positions[:, None] * n)
+    return np.asarray(np.where(n == 0, 1, 2) * fade * np.cos(2 * np.pi * positions[:, None] * n))
 
 
 def uniform_sums(exponent: Array, series: Array, positions: Array) -> Array:
     """Σ cₙ cos nφ/(series + n²·shunt) over all n, with `exponent` = π√(series/shunt)."""
     shape, tanh = standing_wave(exponent, positions)
-    return shape * (exponent / (series * tanh))
+    return np.asarray(shape * (exponent / (series * tanh)))
 
 
 class ModalLine:
@@ -159,7 +159,7 @@ def _pole(loop: "Loop", ground: Ground) -> Array:
         exponent = np.pi * np.sqrt(series[:, -1] / shunt[:, -1])
         total = uniform_sums(exponent, series[:, -1], np.zeros(1))[0]
         total += np.append(weights, -weights) @ (1 / _exact_and_uniform(rule, series, shunt))
-        return total * series[:, 0]
+        return np.asarray(total * series[:, 0])
 
     s = np.full(ground.rho.shape, 2j * np.pi / loop.typical_period)
     for _ in range(2):

@@ -138,7 +138,7 @@ class LoopRingdown(_LoopOperator):
 
     def _starts(self, values: Array) -> Array:
         """Each trace's turn-off, counted from its earliest."""
-        return values[:, 4:5] + _with_first(0, values[:, 8::3]) - self._earliest
+        return np.asarray(values[:, 4:5] + _with_first(0, values[:, 8::3]) - self._earliest)
 
     def _fallen(
         self, window: series.Series, parts: list[_Part], shape: Array, values: Array
@@ -216,4 +216,4 @@ def _trace_indices(trace: ArrayLike, readings: int) -> Array:
     numbers = _each("trace", finite("the trace number", trace), readings, "readings")
     if not np.array_equal(used := np.unique(numbers), np.arange(1, len(used) + 1)):
         raise InputError("traces must be numbered 1, 2, 3… with none left out")
-    return numbers.astype(int) - 1
+    return np.asarray(numbers.astype(int) - 1)

@@ -66,7 +66,7 @@ class Series:
         fine = np.exp(edges[:, :, None] * s[:HARMONIC_STEP])
         fine *= (np.array([1, -1]) / length[:, None])[:, :, None]
         coarse = np.exp(edges[:, None, :] * (s[::HARMONIC_STEP, None] - self._sigma))
-        return (coarse @ fine).reshape(len(start), -1)
+        return np.asarray((coarse @ fine).reshape(len(start), -1))
 
     def sampler(self, time: Array) -> sparse.csr_array:
         """The matrix that `invert` needs for these times: Lagrange weights on the FFT's grid."""
@@ -84,7 +84,7 @@ class Series:
         )
 
     def invert(self, tapered: Array, sampler: sparse.csr_array) -> Array:
-        return (sampler @ fft.irfft(tapered, self._points).T).T
+        return np.asarray((sampler @ fft.irfft(tapered, self._points).T).T)
 
 
 def window_numbers(time: Array, first_span: float) -> Array:

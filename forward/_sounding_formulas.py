@@ -41,7 +41,9 @@ def field_error(
     The defaults give uniform ground, where δE = ξ²/(1 − ξ²).
     """
     ratio = _ratio(mn_over_ab)
-    return (1 + resistivity_error(ratio, ab_over_h, rho2_over_rho1)) / (1 - ratio**2) - 1
+    return np.asarray(
+        (1 + resistivity_error(ratio, ab_over_h, rho2_over_rho1)) / (1 - ratio**2) - 1
+    )
 
 
 def thin_sheet_resistivity(ab2: ArrayLike, mn2: ArrayLike, conductance: ArrayLike) -> Array:

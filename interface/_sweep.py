@@ -76,7 +76,7 @@ class _Custom:
     def predict(self, settings: dict[str, Any], grid: dict[str, Array]) -> Array:
         built = isinstance(self._model, Operator)
         operator = self._model if built else self._model(**self._options, **settings)
-        return operator(**self._fix, **grid)
+        return np.asarray(operator(**self._fix, **grid))
 
 
 class _BuiltIn:

@@ -23,7 +23,9 @@ class Spread(NamedTuple):
 
     def lost(self, factor: Array) -> Array:
         """Which rows of `factor`, a linear map of F, owe their size to the blind directions."""
-        return np.linalg.norm(factor[:, self.blind], axis=1) > 0.9 * np.linalg.norm(factor, axis=1)
+        return np.asarray(
+            np.linalg.norm(factor[:, self.blind], axis=1) > 0.9 * np.linalg.norm(factor, axis=1)
+        )
 
 
 def spread(jacobian: Array, space: ParameterSpace, widest: float = 1.0) -> Spread:

@@ -83,11 +83,13 @@ class _Criterion:
         for information in (self.information, self._of_rest):
             precision = self._identity + information[plan].sum(axis=0)
             logs.append(np.linalg.slogdet(precision + (information[extra] if extra else 0))[1])
-        return (logs[0] - logs[1]).mean(axis=-1) / (2 * np.log(2))
+        return np.asarray((logs[0] - logs[1]).mean(axis=-1) / (2 * np.log(2)))
 
     def errors(self, plan: list[int]) -> Array:
         covariance = np.linalg.inv(self._identity + self.information[plan].sum(axis=0))
-        return np.sqrt(np.einsum("sti,sij,stj->st", self._gradients, covariance, self._gradients))
+        return np.asarray(
+            np.sqrt(np.einsum("sti,sij,stj->st", self._gradients, covariance, self._gradients))
+        )
 
 
 def _groups(labels: xr.Dataset, by: str | None, problem: Problem) -> Array:

@@ -70,4 +70,4 @@ def _with_fixed(problem: Problem, name: str, value: float) -> Problem:
 def _refit(problem: Problem, original: Objective, result: Result) -> Array:
     start = working_point(problem, result)[None]
     u, _ = descend(original.for_problem(problem), start, 60, 1e-12)
-    return problem.evaluate_quantities(u)[0]
+    return np.asarray(problem.evaluate_quantities(u)[0])

@@ -117,7 +117,7 @@ def _noise_intervals(problem: Problem, fits: list[TermFit]) -> Array:
                 dof = max(fit.dof / likelihood.size * (level / sd) ** 2 / 2, 1)
                 ends = level * np.sqrt(dof / chdtri(dof, _TAILS))
             columns.append([level, sd, *ends])
-    return np.array(columns).reshape(-1, 4)[problem.noise_space.columns].T
+    return np.asarray(np.array(columns).reshape(-1, 4)[problem.noise_space.columns].T)
 
 
 def _draw_groups(

@@ -53,7 +53,7 @@ class Mixture:
         return self.distances_of(features(x - self.centre))
 
     def distances_of(self, products: Array) -> Array:
-        return np.abs(self._forms @ products)
+        return np.asarray(np.abs(self._forms @ products))
 
     def shares(self, distances: Array) -> tuple[Array, Array]:
         """The log-density up to a constant, and each component's share of it."""
@@ -74,7 +74,9 @@ class Mixture:
     def scatter(self, components: Array, spreads: Array, random: np.random.RandomState) -> Array:
         """Gaussian offsets shaped like the given components, times `spreads`."""
         normal = random.standard_normal((len(components), self.means.shape[1]))
-        return np.einsum("nij,nj->ni", self.factors[components], normal) * spreads[:, None]
+        return np.asarray(
+            np.einsum("nij,nj->ni", self.factors[components], normal) * spreads[:, None]
+        )
 
 
 def features(offsets: Array) -> Array:
@@ -132,4 +134,4 @@ def _factors(covariances: Array) -> Array:
     """Square roots that stay invertible, whatever the scales of the coordinates."""
     scales = np.sqrt(np.maximum(np.einsum("kii->ki", covariances), 1e-30))
     values, vectors = np.linalg.eigh(covariances / (scales[:, :, None] * scales[:, None, :]))
-    return scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-10))[:, None, :]
+    return np.asarray(scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-10))[:, None, :])

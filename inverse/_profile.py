@@ -137,7 +137,7 @@ class _Fronts:
         self._open[rows] = ~(close | stuck | (self._stride[rows] < 0.015 * length))
 
     def _signed(self, u: Array) -> Array:
-        return self._gauges(u)[:, self._which] * self._side
+        return np.asarray(self._gauges(u)[:, self._which] * self._side)
 
     def _root_of(self, cost: Array) -> Array:
-        return np.sqrt(np.maximum(cost - self._floor, 0))
+        return np.asarray(np.sqrt(np.maximum(cost - self._floor, 0)))

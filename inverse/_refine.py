@@ -45,7 +45,7 @@ def _minimise(objective: Objective, start: Array, searched: bool) -> tuple[Array
         u = point(trial)
         values = objective.residuals(u)[0]
         usable = objective.problem.admits(u)[0] and np.abs(values).max() < _REJECTED
-        return values if usable else np.full_like(values, _REJECTED)
+        return np.asarray(values if usable else np.full_like(values, _REJECTED))
 
     def jacobian(trial: lmfit.Parameters | Array, **_: object) -> Array:
         return np.asarray(np.nan_to_num(objective.linearise(point(trial), precise=True)[2][0]))

@@ -96,7 +96,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. An infinite number becomes ±1.7e308."""
-        return json_safe({**self._record, "modes": self.modes, "parameters": self.parameters})
+        return dict(json_safe({**self._record, "modes": self.modes, "parameters": self.parameters}))
 
     def to_arviz(self) -> Any:
         """The result as the installed ArviZ wants it: InferenceData before 1.0, then a DataTree."""

@@ -104,7 +104,7 @@ class Gaussian(Prior):
         return self.of_logarithm
 
     def log_density(self, x: Array) -> Array:
-        return -0.5 * self.penalty(x) ** 2 - (np.log(x) if self.of_logarithm else 0)
+        return np.asarray(-0.5 * self.penalty(x) ** 2 - (np.log(x) if self.of_logarithm else 0))
 
     def penalty(self, x: Array) -> Array:
         offset = np.log(x / self.centre) if self.of_logarithm else x - self.centre

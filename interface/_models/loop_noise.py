@@ -63,4 +63,4 @@ def _absolute(stated: Noise, steady: Array) -> Array:
             f"there are {error.size} errors, but {len(steady)} readings are left after "
             "windowing, masking and averaging; give one error for all"
         )
-    return error * (steady if stated.relative else np.ones(len(steady)))
+    return np.asarray(error * (steady if stated.relative else np.ones(len(steady))))

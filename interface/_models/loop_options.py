@@ -78,4 +78,4 @@ def ground_starts(loop: Loop, frequency: float) -> dict[str, Array]:
 
 def ring_frequency(loop: Loop, rho: Any, capacitance: Any, alpha: Any) -> Array:
     values = np.column_stack(np.broadcast_arrays(rho, capacitance, alpha))
-    return np.abs(pole(loop, Ground.of(values))[:, 0].imag) / (2 * np.pi)
+    return np.asarray(np.abs(pole(loop, Ground.of(values))[:, 0].imag) / (2 * np.pi))

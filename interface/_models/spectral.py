@@ -83,7 +83,7 @@ class SpectralModel(Model):
 def values_of(data: xr.Dataset) -> Array:
     """The complex readings, or the amplitudes if there is no phase."""
     if "real" in data:
-        return data["real"].values + 1j * data["imag"].values
+        return np.asarray(data["real"].values + 1j * data["imag"].values)
     return data["amplitude"].values
 
 
