@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 CONSTRAINTS = constraints$(shell $(BIN)/python -c 'import sys; print("-newer" * (sys.version_info >= (3, 12)))').txt
-INSTALL = $(BIN)/python -m pip install --quiet --constraint $(CONSTRAINTS) --config-settings editable_mode=strict --editable
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(CONSTRAINTS) --config-settings editable_mode=strict --editable
 SOURCES := $(sort $(shell find interface inverse forward priors datasets -type f -not -name '*.pyc'))
 # A strict editable install links file by file, so a new or removed file needs a new install.
 LINKED := $(VENV)/.linked-$(firstword $(shell echo $(SOURCES) | cksum))
@@ -10,7 +10,7 @@ PINS := pyproject.toml constraints.txt constraints-newer.txt
 # Two test or benchmark processes with a thread pool each would only slow one another.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: install demo test pytest test-wheel test-newer lint format bench calibrate clean
+.PHONY: install demo test test-release lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -30,25 +30,18 @@ $(VENV)/.extra-%: $(PINS) | $(LINKED)
 demo: install
 	$(BIN)/rhofit demo
 
-test: lint pytest
+test: lint
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
-pytest: install $(VENV)/.extra-test
-	$(BIN)/pytest -q -n 2 --dist worksteal $(PYTEST_FLAGS)
+test-release:
+	.ci/check-release
 
-test-wheel: install $(VENV)/.extra-test
-	.ci/check-wheel $(BIN)/python $(abspath $(CONSTRAINTS))
-
-test-newer:
-	@python=$$(.ci/newer-python); \
-	if [ -z "$$python" ]; then echo "No Python 3.12 or later here: skipped."; \
-	else $(MAKE) pytest PYTHON="$$python" VENV=.venv-newer; fi
-
-lint: install $(VENV)/.extra-lint
+lint: install $(VENV)/.extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p rhofit
 
-format: $(VENV)/.extra-lint
+format: install $(VENV)/.extra-test
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 
@@ -59,4 +52,4 @@ calibrate: install
 	for name in calibration long_run auto_layers; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
-	rm -rf .venv .venv-newer build *.egg-info
+	rm -rf .venv build *.egg-info
