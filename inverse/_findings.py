@@ -13,6 +13,7 @@ from rhofit.inverse._resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_
 from rhofit.inverse._term import Term
 from rhofit.inverse._text import rounded
 
+REJECTED = "The model is rejected"
 _SIGNIFICANCE = 1e-3
 _LARGE_SCATTER = 0.15
 _ON_BOUND = 1e-4
@@ -85,9 +86,10 @@ def _misfit_findings(fit: TermFit) -> Iterator[str]:
     chance = chdtrc(efficiency * fit.dof, efficiency * squares)
     if squares > 1.2 * fit.dof and chance < _SIGNIFICANCE:
         yield (
-            f"The model is rejected: the misfit is {np.sqrt(squares / fit.dof):.3g} times the "
+            f"{REJECTED}: the misfit is {np.sqrt(squares / fit.dof):.3g} times the "
             f"errors (χ² = {squares:.4g} on {fit.dof:.0f} degrees of freedom). Either the model "
-            "is wrong or the errors are larger, and the intervals are too narrow."
+            "is wrong or the errors are larger (see --rescale-errors), and the intervals are too "
+            "narrow."
         )
         return
     scatter = float(np.sqrt(np.mean(fit.relative_misfit**2)))

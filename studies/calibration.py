@@ -4,7 +4,7 @@ True values are drawn from a stated prior, data are simulated from them, and `rh
 same prior and no other help. If the inference is right, the rank of the truth among the posterior
 draws is uniform, and the 50 % and 95 % intervals hold it that often.
 
-    python studies/calibration.py [CASE...] [--sets N] [--method lsq]
+    python studies/calibration.py [CASE...] [--sets N] [--first N] [--method lsq]
 """
 
 import argparse
@@ -155,7 +155,7 @@ def calibrated(ranks, held):
 
 def draw_ranks(name, parameters, ranks, folder):
     figure = Figure(figsize=(1.7 * len(parameters) + 0.6, 2.1), layout="constrained")
-    figure.suptitle(f"{name}: ranks of the truth in {len(ranks)} synthetic data sets", size=10)
+    figure.suptitle(f"{name}: ranks in {len(ranks)} synthetic sets", size=10)
     band = stats.binom(len(ranks), 1 / BINS).interval(0.99)
     panels = figure.subplots(1, len(parameters), sharey=True)
     for axes, parameter, column in zip(panels, parameters, ranks.T, strict=True):
@@ -165,11 +165,14 @@ def draw_ranks(name, parameters, ranks, folder):
     figure.savefig(folder / f"{name}.png", dpi=110)
 
 
-def study(name, sets, method, workers, folder):
+def study(name, first, sets, method, workers, folder):
     case = CASES[name]
     work = partial(one_set, case, method=method)
     outcomes = dict(
-        sorted(run_tasks(work, range(sets or case.sets), workers, None), key=lambda x: x[0])
+        sorted(
+            run_tasks(work, range(first, first + (sets or case.sets)), workers, None),
+            key=lambda x: x[0],
+        )
     )
     failed = {number: x for number, x in outcomes.items() if isinstance(x, Exception)}
     done = [x for number, x in outcomes.items() if number not in failed]
@@ -197,12 +200,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("cases", nargs="*", default=list(CASES), help=", ".join(CASES))
     parser.add_argument("--sets", type=int)
+    parser.add_argument("--first", type=int, default=0, help="start here, for fresh data sets")
     parser.add_argument("--method", default="mcmc", choices=["mcmc", "lsq"])
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("rhofit-calibration"))
     given = parser.parse_args()
     given.out.mkdir(exist_ok=True)
     passed = [
-        study(name, given.sets, given.method, given.workers, given.out) for name in given.cases
+        study(name, given.first, given.sets, given.method, given.workers, given.out)
+        for name in given.cases
     ]
     raise SystemExit(not all(passed))

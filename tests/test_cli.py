@@ -159,6 +159,12 @@ def test_report_is_self_contained_rebuilt_and_repeatable(cli):
     assert cli(*command, "--no-save").out.splitlines()[1:] == first.out.splitlines()[1:]
 
 
+def test_the_verdict_says_when_the_model_does_not_fit(cli):
+    cli("fit", "sounding", EXAMPLE, "--layers", 1, "--method", "lsq", "--out", "o")
+    verdict = Page("o/report.html").text.partition("Data and fit")[0]
+    assert "Do not rely on the intervals" in verdict
+
+
 def test_text_from_a_file_stays_text(cli):
     name = r"=<script>$\frac$ ../x"
     rows = [f"{name},{line}" for line in EXAMPLE.read_text().splitlines()[2:]]

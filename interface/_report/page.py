@@ -15,6 +15,7 @@ from rhofit._plots.figures import fit_figure, plot, rendered
 from rhofit._plots.view import views
 from rhofit._setup import all_options
 from rhofit.inverse import _text
+from rhofit.inverse._findings import REJECTED
 from rhofit.inverse._result import Result
 from rhofit.inverse._storage import atomic
 
@@ -42,6 +43,7 @@ def _contents(result: Result) -> dict[str, Any]:
         "title": ", ".join(view.title for view in terms),
         "models": " + ".join(models),
         "result": result,
+        "sound": result.converged and not _is_rejected(result),
         "verdict": list(_verdict(result)),
         "fits": [_image(fit_figure(view)) for view in terms],
         "figures": {kind: _image(plot(result, kind)) for kind in kinds},
@@ -52,6 +54,10 @@ def _contents(result: Result) -> dict[str, Any]:
         "run": {k: v for k, v in settings.items() if not isinstance(v, dict | list)},
         "command": _command(result),
     }
+
+
+def _is_rejected(result: Result) -> bool:
+    return any(REJECTED in warning for warning in result.warnings)
 
 
 def _verdict(result: Result) -> Iterator[str]:
@@ -69,6 +75,8 @@ def _verdict(result: Result) -> Iterator[str]:
     else:
         ratio = (record["chi2"] / max(record["dof"], 1)) ** 0.5
         yield f"{fit}, which is {ratio:.2g} times the stated errors; about 1 is a good fit."
+    if _is_rejected(result):
+        yield "The model does not fit these data within their errors. Do not rely on the intervals."
     free = {name: entry for name, entry in parameters.items() if entry["role"] == "free"}
     resolved = [name for name, entry in free.items() if entry["resolved"]]
     if len(resolved) == len(free):
