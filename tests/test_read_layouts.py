@@ -36,7 +36,7 @@ def parse(tmp_path):
     ],
 )
 def test_sounding_layouts(parse, text):
-    table = parse("sounding", text)[["ab2", "mn2", "rhoa"]].to_array()
+    table = parse("sounding", text)[["ab2", "mn2", "rhoa"]].to_dataarray()
     assert_allclose(table, [[2, 4, 8], [0.5] * 3, [100, 80, 60]], rtol=1e-4)
 
 
@@ -166,7 +166,7 @@ def test_tektronix(parse):
         "|Horizontal Units,s,,1e-06,-0.4,|,,,2e-06,0.2,"
     )
     data = parse("trace", text, shunt=0.1)
-    assert_allclose(data.to_array(), [np.arange(-2, 3) * 1e-6, [8, 9, 1, -4, 2]])
+    assert_allclose(data.to_dataarray(), [np.arange(-2, 3) * 1e-6, [8, 9, 1, -4, 2]])
 
 
 def test_metadata_above_a_trace(parse):
@@ -182,7 +182,7 @@ def test_long_files_take_the_quick_path_without_missing_a_fault(parse, delimiter
     ]
     header = f"time{delimiter}current|"
     data = parse("trace", header + "|".join(lines) + "|end of record")
-    assert_allclose(data.to_array(), [time, current], rtol=1e-9)
+    assert_allclose(data.to_dataarray(), [time, current], rtol=1e-9)
     assert data["row"].values.tolist() == list(range(2, 8002))
     lines[4000] += "x"
     with pytest.raises(InputError, match="row 4002"):
@@ -202,7 +202,7 @@ def test_objects_in_memory():
         labelled,
     ]
     for source in (*sources, labelled.to_dataset(), frame.to_records(index=False)):
-        assert_allclose(read("sounding", source).to_array(), [ab2, rhoa])
+        assert_allclose(read("sounding", source).to_dataarray(), [ab2, rhoa])
     with pytest.raises(InputError, match="row 2: rhoa"):
         read("sounding", (ab2, [1, np.nan, 3]))
     with pytest.raises(InputError, match="cannot read a float"):

@@ -137,7 +137,8 @@ JUNK = [
 def test_damage_never_ends_in_a_traceback(kind, tmp_path, data):
     suffix, content = data.draw(rewritten(data.draw(st.sampled_from([kind, kind, *TABLES]))))
     for _ in range(data.draw(st.integers(1, 4))):
-        at = data.draw(st.integers(0, len(content)))
+        # A share, since a workbook's length varies with the time stamp inside it.
+        at = len(content) * data.draw(st.integers(0, 1000)) // 1000
         cut = data.draw(st.sampled_from([0, 1, 3, 12, 60, 10**6]))
         content = content[:at] + data.draw(st.sampled_from(JUNK)) + content[at + cut :]
     (path := tmp_path / f"table.{suffix}").write_bytes(content)

@@ -18,7 +18,9 @@ from rhofit import InputError, read
     ],
 )
 def test_soundings(shared, file, readings, first, last):
-    table = read("sounding", shared / "data/soundings" / file)[["ab2", "mn2", "rhoa"]].to_array()
+    table = read("sounding", shared / "data/soundings" / file)[
+        ["ab2", "mn2", "rhoa"]
+    ].to_dataarray()
     assert table.shape[1] == readings
     assert_allclose(table[:, [0, -1]].T, [first, last], rtol=1e-6)
 
@@ -106,7 +108,7 @@ def test_a_later_table_can_be_chosen(shared):
     ],
 )
 def test_traces(shared, file, channel, readings, first, last):
-    table = read("trace", shared / "data/traces" / file, channel=channel).to_array()
+    table = read("trace", shared / "data/traces" / file, channel=channel).to_dataarray()
     assert table.shape == (2, readings)
     assert_allclose(table[:, [0, -1]].T, [first, last], rtol=1e-6)
 
