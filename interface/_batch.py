@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from rhofit.datasets._read import find_stations
 from rhofit.forward._checks import InputError, require_known
 from rhofit.inverse._noise import parse_error
 from rhofit.inverse._progress import progress_bar
-from rhofit.inverse._storage import atomic
+from rhofit.inverse._storage import atomic, write_text
 from rhofit.inverse._survey import Outcome, survey_csv, survey_dataset
 from rhofit.inverse._workers import run_tasks
 from rhofit.priors._spec import as_prior
@@ -115,8 +115,7 @@ class _Run:
             self.outcomes[task.row].failure = f"{kind}{fitted}"
             return
         if self.folder is not None:
-            with atomic(self.folder / STORE / f"{task.key}.json") as temporary:
-                temporary.write_text(json.dumps(fitted), encoding="utf-8")
+            write_text(self.folder / STORE / f"{task.key}.json", json.dumps(fitted))
         self.outcomes[task.row].fill(fitted, self._seen)
         self.fitted += 1
 
@@ -130,8 +129,7 @@ class _Run:
             return survey
         with atomic(self.folder / "survey.nc") as temporary:
             survey.to_netcdf(temporary, engine="h5netcdf")
-        with atomic(self.folder / "survey.csv") as temporary:
-            temporary.write_text(survey_csv(survey), encoding="utf-8")
+        write_text(self.folder / "survey.csv", survey_csv(survey))
         # An earlier run's figure would no longer match the table.
         (self.folder / "section.png").unlink(missing_ok=True)
         if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
@@ -194,7 +192,7 @@ def _settings(setup: Setup, how: Method) -> str:
     settings = {
         "model": setup.model.name,
         "version": version("rhofit"),
-        **vars(replace(how, progress=False)),
+        **vars(how),
         "options": {
             name: x for name, x in setup.options.items() if name not in ("station", "sheet")
         },

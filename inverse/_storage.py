@@ -38,6 +38,11 @@ def atomic(path: str | os.PathLike[str], overwrite: bool = True) -> Iterator[Pat
         temporary.unlink(missing_ok=True)
 
 
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
 def save(tree: xr.DataTree, path: str | os.PathLike[str], overwrite: bool) -> None:
     with atomic(path, overwrite) as temporary:
         tree.to_netcdf(temporary, engine="h5netcdf")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from rhofit.datasets._csv import table_csv
 from rhofit.inverse._result import Result
-from rhofit.inverse._storage import atomic
+from rhofit.inverse._storage import write_text
 
 FILES = ("result.nc", "summary.csv", "report.html", "fit.png")
 COLUMNS = ("unit", "best", "sd", "lower", "median", "upper", "resolved", "status", "ess", "rhat")
@@ -19,11 +19,6 @@ def write_folder(result: Result, folder: Path) -> None:
     result.save(folder / "result.nc", overwrite=True)
     columns = [column for column in COLUMNS if column in result.summary]
     rows = ([name, *(entry[c] for c in columns)] for name, entry in result.parameters.items())
-    write_csv(folder / "summary.csv", table_csv(["parameter", *columns], rows))
+    write_text(folder / "summary.csv", table_csv(["parameter", *columns], rows))
     save_figure(plot(result), folder / "fit.png")
     report(result, folder / "report.html", overwrite=True)
-
-
-def write_csv(path: Path, text: str) -> None:
-    with atomic(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
