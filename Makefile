@@ -3,14 +3,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CONSTRAINTS = constraints$(shell $(BIN)/python -c 'import sys; print("-newer" * (sys.version_info >= (3, 12)))').txt
 INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(CONSTRAINTS) --config-settings editable_mode=strict --editable
-SOURCES := $(sort $(shell find interface inverse forward priors datasets -type f -not -name '*.pyc'))
+PYTEST = $(BIN)/pytest -q -n 2 --dist worksteal
+SOURCES := $(sort $(shell find base interface inverse forward priors datasets -type f -not -name '*.pyc'))
 # A strict editable install links file by file, so a new or removed file needs a new install.
 LINKED := $(VENV)/.linked-$(firstword $(shell echo $(SOURCES) | cksum))
 PINS := pyproject.toml constraints.txt constraints-newer.txt
 # Two test or benchmark processes with a thread pool each would only slow one another.
 export OPENBLAS_NUM_THREADS := 1
+# The install compiles nothing, so without a cache every process would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-release lint format bench calibrate clean
+.PHONY: install demo test test-slow test-release lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -31,7 +34,10 @@ demo: install
 	$(BIN)/rhofit demo
 
 test: lint
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) -m 'not slow'
+
+test-slow: install $(VENV)/.extra-test
+	$(PYTEST) -m slow
 
 test-release:
 	.ci/check-release

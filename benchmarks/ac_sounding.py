@@ -16,7 +16,7 @@ from timing import best_seconds, show
 import rhofit
 from rhofit.forward import AcSounding, Electrodes
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from ac_peers import FILTER, beside, empymod_sounding, geometric_factor
 
 RHO, THICKNESS, FREQUENCY, OFFSET = [60, 250, 20], [3, 18], 625, 5

@@ -13,7 +13,7 @@ from timing import best_seconds, show
 import rhofit
 from rhofit.forward import Loop, LoopRingdown
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from loop_cases import GROUND, SQUARE, TIME, harmonic_sum, ringdown
 
 BATCH = 192

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rhofit.forward._checks import require_known
+from rhofit._base.checks import require_known
 
 _FOLDER = Path(__file__).parent / "bundled"
 

@@ -10,10 +10,8 @@ from typing import Any
 
 import xarray as xr
 
-from rhofit.datasets import _vocabulary
-from rhofit.datasets._columns import Request
-from rhofit.datasets._grid import Grid, load_grids
-from rhofit.datasets._options import (
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.options import (
     Option,
     comma_separated,
     pairs,
@@ -21,11 +19,13 @@ from rhofit.datasets._options import (
     settle,
     whole_number,
 )
-from rhofit.datasets._soundings import soundings
-from rhofit.datasets._spectra import RADIANS, spectra
-from rhofit.datasets._stations import Stations, join_stations, part_stations
-from rhofit.datasets._traces import join_traces, traces
-from rhofit.forward._checks import InputError, require_known
+from rhofit.datasets._sounding.table import soundings
+from rhofit.datasets._spectrum.table import RADIANS, spectra
+from rhofit.datasets._tables import vocabulary
+from rhofit.datasets._tables.columns import Request
+from rhofit.datasets._tables.grid import Grid, load_grids
+from rhofit.datasets._tables.stations import Stations, join_stations, part_stations
+from rhofit.datasets._trace.table import join_traces, traces
 
 _COMMON = (
     Option("station", str, "Which station, where the file holds several."),
@@ -56,15 +56,15 @@ _TRACE = (
 
 @dataclass(frozen=True)
 class Kind:
-    vocabulary: _vocabulary.Vocabulary
+    vocabulary: vocabulary.Vocabulary
     find: Callable[[list[Grid], Request, dict[str, Any]], Stations]
     options: tuple[Option, ...]
 
 
 KINDS = {
-    "sounding": Kind(_vocabulary.SOUNDING, soundings, _COMMON),
-    "spectrum": Kind(_vocabulary.SPECTRUM, spectra, _COMMON + _SPECTRUM),
-    "trace": Kind(_vocabulary.TRACE, traces, _COMMON + _TRACE),
+    "sounding": Kind(vocabulary.SOUNDING, soundings, _COMMON),
+    "spectrum": Kind(vocabulary.SPECTRUM, spectra, _COMMON + _SPECTRUM),
+    "trace": Kind(vocabulary.TRACE, traces, _COMMON + _TRACE),
 }
 
 

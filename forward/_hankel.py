@@ -8,7 +8,7 @@ import numpy as np
 from libdlf import hankel
 from scipy.interpolate import BSpline, make_interp_spline
 
-from rhofit.forward._checks import Array
+from rhofit._base.checks import Array
 
 _POINTS_PER_DECADE = 16
 _SPLINE_DEGREE = 9

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rhofit.forward._checks import Array, InputError
+from rhofit._base.checks import Array, InputError
 from rhofit.forward._operator import Parameter
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rhofit.forward._checks import Array, InputError, numbers, require, require_known
+from rhofit._base.checks import Array, InputError, numbers, require, require_known
 
 
 @dataclass(frozen=True)

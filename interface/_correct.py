@@ -7,17 +7,18 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rhofit._models import ac_options, layered
+from rhofit._base.checks import Array, InputError, positive, require_known
+from rhofit._base.options import Option, number, settle
+from rhofit._models.ac import options as ac_options
 from rhofit._models.base import Options, noted, readings
-from rhofit.datasets._options import Option, number, settle
+from rhofit._models.sounding import layered
 from rhofit.datasets._read import KINDS, find_stations
-from rhofit.datasets._stations import join_stations
-from rhofit.forward._ac_formulas import propagation
-from rhofit.forward._ac_half_space import RESISTIVITIES, HalfSpace
-from rhofit.forward._ac_layout import per_reading
-from rhofit.forward._arrays import Electrodes
-from rhofit.forward._checks import Array, InputError, positive, require_known
-from rhofit.inverse._noise import parse_error
+from rhofit.datasets._tables.stations import join_stations
+from rhofit.forward._ac.formulas import propagation
+from rhofit.forward._ac.half_space import RESISTIVITIES, HalfSpace
+from rhofit.forward._ac.layout import per_reading
+from rhofit.forward._sounding.arrays import Electrodes
+from rhofit.inverse._problem.noise import parse_error
 
 # Beyond this, layers make a correction for uniform ground unreliable: studies/ac_correction.py.
 _LARGE_CORRECTION = 0.1

@@ -6,12 +6,13 @@ from typing import Any
 
 import xarray as xr
 
-from rhofit._choice import choose_count
-from rhofit._setup import Setup
-from rhofit.forward._checks import InputError, require_known
+from rhofit._base.checks import InputError, require_known
+from rhofit._models.choice import chosen_problem
+from rhofit._models.setup import Setup
 from rhofit.inverse._least_squares import least_squares
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._result import Result
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.result import Result
+from rhofit.inverse._results.review import timed
 
 
 @dataclass(frozen=True)
@@ -75,18 +76,4 @@ def make_problem(model: str, data: Any, **options: Any) -> Problem:
 
 def fit_data(setup: Setup, data: xr.Dataset, how: Method) -> Result:
     began = perf_counter()
-    ranking = None
-    if setup.undecided:
-        setup, ranking = choose_count(setup, data, how.seed)
-    problem = setup.problem(data)
-    before = perf_counter() - began
-    result = how.solve(problem)
-    began = perf_counter()
-    if ranking is not None:
-        result = ranking.recorded_in(result)
-
-    def rebuild(**changes: Any) -> Problem:
-        return setup.changed(**changes).problem(data)
-
-    result = setup.model.review(result, problem, data, rebuild)
-    return result._amended(seconds=before + result.seconds + perf_counter() - began)
+    return timed(how.solve(chosen_problem(setup, data, how.seed)), began)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from rhofit._choice import choose_count
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.options import number, whole_number
 from rhofit._fit import Method, fit_data
-from rhofit._setup import Setup
-from rhofit.datasets._options import number, whole_number
-from rhofit.forward._checks import InputError, require_known
+from rhofit._models.choice import chosen_problem
+from rhofit._models.setup import Setup
 from rhofit.inverse._join import join
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._result import Result
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.result import Result
 
 _TABLES = ("priors", "fix", "tie", "start")
 _METHOD = [field.name for field in fields(Method) if field.name != "progress"]
@@ -57,9 +57,8 @@ class Job:
             name = part.get("name", setup.model.name.replace("-", "_"))
             if name in problems:
                 raise InputError(f"two [[data]] tables are called {name}; give each its own `name`")
-            data = setup.load(source)
-            setup = choose_count(setup, data, how.seed)[0] if setup.undecided else setup
-            problems[name], rename[name] = setup.problem(data), part.get("rename", {})
+            problems[name] = chosen_problem(setup, setup.load(source), how.seed)
+            rename[name] = part.get("rename", {})
         return how.solve(join(problems, rename=rename, **shared))
 
     def _setup(self, part: dict[str, Any]) -> tuple[Setup, list[Path]]:

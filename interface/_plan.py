@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rhofit._base.checks import InputError
 from rhofit._models.base import noted
-from rhofit._setup import Setup
+from rhofit._models.setup import Setup
 from rhofit._simulate import bare_geometry, counted
-from rhofit.forward._checks import InputError
 from rhofit.forward._operator import Operator
-from rhofit.inverse._noise import parse_error
-from rhofit.inverse._problem import Problem
+from rhofit.inverse._problem.noise import parse_error
+from rhofit.inverse._problem.problem import Problem
 from rhofit.priors._spec import as_prior
 
 _ASSUMED_ERROR = "2%"

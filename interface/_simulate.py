@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.numerics import generator
 from rhofit._models.base import noted
-from rhofit._setup import Setup
-from rhofit.forward._checks import InputError, require_known
+from rhofit._models.setup import Setup
 from rhofit.forward._operator import Operator
-from rhofit.inverse._likelihood import Likelihood
-from rhofit.inverse._noise import parse_error
-from rhofit.inverse._record import generator
+from rhofit.inverse._problem.likelihood import Likelihood
+from rhofit.inverse._problem.noise import parse_error
 
 
 def simulate(

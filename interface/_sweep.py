@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from rhofit._base.checks import Array, InputError, require_known
 from rhofit._models import get_model
-from rhofit._setup import Setup
+from rhofit._models.setup import Setup
 from rhofit._simulate import counted, parameter_values
-from rhofit.forward._checks import Array, InputError, require_known
 from rhofit.forward._operator import Operator
 
 

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rhofit.forward._checks import InputError, require_known
-from rhofit.inverse._optimum import find_optimum
-from rhofit.inverse._problem import Context, Effort, Problem, noise_name
-from rhofit.inverse._record import generator, numerics
-from rhofit.inverse._term import Term
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.numerics import generator, numerics
+from rhofit.inverse._optimise.optimum import find_optimum
+from rhofit.inverse._problem.context import Context, Effort
+from rhofit.inverse._problem.parts import PartCheck
+from rhofit.inverse._problem.problem import ModelProblem, Problem, noise_name
+from rhofit.inverse._problem.term import Term
 from rhofit.priors._distributions import Flat
 
 _MODES_TRIED = 4
@@ -51,7 +53,7 @@ def join(
     )
     shared = [str(name) for name, count in counts.items() if count > 1]
     notes = [f"{label}: {text}" for label, p in problems.items() for text in p.notes]
-    context = Context(
+    context = Context[Problem](
         _merged_defaults(problems, names),
         _guesses(problems, names),
         Effort(*(min(getattr(e, key) for e in efforts) for key in Effort.__annotations__)),
@@ -59,8 +61,9 @@ def join(
         [f"{label}: {text}" for label, p in problems.items() for text in p.context.warnings],
         {"terms": {label: _description(problems[label], term) for label, term in terms.items()}},
         planned=any(problem.context.planned for problem in problems.values()),
+        checks=[PartCheck(label, p, names[label]) for label, p in problems.items()],
     )
-    return Problem(list(terms.values()), **given, _context=context)
+    return ModelProblem(list(terms.values()), context, **given)
 
 
 def _renamed_terms(
@@ -86,7 +89,7 @@ def _renamed_terms(
 
 def _joint_names(problem: Problem, term: Term, terms: int) -> dict[str, str]:
     """From a parameter's name in its own problem to that in the joint one."""
-    before, parameters = problem.terms[0], term.operator.parameters
+    before, parameters = problem.terms[0], (*term.operator.parameters, *term.operator.derived)
     pairs = zip(before.renamed(parameters), term.renamed(parameters), strict=True)
     names = {old.name: new.name for old, new in pairs}
     levels = (parameter.name for parameter in term.likelihood.parameters)

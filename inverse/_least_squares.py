@@ -7,18 +7,20 @@ import numpy as np
 import xarray as xr
 from scipy.special import chdtri, ndtri, stdtrit
 
-from rhofit.forward._checks import Array, InputError, require_known
-from rhofit.inverse import _groups
-from rhofit.inverse._covariance import spread
-from rhofit.inverse._findings import TermFit, mode_warnings, resolution_warnings, term_fits
-from rhofit.inverse._optimum import Optimum, find_optimum
-from rhofit.inverse._posterior import LogPosterior
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._profile import Profile, profile
-from rhofit.inverse._record import generator, numerics, record
-from rhofit.inverse._resolution import RESOLVED, judge, judge_noise
-from rhofit.inverse._result import Groups, Result
-from rhofit.inverse._slopes import Gauges, prediction_slopes
+from rhofit._base.checks import Array, InputError, require_known
+from rhofit._base.numerics import generator, numerics
+from rhofit.inverse._optimise.covariance import spread
+from rhofit.inverse._optimise.optimum import Optimum, find_optimum
+from rhofit.inverse._optimise.profile import Profile, profile
+from rhofit.inverse._optimise.slopes import Gauges, prediction_slopes
+from rhofit.inverse._problem.posterior import LogPosterior
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results import groups as _groups
+from rhofit.inverse._results.findings import TermFit, mode_warnings, resolution_warnings, term_fits
+from rhofit.inverse._results.record import record
+from rhofit.inverse._results.resolution import RESOLVED, judge, judge_noise
+from rhofit.inverse._results.result import Groups, Result
+from rhofit.inverse._results.review import reviewed
 
 _DRAWS = 1000
 _CANDIDATES = 8000
@@ -38,7 +40,7 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     with numerics():
         optimum = find_optimum(problem, generator(seed))
         result = _assess(problem, optimum, seed, intervals)
-    return result._amended(seconds=perf_counter() - began)
+    return reviewed(problem, result, began)
 
 
 def _check_determined(problem: Problem) -> None:

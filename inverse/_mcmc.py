@@ -5,20 +5,24 @@ from time import perf_counter
 
 import numpy as np
 
-from rhofit.forward._checks import Array, InputError
-from rhofit.inverse import _arviz, _groups
-from rhofit.inverse._ensembles import Ensembles
-from rhofit.inverse._findings import TermFit, mode_warnings, resolution_warnings, term_fits
-from rhofit.inverse._modes import weigh_modes
-from rhofit.inverse._optimum import Optimum, find_optimum
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._progress import progress_bar
-from rhofit.inverse._record import generator, numerics, record
-from rhofit.inverse._resolution import judge, judge_noise
-from rhofit.inverse._result import Groups, Result
-from rhofit.inverse._rounds import Draws, sample_in_rounds
-from rhofit.inverse._search import Ends
-from rhofit.inverse._slopes import Gauges
+from rhofit._base.checks import Array, InputError
+from rhofit._base.numerics import generator, numerics
+from rhofit._base.progress import progress_bar
+from rhofit.inverse._optimise.optimum import Optimum, find_optimum
+from rhofit.inverse._optimise.search import Ends
+from rhofit.inverse._optimise.slopes import Gauges
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results import arviz
+from rhofit.inverse._results import groups as _groups
+from rhofit.inverse._results.findings import TermFit, mode_warnings, resolution_warnings, term_fits
+from rhofit.inverse._results.record import record
+from rhofit.inverse._results.resolution import judge, judge_noise
+from rhofit.inverse._results.result import Groups, Result, amended
+from rhofit.inverse._results.review import reviewed
+from rhofit.inverse._sampling.ensembles import Ensembles
+from rhofit.inverse._sampling.modes import weigh_modes
+from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
 _DRAWS = 16_384
 _FEWEST_DRAWS = 4096
@@ -44,7 +48,7 @@ def sample(
     budget = problem.context.effort.budget if budget is None else budget
     if ess < 1 or budget < 1:
         raise InputError(f"ess and budget must be positive, not {ess} and {budget}")
-    _arviz.statistics()
+    arviz.statistics()
     began, rng = perf_counter(), generator(seed)
     size = len(problem.space) + len(problem.noise_space)
     walkers = max(problem.context.effort.walkers, 4 * size)
@@ -57,7 +61,8 @@ def sample(
         modes, weights = weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size), rng)
         run = {"seed": int(seed), "ess": ess, "budget": budget, "walkers": walkers}
         result = _assess(optimum, draws, modes, weights, faults, run)
-    return result._amended(seconds=perf_counter() - began, evaluations=ensembles.evaluations)
+    counted = Findings(entries={"evaluations": ensembles.evaluations})
+    return reviewed(problem, amended(result, counted), began)
 
 
 def _assess(

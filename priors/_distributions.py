@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from rhofit.forward._checks import Array, InputError, finite, positive
+from rhofit._base.checks import Array, InputError, finite, positive
 
 
 @dataclass(frozen=True)

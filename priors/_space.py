@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from rhofit.forward._checks import Array, InputError, require_known
+from rhofit._base.checks import Array, InputError, require_known
 from rhofit.priors._distributions import Flat, LogUniform, Prior, Uniform
 from rhofit.priors._ties import Tie
 

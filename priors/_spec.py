@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from rhofit.forward._checks import InputError, require_known
+from rhofit._base.checks import InputError, require_known
 from rhofit.priors._distributions import FromScipy, Prior, lognormal, loguniform, normal, uniform
 
 _BUILT_IN: dict[str, Callable[..., Prior]] = {

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rhofit.forward._checks import Array, InputError
+from rhofit._base.checks import Array, InputError
 
 _OPERATIONS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,

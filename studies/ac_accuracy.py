@@ -7,7 +7,7 @@ import numpy as np
 
 from rhofit.forward import AcSounding, Electrodes, pelton_resistivity
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from ac_peers import beside, empymod_sounding, geometric_factor, half_space_impedance
 
 EARTHS = 40

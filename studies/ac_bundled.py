@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from ac_peers import empymod_sounding
 
 ab2 = np.array([1.5, 2, 3, 4, 5, 7, 9, 12, 15, 20, 25, 32, 40, 50, 65, 80, 100, 125, 160, 200])

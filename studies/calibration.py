@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import rhofit
-from rhofit.inverse._workers import run_tasks
+from rhofit._survey.workers import run_tasks
 
 FALSE_ALARMS = 0.01
 BINS = 10

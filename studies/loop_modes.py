@@ -12,7 +12,7 @@ import numpy as np
 import rhofit
 from rhofit.forward import Loop
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from loop_cases import SQUARE, TIME, ringdown
 from loop_quadrature import rho_density, weight_below
 

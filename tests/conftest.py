@@ -10,10 +10,16 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 @pytest.fixture(scope="session")
 def shared():
-    """Public measurements and reference values, which are kept beside the project, not in it."""
+    """Public measurements, which are kept beside the project, not in it."""
     if not SHARED.is_dir():
-        pytest.skip("the folder of public measurements and reference values is absent")
+        pytest.skip("the folder of public measurements is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Values computed without rhofit; the folder's README says how."""
+    return Path(__file__).parent / "reference"
 
 
 class Outcome(NamedTuple):

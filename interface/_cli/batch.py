@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from rhofit._batch import batch
 from rhofit._cli import parameters as shared
-from rhofit._cli.main import BAD_INPUT, NOT_CONVERGED
 from rhofit._cli.output import printable, tell
+from rhofit._cli.status import BAD_INPUT, NOT_CONVERGED
 from rhofit._models import get_model
-from rhofit._setup import all_options
-from rhofit.inverse._result import json_safe
-from rhofit.inverse._survey import survey_csv
+from rhofit._models.setup import all_options
+from rhofit._survey.batch import batch
+from rhofit._survey.dataset import survey_csv
+from rhofit.inverse._results.result import json_safe
 
 
 def command(name: str) -> click.Command:

@@ -6,13 +6,13 @@ from typing import Any
 import click
 import numpy as np
 
+from rhofit._base.checks import InputError
+from rhofit._base.options import Option, number_list, settle
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._correct import OPTIONS, TOLERANCE, correct, safe_frequency
-from rhofit._models.ac_options import COUPLING, coupling_of
-from rhofit.datasets._csv import dataset_csv, table_csv
-from rhofit.datasets._options import Option, number_list, settle
-from rhofit.forward._checks import InputError
+from rhofit._models.ac.options import COUPLING, coupling_of
+from rhofit.datasets._tables.csv import dataset_csv, table_csv
 
 _HELP = """Correct readings on alternating current to DC, as over uniform ground, and print CSV.
 
@@ -89,8 +89,8 @@ def _check_target(path: Path, overwrite: bool) -> None:
 
 
 def _draw(path: str, coupling: dict[str, Any]) -> None:
-    from rhofit._plots.ac_nomogram import nomogram
-    from rhofit._plots.figures import save_figure
+    from rhofit._models.ac.nomogram import nomogram
+    from rhofit._plots.saving import save_figure
 
     save_figure(nomogram(**coupling), path)
     tell(notes=[f"Wrote {path}."])

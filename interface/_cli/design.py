@@ -8,9 +8,9 @@ import xarray as xr
 
 from rhofit._cli.output import check_folder, tell
 from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
-from rhofit.datasets._csv import dataset_csv
-from rhofit.inverse._design import design
-from rhofit.inverse._result import json_safe
+from rhofit.datasets._tables.csv import dataset_csv
+from rhofit.inverse._results.result import json_safe
+from rhofit.inverse._studies.design import design
 
 
 def command(name: str) -> click.Command:

@@ -9,7 +9,7 @@ from rhofit._cli import parameters as shared
 from rhofit._cli.output import deliver
 from rhofit._fit import fit
 from rhofit._models import get_model
-from rhofit._setup import all_options
+from rhofit._models.setup import all_options
 
 
 def command(name: str) -> click.Command:

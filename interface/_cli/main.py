@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
+from rhofit._cli.status import BAD_INPUT, INTERRUPTED
 from rhofit._models import REGISTRY
 
-BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 Entries = Mapping[str, tuple[Callable[[], click.Command], str]]
 
 _MODELS = {name: summary for name, (_, summary) in REGISTRY.items()}
@@ -92,7 +92,7 @@ def run(arguments: Sequence[str]) -> int:
         click.echo("interrupted", err=True)
         return INTERRUPTED
     except (ValueError, OSError) as error:
-        from rhofit.forward._checks import InputError
+        from rhofit._base.checks import InputError
 
         if not isinstance(error, InputError | OSError):
             raise

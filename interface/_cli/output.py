@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rhofit._cli.main import NOT_CONVERGED
-from rhofit.forward._checks import InputError
+from rhofit._base.checks import InputError
+from rhofit._cli.status import NOT_CONVERGED
 
 if TYPE_CHECKING:
-    from rhofit.inverse._result import Result
+    from rhofit.inverse._results.result import Result
 
 
 def tell(notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
@@ -64,7 +64,7 @@ def deliver(
 ) -> int:
     """Fit, print and save. Without --out, a table gets a new folder and JSON gets none."""
     from rhofit._report.folder import FILES, write_folder
-    from rhofit.inverse._text import tables
+    from rhofit.inverse._results.text import tables
 
     if no_save and out is not None:
         raise InputError("--no-save and --out contradict each other")

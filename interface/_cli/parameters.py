@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from rhofit.datasets._options import Option
+from rhofit._base.options import Option
 
 
 def as_flags(options: Iterable[Option]) -> list[click.Parameter]:

@@ -6,8 +6,8 @@ import click
 
 from rhofit._cli.output import tell
 from rhofit._cli.parameters import as_flags
-from rhofit.datasets._csv import dataset_csv
 from rhofit.datasets._read import KINDS, read
+from rhofit.datasets._tables.csv import dataset_csv
 
 
 def command(kind: str) -> click.Command:

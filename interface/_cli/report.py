@@ -6,9 +6,10 @@ import click
 
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import check_folder, tell
-from rhofit._plots.figures import KINDS, plot, save_figure
+from rhofit._plot import KINDS, plot
+from rhofit._plots.saving import save_figure
 from rhofit._report.page import is_report, report
-from rhofit.inverse._result import load
+from rhofit.inverse._results.result import load
 
 
 def command() -> click.Command:

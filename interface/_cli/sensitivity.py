@@ -9,13 +9,13 @@ import xarray as xr
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import check_folder, tell
 from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
-from rhofit.inverse._fixed import fixed_sensitivity
-from rhofit.inverse._global import morris, sobol
 from rhofit.inverse._least_squares import least_squares
-from rhofit.inverse._local import local_sensitivity
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._result import json_safe
-from rhofit.inverse._text import aligned, rounded
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.result import json_safe
+from rhofit.inverse._results.text import aligned, rounded
+from rhofit.inverse._studies.fixed import fixed_sensitivity
+from rhofit.inverse._studies.global_indices import morris, sobol
+from rhofit.inverse._studies.local import local_sensitivity
 
 _STUDIES = ("local", "fixed", "sobol", "morris")
 

@@ -8,8 +8,8 @@ from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._models import get_model
 from rhofit._simulate import simulate
-from rhofit.datasets._csv import dataset_csv
 from rhofit.datasets._read import KINDS
+from rhofit.datasets._tables.csv import dataset_csv
 
 
 def command(name: str) -> click.Command:

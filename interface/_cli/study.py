@@ -7,14 +7,14 @@ from typing import Any
 import click
 import xarray as xr
 
-from rhofit._choice import choose_count
+from rhofit._base.writing import atomic
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._models import get_model
+from rhofit._models.choice import chosen_problem
+from rhofit._models.setup import Setup, all_options
 from rhofit._plan import counted_or_refused, planned
-from rhofit._setup import Setup, all_options
-from rhofit.inverse._problem import Problem
-from rhofit.inverse._storage import atomic
+from rhofit.inverse._problem.problem import Problem
 
 
 def study_parameters(name: str) -> list[click.Parameter]:
@@ -31,8 +31,7 @@ def study_problem(name: str, file: str | None, seed: int, options: Mapping[str, 
     setup = Setup.of(name, options)
     data = setup.geometry(file)
     if set(setup.model.measured) & set(data.data_vars):
-        setup = choose_count(setup, data, seed)[0] if setup.undecided else setup
-        problem = setup.problem(data)
+        problem = chosen_problem(setup, data, seed)
     else:
         setup = counted_or_refused(setup)
         problem = planned(setup, setup.model.prepare(data, setup.options))
@@ -47,7 +46,8 @@ def file_names(studies: tuple[str, ...]) -> list[str]:
 def save_studies(studies: Mapping[str, xr.Dataset], out: str | None) -> None:
     if out is None:
         return
-    from rhofit._plots.figures import plot, save_figure
+    from rhofit._plot import plot
+    from rhofit._plots.saving import save_figure
 
     Path(out).mkdir(parents=True, exist_ok=True)
     for name, study in studies.items():

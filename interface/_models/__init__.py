@@ -7,18 +7,18 @@ if TYPE_CHECKING:
     from rhofit._models.base import Model
 
 REGISTRY = {
-    "sounding": ("sounding", "DC sounding over layers, with the true MN."),
-    "ac-sounding": ("ac_sounding", "Sounding over layers on alternating current."),
-    "wire-line": ("wire_line", "Impedance of an insulated wire on the ground."),
-    "electrode": ("electrode", "Impedance of a capacitive electrode."),
-    "cole-cole": ("cole_cole", "Pelton relaxations in a sample's spectrum."),
-    "loop": ("loop", "Current in a loop after turn-off."),
-    "loop-impedance": ("loop_impedance", "Impedance of a loop at its terminals."),
+    "sounding": ("sounding.model", "DC sounding over layers, with the true MN."),
+    "ac-sounding": ("ac.model", "Sounding over layers on alternating current."),
+    "wire-line": ("spectra.wire_line", "Impedance of an insulated wire on the ground."),
+    "electrode": ("spectra.electrode", "Impedance of a capacitive electrode."),
+    "cole-cole": ("spectra.cole_cole", "Pelton relaxations in a sample's spectrum."),
+    "loop": ("loop.ringdown", "Current in a loop after turn-off."),
+    "loop-impedance": ("loop.impedance", "Impedance of a loop at its terminals."),
 }
 
 
 def get_model(name: str) -> "Model":
-    from rhofit.forward._checks import require_known
+    from rhofit._base.checks import require_known
 
     require_known("model", [name], REGISTRY)
     model: Model = import_module(f"rhofit._models.{REGISTRY[name][0]}").MODEL

@@ -2,24 +2,41 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rhofit.datasets._options import Option
-from rhofit.forward._checks import Array
+from rhofit._base.checks import Array
+from rhofit._base.options import Option
 from rhofit.forward._operator import Operator
-from rhofit.inverse._noise import Noise
-from rhofit.inverse._problem import Effort, Problem
+from rhofit.inverse._problem.context import Effort, Estimates, Findings
+from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._problem.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rhofit._plots.view import TermView
-    from rhofit.inverse._result import Result
 
 Options = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A finished fit, as a model reviews it."""
+
+    problem: Problem
+    estimates: Estimates
+    options: Options
+    rebuild: Callable[..., Problem]
+    """The same problem with other options, `fix=` or `start=`."""
+
+    @property
+    def best(self) -> dict[str, float]:
+        """The best fit, with the values that were held fixed."""
+        return self.problem.space.fixed | self.estimates.best
 
 
 class Model(ABC):
@@ -84,18 +101,9 @@ class Model(ABC):
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
         """Geometry and predicted data as the reader would give them."""
 
-    def review(
-        self,
-        result: "Result",
-        problem: Problem,
-        data: xr.Dataset,
-        rebuild: Callable[..., Problem],
-    ) -> "Result":
-        """Add the model's own findings with `result._amended`, or raise InputError.
-
-        `rebuild(**changes)` gives the same problem with other options, `fix=` or `start=`.
-        """
-        return result
+    def review(self, fit: Fit) -> Findings:
+        """The model's own checks of a finished fit, alone or in a join."""
+        return Findings()
 
     @abstractmethod
     def figure(self, view: "TermView") -> "Figure":

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rhofit._base.checks import Array, InputError
 from rhofit._plots import style
 from rhofit._plots.view import TermView, views
-from rhofit.forward._checks import Array, InputError
-from rhofit.inverse._result import Result
+from rhofit.inverse._results.result import Result
 
 _MOST_IN_CORNER = 10
 _ABSCISSAE = {"time": "s", "frequency": "Hz", "ab2": "m", "ao": "m"}

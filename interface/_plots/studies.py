@@ -8,9 +8,9 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rhofit._base.checks import Array
 from rhofit._plots import style
 from rhofit._plots.diagnostics import abscissa, panels
-from rhofit.forward._checks import Array
 
 _MOST_CURVES = 40
 

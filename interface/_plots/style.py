@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from rhofit.forward._checks import Array
+from rhofit._base.checks import Array
 
 DATA, FIT, SECOND, FAINT = "#222222", "#1f6fb2", "#d9730d", "#8a8a8a"
 

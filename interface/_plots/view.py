@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rhofit.forward._checks import Array
-from rhofit.inverse._result import Result
+from rhofit._base.checks import Array
+from rhofit.inverse._results.result import Result
 
 
 class TermView:

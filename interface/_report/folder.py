@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from rhofit.datasets._csv import table_csv
-from rhofit.inverse._result import Result
-from rhofit.inverse._storage import write_text
+from rhofit._base.writing import write_text
+from rhofit.datasets._tables.csv import table_csv
+from rhofit.inverse._results.result import Result
 
 FILES = ("result.nc", "summary.csv", "report.html", "fit.png")
 COLUMNS = ("unit", "best", "sd", "lower", "median", "upper", "resolved", "status", "ess", "rhat")
@@ -12,7 +12,8 @@ COLUMNS = ("unit", "best", "sd", "lower", "median", "upper", "resolved", "status
 
 def write_folder(result: Result, folder: Path) -> None:
     """The result goes first, so that a fault in drawing cannot lose it."""
-    from rhofit._plots.figures import plot, save_figure
+    from rhofit._plot import plot
+    from rhofit._plots.saving import save_figure
     from rhofit._report.page import report
 
     folder.mkdir(parents=True, exist_ok=True)

@@ -10,14 +10,15 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from rhofit._base.writing import atomic
 from rhofit._models import REGISTRY, get_model
-from rhofit._plots.figures import fit_figure, plot, rendered
+from rhofit._models.setup import all_options
+from rhofit._plot import fit_figure, plot
+from rhofit._plots.saving import rendered
 from rhofit._plots.view import views
-from rhofit._setup import all_options
-from rhofit.inverse import _text
-from rhofit.inverse._findings import REJECTED
-from rhofit.inverse._result import Result
-from rhofit.inverse._storage import atomic
+from rhofit.inverse._results import text
+from rhofit.inverse._results.findings import REJECTED
+from rhofit.inverse._results.result import Result
 
 _SIGNATURE = '<meta name="generator" content="rhofit">'
 
@@ -47,9 +48,9 @@ def _contents(result: Result) -> dict[str, Any]:
         "verdict": list(_verdict(result)),
         "fits": [_image(fit_figure(view)) for view in terms],
         "figures": {kind: _image(plot(result, kind)) for kind in kinds},
-        "headings": _text.HEADINGS,
-        "rows": [_text.parameter_row(name, entry) for name, entry in result.parameters.items()],
-        "modes": _text.mode_rows(result) if len(result.modes) > 1 else [],
+        "headings": text.HEADINGS,
+        "rows": [text.parameter_row(name, entry) for name, entry in result.parameters.items()],
+        "modes": text.mode_rows(result) if len(result.modes) > 1 else [],
         "settings": settings,
         "run": {k: v for k, v in settings.items() if not isinstance(v, dict | list)},
         "command": _command(result),

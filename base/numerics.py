@@ -1,0 +1,32 @@
+"""Arithmetic and random numbers that repeat from run to run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from rhofit._base.checks import InputError
+
+
+@contextmanager
+def numerics() -> Iterator[None]:
+    """One BLAS thread, which is faster on small matrices and gives the same digits everywhere.
+
+    Overflow is no news in a search of the whole prior: such a model is rejected.
+    """
+    with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
+        yield
+
+
+def generator(seed: int, stream: int = 0) -> np.random.Generator:
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed must be a whole number from 0, not {seed!r}")
+    return np.random.default_rng([seed, stream])
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()

@@ -1,0 +1,63 @@
+"""Numbers as people type them: decimal commas, grouped thousands, odd minus signs."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from rhofit._base.checks import InputError
+
+_CLEANUP = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "}
+    | dict.fromkeys("dDЕе", "e")
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789+-.,"}  # full-width forms
+)
+_EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
+_NUMBER = re.compile(
+    rf"[-+]?(?:(?:[0-9]+\.?|[0-9]*[.,][0-9]+){_EXPONENT}"
+    r"|[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)"
+)
+_EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def numeral(text: str) -> str | None:
+    """`text` tidied, if it is a number under some convention."""
+    tidy = text.translate(_CLEANUP).strip()
+    return tidy if _NUMBER.fullmatch(tidy) else None
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell says that there is no value."""
+    words = ("", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "—", "–", "?")
+    return text.strip().casefold() in words or is_sheet_error(text)
+
+
+def is_sheet_error(text: str) -> bool:
+    return bool(re.fullmatch(r"#\S+[!?]|#N/[AD]|#Н/Д|Err:\d+", text.strip()))
+
+
+def decimal_marks(numerals: Iterable[str]) -> set[str]:
+    """The marks that can only be decimal marks, given how they are used."""
+    marks = set()
+    for text in numerals:
+        last = max(text.rfind("."), text.rfind(","))
+        if last >= 0 and not _EITHER_WAY.fullmatch(text):
+            mark = text[last]
+            marks.add(mark if text.count(mark) == 1 else _OTHER_MARK[mark])
+    return marks
+
+
+def to_float(text: str, decimal: str | None, place: str) -> float:
+    """The value of a `numeral`. `decimal` settles 1,234 and 1.234; without it they are refused."""
+    if _EITHER_WAY.fullmatch(text):
+        if decimal is None:
+            whole, fraction = re.split("[.,]", text)
+            raise InputError(
+                f"{place}: {text} may mean {whole}.{fraction} or {whole}{fraction}; "
+                "settle it with --decimal point or --decimal comma"
+            )
+        mark = decimal
+    else:
+        mark = next(iter(decimal_marks([text])), ".")
+    value = float(text.replace(" ", "").replace(_OTHER_MARK[mark], "").replace(mark, "."))
+    return value if math.isfinite(value) else math.inf

@@ -1,0 +1,1 @@
+"""Soundings on alternating current."""

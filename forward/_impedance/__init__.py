@@ -1,0 +1,1 @@
+"""Impedance of electrodes, wires and rock samples."""

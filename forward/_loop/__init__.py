@@ -1,0 +1,1 @@
+"""A loop of insulated wire on the ground."""

@@ -1,0 +1,76 @@
+"""How a loop is laid and which model describes it: all that the kernels need to know."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhofit._base.checks import InputError, positive, require_known
+
+COUPLINGS = ("published", "modal")
+# Waves run along a wire on the ground at about a third of the speed of light.
+_TYPICAL_SPEED = 1e8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The checked settings of a `Loop`, whose docstring explains them."""
+
+    side: float | tuple[float, float] | None = None
+    radius: float | None = None
+    wire_radius: float
+    wire_resistance: float
+    height: float
+    damping: float | None = None
+    coupling: str = "published"
+    permittivity: float = 10.0
+    earth_return: bool = True
+    skin_effect: bool = True
+    mutual_coupling: bool = True
+
+    def __post_init__(self) -> None:
+        if (self.side is None) == (self.radius is None):
+            raise InputError("give the loop's side (--side) or its radius (--radius), one of them")
+        needed = ("wire_radius", "wire_resistance", "height", "permittivity")
+        for name in (*needed, "radius", "damping"):
+            if name in needed or getattr(self, name) is not None:
+                value = positive(name.replace("_", " "), getattr(self, name))
+                if value.ndim:
+                    raise InputError(f"{name.replace('_', ' ')} must be one number")
+                object.__setattr__(self, name, float(value))
+        if self.side is not None:
+            sides = positive("the side", self.side).ravel().tolist()
+            if len(sides) not in (1, 2):
+                raise InputError("give one side for a square, or two for a rectangle")
+            object.__setattr__(self, "side", sides[0] if len(sides) == 1 else tuple(sides))
+        require_known("coupling", [self.coupling], COUPLINGS)
+        self._check_proportions()
+
+    def _check_proportions(self) -> None:
+        if self.height < self.wire_radius:
+            raise InputError(
+                f"the height of the wire's axis, {self.height:g} m, is less than its radius, "
+                f"{self.wire_radius:g} m; both are in metres"
+            )
+        if self.height > self.perimeter / 50:
+            raise InputError(
+                f"a height of {self.height:g} m is not small beside a perimeter of "
+                f"{self.perimeter:g} m, as the models need; both are in metres"
+            )
+
+    @property
+    def perimeter(self) -> float:
+        if self.radius is not None:
+            return 2 * math.pi * self.radius
+        return float(2 * np.resize(np.array(self.side), 2).sum())
+
+    @property
+    def area(self) -> float:
+        if self.radius is not None:
+            return math.pi * self.radius**2
+        return float(np.resize(np.array(self.side), 2).prod())
+
+    @property
+    def typical_period(self) -> float:
+        """The ringing period (s) to within a factor of about two: 20 ns a metre of perimeter."""
+        return 2 * self.perimeter / _TYPICAL_SPEED

@@ -1,0 +1,37 @@
+from . import datasets as datasets
+from . import forward as forward
+from . import priors as priors
+from ._base.checks import InputError as InputError
+from ._correct import correct as correct
+from ._correct import safe_frequency as safe_frequency
+from ._fit import fit as fit
+from ._fit import make_problem as make_problem
+from ._job import run as run
+from ._models.ac.nomogram import nomogram as nomogram
+from ._plan import plan as plan
+from ._plot import plot as plot
+from ._report.page import report as report
+from ._simulate import simulate as simulate
+from ._survey.batch import batch as batch
+from ._sweep import sweep as sweep
+from .datasets._examples import example as example
+from .datasets._read import read as read
+from .forward._operator import FunctionOperator as FunctionOperator
+from .forward._operator import Operator as Operator
+from .forward._operator import Parameter as Parameter
+from .inverse._choice.compare import compare as compare
+from .inverse._join import join as join
+from .inverse._least_squares import least_squares as least_squares
+from .inverse._mcmc import sample as sample
+from .inverse._problem.noise import Noise as Noise
+from .inverse._problem.problem import Problem as Problem
+from .inverse._problem.term import Term as Term
+from .inverse._results.result import Result as Result
+from .inverse._results.result import load as load
+from .inverse._studies.design import design as design
+from .inverse._studies.fixed import fixed_sensitivity as fixed_sensitivity
+from .inverse._studies.global_indices import morris as morris
+from .inverse._studies.global_indices import sobol as sobol
+from .inverse._studies.local import local_sensitivity as local_sensitivity
+
+__version__: str

@@ -1,0 +1,62 @@
+"""The `loop-impedance` model: a loop's impedance at its terminals, against frequency."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit._models.base import Fit, Options, readings
+from rhofit._models.loop import options as loop_options
+from rhofit._models.loop.options import CAPACITANCE_RANGE, LOOP_OPTIONS, loop_of
+from rhofit._models.loop.review import rho_findings
+from rhofit._models.spectra.base import WINDOW, SpectralModel, values_of
+from rhofit.forward._loop.operators import LoopImpedance
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Effort, Findings
+
+_SCANNED = 200
+_SCAN_RHO = 300.0
+
+
+class LoopImpedanceModel(SpectralModel):
+    name = "loop-impedance"
+    options = (*LOOP_OPTIONS, *WINDOW)
+    capacitive = False
+
+    def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
+        return loop_options.announce_assumptions(super().prepare(data, options), options)
+
+    def operator(self, data: xr.Dataset, options: Options) -> Operator:
+        return LoopImpedance(loop_of(options), data["frequency"].values)
+
+    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        return loop_options.ground_defaults(options)
+
+    def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
+        """A scan over the capacitance puts the resonances where the data have them."""
+        loop = loop_of(options)
+        quick = replace(loop, coupling="published", earth_return=True)
+        capacitance = np.geomspace(*CAPACITANCE_RANGE, _SCANNED)
+        operator = LoopImpedance(quick, data["frequency"].values)
+        ratio = operator(rho=_SCAN_RHO, capacitance=capacitance, alpha=1) / values_of(data)
+        best = capacitance[(np.log(np.abs(ratio)) ** 2).sum(axis=1).argmin()]
+        frequency = loop_options.ring_frequency(quick, _SCAN_RHO, best, 1.0)[0]
+        return [loop_options.ground_starts(loop, frequency)]
+
+    def effort(self, data: xr.Dataset, options: Options) -> Effort:
+        return Effort(screened=128, descents=4, walkers=48, budget=600_000)
+
+    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
+        return {"alpha": 1.0}
+
+    def survey(self, options: Options) -> xr.Dataset:
+        frequency = np.geomspace(0.02, 8, 60) / loop_of(options).typical_period
+        return readings(frequency=([float(f"{f:.4g}") for f in frequency], "Hz"))
+
+    def review(self, fit: Fit) -> Findings:
+        return rho_findings(fit)
+
+
+MODEL = LoopImpedanceModel()

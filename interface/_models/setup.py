@@ -1,0 +1,173 @@
+"""From a model's name, data and options to a problem."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import xarray as xr
+
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.options import Option, positive_number, settle
+from rhofit._models import get_model
+from rhofit._models.base import Fit, Model
+from rhofit.datasets._read import KINDS, read_geometry, read_one
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Context, Estimates, Findings
+from rhofit.inverse._problem.noise import Noise, parse_error
+from rhofit.inverse._problem.problem import ModelProblem, Problem, overruled
+from rhofit.inverse._problem.term import Term
+from rhofit.priors._spec import as_prior
+
+NOISE_OPTIONS = (
+    Option("student_t", positive_number, "Degrees of freedom of outlier-tolerant noise; try 4."),
+    Option("rescale_errors", bool, "Take the errors as weights and estimate their size.", False),
+)
+_CONSTRAINTS = ("priors", "fix", "tie", "start")
+
+
+def all_options(model: Model) -> tuple[Option, ...]:
+    return (*model.options, *NOISE_OPTIONS, *KINDS[model.kind].options)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Everything that the user said about one data set."""
+
+    model: Model
+    options: Mapping[str, Any]
+    error: Any = None
+    priors: Mapping[str, Any] = field(default_factory=dict)
+    fix: Mapping[str, float] = field(default_factory=dict)
+    tie: Mapping[str, str] = field(default_factory=dict)
+    start: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, given: Mapping[str, Any]) -> "Setup":
+        """From keyword arguments: the options, `error`, `priors`, `fix`, `tie` and `start`."""
+        model = get_model(name)
+        known = all_options(model)
+        require_known("option", given, [*(o.name for o in known), "error", *_CONSTRAINTS])
+        constraints = {key: dict(given.get(key) or {}) for key in _CONSTRAINTS}
+        if given.get("error") is not None:
+            parse_error(given["error"])
+        for parameter, spec in constraints["priors"].items():
+            try:
+                as_prior(spec)
+            except InputError as error:
+                raise InputError(f"prior of {parameter}: {error}") from None
+        return cls(model, settle(known, given), given.get("error"), **constraints)
+
+    @property
+    def undecided(self) -> bool:
+        """Whether the number of layers or terms is still "auto"."""
+        return self.model.count is not None and self.options[self.model.count[0]] == "auto"
+
+    def changed(self, **changes: Any) -> "Setup":
+        """With other options, and with entries added to `fix`, `priors`, `tie` or `start`.
+
+        A parameter that is set anew loses its former setting.
+        """
+        added = {key: changes.pop(key, {}) for key in _CONSTRAINTS}
+        merged = overruled({key: getattr(self, key) for key in _CONSTRAINTS}, added)
+        return replace(self, options={**self.options, **changes}, **merged)
+
+    def least_count(self) -> int:
+        """The fewest layers or terms that have every parameter that the user named."""
+        counts = [1]
+        for name in (name for key in _CONSTRAINTS for name in getattr(self, key)):
+            if match := re.fullmatch(r"(rho|h|m|tau|alpha)([1-9][0-9]?)", name):
+                counts.append(int(match[2]) + (match[1] == "h"))
+        return max(counts)
+
+    def load(self, source: Any) -> xr.Dataset:
+        data = read_one(self.model.kind, source, self.options)
+        if not set(self.model.measured) & set(data.data_vars):
+            raise InputError(f"the data hold none of {', '.join(self.model.measured)}")
+        return data
+
+    def geometry(self, source: Any) -> xr.Dataset:
+        """That of `source`, with its data if it has any, or the model's typical survey."""
+        if source is None:
+            return self.model.survey(self.options)
+        return read_geometry(self.model.kind, source, self.options)
+
+    def problem(
+        self, raw: xr.Dataset, *checks: Callable[[Problem, Estimates], Findings]
+    ) -> Problem:
+        """The problem on data as they were read. `checks` run before the model's own."""
+        model, options = self.model, self.options
+        if self.undecided:
+            assert model.count is not None
+            raise InputError(f"give the number of {model.count[0]}; only `fit` can choose it")
+        data = model.prepare(raw, options)
+        stated = None if self.error is None else parse_error(self.error)
+        noise = model.noise(data, stated, options)
+        if options["student_t"] is not None:
+            noise = replace(noise, student_t=options["student_t"])
+        if options["rescale_errors"]:
+            noise = replace(noise, rescale=True)
+        defaults = model.defaults(data, options)
+        if noise.error is not None or noise.relative != model.noise(data, None, options).relative:
+            # A model's prior for the noise is about its own kind of level.
+            defaults.pop("noise", None)
+        sizes = {o.name: options[o.name] for o in model.options if not _is_window(o)}
+        variations = {
+            name: (value, partial(self._varied, raw, name))
+            for name, value in sizes.items()
+            if isinstance(value, float)
+        }
+        guesses, operator = model.guesses(data, options), model.operator(data, options)
+        return self.assemble(
+            data,
+            operator,
+            noise,
+            defaults,
+            guesses=guesses,
+            variations=variations,
+            checks=[*checks, partial(self._review, raw)],
+        )
+
+    def assemble(
+        self,
+        data: xr.Dataset,
+        operator: Operator,
+        noise: Noise,
+        defaults: Mapping[str, Any],
+        **context: Any,
+    ) -> Problem:
+        """The problem on prepared `data`. `context` adds fields of `Context`."""
+        model, options = self.model, self.options
+        term = Term(operator, model.observed(data), noise)
+        source = {key: data.attrs.get(key, "") for key in ("source", "station")}
+        plain = isinstance(self.error, str | int | float | None)
+        described = {"model": model.name, **source, "options": dict(options)}
+        described["error"] = self.error if plain else "given in Python"
+        known = Context[Problem](
+            defaults,
+            effort=model.effort(data, options),
+            notes=list(dict.fromkeys(data.attrs.get("notes", []))),
+            warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
+            settings={"terms": {term.name: described}},
+            nuisance=model.private(operator, options),
+            **context,
+        )
+        return ModelProblem(term, known, **{key: getattr(self, key) for key in _CONSTRAINTS})
+
+    def _review(self, raw: xr.Dataset, problem: Problem, estimates: Estimates) -> Findings:
+        # A join may have changed the settings that the problem was made with.
+        setup = replace(self, **problem.given)  # type: ignore[arg-type]
+
+        def rebuild(**changes: Any) -> Problem:
+            return setup.changed(**changes).problem(raw)
+
+        return self.model.review(Fit(problem, estimates, self.options, rebuild))
+
+    def _varied(self, data: xr.Dataset, name: str, value: float) -> Problem:
+        return self.changed(**{name: value}).problem(data)
+
+
+def _is_window(option: Option) -> bool:
+    """Such an option chooses readings; it is not a quantity that the answer rests on."""
+    return option.name.startswith(("min_", "max_"))

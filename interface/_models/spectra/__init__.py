@@ -1,0 +1,1 @@
+"""The `wire-line`, `electrode` and `cole-cole` models."""

@@ -1,0 +1,88 @@
+"""The `electrode` model."""
+
+import warnings
+from typing import Any
+
+import xarray as xr
+
+from rhofit._base.checks import Array, InputError
+from rhofit._base.options import Option, positive_number
+from rhofit._models.base import Fit, Options
+from rhofit._models.spectra.base import WINDOW, SpectralModel
+from rhofit.forward._impedance import contact
+from rhofit.forward._impedance.electrode import SHAPES, CapacitiveElectrode
+from rhofit.forward._impedance.formulas import capacitive_impedance
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Effort, Findings
+from rhofit.priors._distributions import loguniform
+
+
+class ElectrodeModel(SpectralModel):
+    name = "electrode"
+    options = (
+        Option("shape", str, "The electrode's shape.", "disc", SHAPES),
+        Option("radius", positive_number, "The radius (m) of the electrode.", required=True),
+        Option("length", positive_number, "The length (m) of a wire."),
+        Option("coat_eps", positive_number, "Relative permittivity of the insulation."),
+        Option("formula", str, "Which impedance for a disc.", "exact", ("exact", "published")),
+        *WINDOW,
+    )
+    band = (1e2, 1e8)
+
+    def operator(self, data: xr.Dataset, options: Options) -> Operator:
+        try:
+            return CapacitiveElectrode(
+                data["frequency"].values,
+                options["shape"],
+                options["radius"],
+                length=options["length"],
+                coat_eps=options["coat_eps"],
+                exact=options["formula"] == "exact",
+            )
+        except InputError as error:
+            named = str(error).replace("coat_eps", "--coat-eps").replace(" length", " --length")
+            raise InputError(named) from None
+
+    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        radius = options["radius"]
+        heights = {
+            "disc": (1e-4 * radius, 2 * radius),
+            "wire": (1.001 * radius, max((options["length"] or 0) / 4, 1.002 * radius)),
+            "buried-wire": (1e-3 * radius, 30 * radius),
+            "hemisphere": (1e-6 * radius, radius),
+        }
+        return {
+            "rho": loguniform(0.1, 1e8),
+            "eps": loguniform(1, 1000),
+            "height": loguniform(*heights[options["shape"]]),
+        }
+
+    def effort(self, data: xr.Dataset, options: Options) -> Effort:
+        return Effort(screened=512, descents=32, walkers=64, budget=1_000_000)
+
+    def review(self, fit: Fit) -> Findings:
+        term, options = fit.problem.terms[0], fit.options
+        if options["shape"] == "disc" and options["formula"] == "exact":
+            return Findings()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", contact.RangeWarning)
+            _through_the_formulas(term.data["frequency"].values, options, fit.best)
+        texts = (f"The best fit is out of range: {warning.message}." for warning in caught)
+        return Findings(list(dict.fromkeys(texts)))
+
+
+def _through_the_formulas(frequency: Array, options: Options, best: dict[str, float]) -> None:
+    """The public formulas know their own ranges, and warn."""
+    radius, length, height = options["radius"], options["length"], best["height"]
+    if options["shape"] == "disc":
+        contact.disc_capacitance(radius, height)
+    elif options["shape"] == "wire":
+        contact.raised_wire_factor(length, height)
+    elif options["shape"] == "buried-wire":
+        contact.wire_factor(length, radius + height)
+    else:
+        contact.hemisphere_capacitance(radius, height, options["coat_eps"])
+    capacitive_impedance(frequency, 1, 1, best["rho"], best["eps"])
+
+
+MODEL = ElectrodeModel()

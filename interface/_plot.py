@@ -1,0 +1,60 @@
+"""Choosing the figure of a result or a study."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from rhofit._base.checks import InputError, require_known
+from rhofit._models import REGISTRY, get_model
+from rhofit._plots import diagnostics, studies
+from rhofit._plots.view import TermView, views
+from rhofit._survey.section import survey_figure
+from rhofit.inverse._results.result import Result
+
+_GENERAL: dict[str, Callable[[Result], Figure]] = {
+    "residuals": diagnostics.residual_figure,
+    "corner": diagnostics.corner_figure,
+    "prior": diagnostics.prior_figure,
+    "chains": diagnostics.chain_figure,
+}
+KINDS = ["fit", *_GENERAL]
+
+
+_STUDIES: dict[str, Callable[[Any], Figure]] = {
+    "local": studies.local_figure,
+    "fixed": studies.fixed_figure,
+    "sobol": studies.global_figure,
+    "morris": studies.global_figure,
+    "design": studies.design_figure,
+    "comparison": studies.comparison_figure,
+    "sweep": studies.sweep_figure,
+    "survey": survey_figure,
+}
+
+
+def plot(
+    result: Result | xr.Dataset | xr.DataArray, kind: str = "fit", *, term: str | None = None
+) -> Figure:
+    """A matplotlib figure of a fit, a study, a comparison or a batch.
+
+    For a fit, `kind` is "fit", "residuals", "corner", "prior" or "chains". For a joint one, `term`
+    says whose fit to draw; the default is the first.
+    """
+    if not isinstance(result, Result):
+        if (study := getattr(result, "attrs", {}).get("study")) not in _STUDIES:
+            raise InputError("plot takes a result, or what a study, `compare` or `batch` returned")
+        return _STUDIES[study](result)
+    require_known("figure", [kind], KINDS)
+    if kind != "fit":
+        return _GENERAL[kind](result)
+    terms = {view.name: view for view in views(result)}
+    require_known("term", [term] if term else [], terms)
+    return fit_figure(terms[term or next(iter(terms))])
+
+
+def fit_figure(view: TermView) -> Figure:
+    if (model := view.description.get("model")) in REGISTRY:
+        return get_model(model).figure(view)
+    return diagnostics.data_figure(view)

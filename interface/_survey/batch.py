@@ -1,0 +1,212 @@
+"""Fitting every station of many files, with each finished fit kept on disk at once."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import InputError, require_known
+from rhofit._base.progress import progress_bar
+from rhofit._base.writing import atomic, write_text
+from rhofit._fit import Method, fit_data
+from rhofit._models.setup import Setup
+from rhofit._survey.dataset import Outcome, survey_csv, survey_dataset
+from rhofit._survey.workers import run_tasks
+from rhofit.datasets._read import find_stations
+from rhofit.inverse._problem.noise import parse_error
+from rhofit.priors._spec import as_prior
+
+STORE = "stations"
+FILES = ("survey.nc", "survey.csv", "section.png")
+
+
+@dataclass(frozen=True)
+class _Task:
+    row: int
+    key: str
+    data: xr.Dataset
+    setup: Setup
+    how: Method
+
+
+def batch(
+    model: str,
+    files: Any,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    positions: Mapping[str, float] | None = None,
+    method: str = "mcmc",
+    seed: int = 0,
+    intervals: str | None = None,
+    ess: int | None = None,
+    budget: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> xr.Dataset:
+    """Fit every station in `files` as `fit` would, into one dataset by station and parameter.
+
+    `workers` local processes do the work (default: one a core), or the Dask cluster at
+    `scheduler`. With `out`, each finished station is stored at once, so that a rerun fits only
+    what is missing or changed. A station that fails has its reason in `failure`. `positions` maps
+    station names to distances (m) along the profile, for files that do not give them.
+    """
+    sources = list(files) if isinstance(files, list | tuple) else [files]
+    if not sources or (workers is not None and workers < 1):
+        raise InputError("a batch needs at least one file and at least one worker")
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers is for local processes; a scheduler has its own")
+    run = _Run(Setup.of(model, options), Method(method, seed, intervals, ess, budget, False), out)
+    try:
+        with (
+            progress_bar("Files", len(sources), progress) as tick,
+            closing(
+                run_tasks(_fit, run.tasks(sources, tick), workers or _cores(), scheduler)
+            ) as finished,
+        ):
+            for task, outcome in finished:
+                run.finish(task, outcome)
+    except KeyboardInterrupt:
+        if run.outcomes:
+            run.write({})
+        raise
+    return run.write(positions or {})
+
+
+class _Run:
+    def __init__(self, setup: Setup, how: Method, out: str | os.PathLike[str] | None) -> None:
+        self.setup, self.how = setup, how
+        self.folder = None if out is None else Path(out)
+        self.outcomes: list[Outcome] = []
+        self.fitted = self.reused = 0
+        self._names: set[str] = set()
+        self._seen: dict[Any, Any] = {}
+        self._settings = _settings(setup, how)
+        if self.folder is not None:
+            taken = [name for name in FILES if (self.folder / name).exists()]
+            if taken and not (self.folder / STORE).is_dir():
+                raise InputError(f"{self.folder / taken[0]} exists and is not from a batch")
+            (self.folder / STORE).mkdir(parents=True, exist_ok=True)
+
+    def tasks(self, sources: list[Any], tick: Callable[[int], None]) -> Iterator[_Task]:
+        """What is still to be fitted. Files are read here, one at a time."""
+        for number, source in enumerate(sources):
+            tick(number)
+            for data in self._stations(source, number):
+                key = _fingerprint(data, self._settings)
+                if (stored := self._stored(key)) is None:
+                    yield _Task(len(self.outcomes) - 1, key, data, self.setup, self.how)
+                else:
+                    self.outcomes[-1].fill(stored, self._seen)
+                    self.reused += 1
+
+    def finish(self, task: _Task, fitted: Any) -> None:
+        if isinstance(fitted, BaseException):
+            kind = "" if isinstance(fitted, InputError) else f"{type(fitted).__name__}: "
+            self.outcomes[task.row].failure = f"{kind}{fitted}"
+            return
+        if self.folder is not None:
+            write_text(self.folder / STORE / f"{task.key}.json", json.dumps(fitted))
+        self.outcomes[task.row].fill(fitted, self._seen)
+        self.fitted += 1
+
+    def write(self, positions: Mapping[str, float]) -> xr.Dataset:
+        require_known("station", positions, [outcome.name for outcome in self.outcomes])
+        for outcome in self.outcomes:
+            outcome.position = float(positions.get(outcome.name, outcome.position))
+        counts = {"fitted": self.fitted, "reused": self.reused, "settings": self._settings}
+        survey = survey_dataset(self.outcomes, counts)
+        if self.folder is None:
+            return survey
+        with atomic(self.folder / "survey.nc") as temporary:
+            survey.to_netcdf(temporary, engine="h5netcdf")
+        write_text(self.folder / "survey.csv", survey_csv(survey))
+        # An earlier run's figure would no longer match the table.
+        (self.folder / "section.png").unlink(missing_ok=True)
+        if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
+            from rhofit._plots.saving import save_figure
+            from rhofit._survey.section import survey_figure
+
+            save_figure(survey_figure(survey), self.folder / "section.png")
+        return survey
+
+    def _stations(self, source: Any, number: int) -> Iterator[xr.Dataset]:
+        """Each readable station, after adding its outcome. The others are listed as failures."""
+        on_disk = isinstance(source, str | os.PathLike)
+        path, stem = (str(source), Path(source).stem) if on_disk else ("", f"data{number + 1}")
+        try:
+            readers = find_stations(self.setup.model.kind, source, self.setup.options)
+        except InputError as error:
+            self._add(stem, path).failure = str(error)
+            return
+        for station, reader in readers.items():
+            outcome = self._add(f"{stem}:{station}" if station else stem, path)
+            try:
+                data = reader()
+            except InputError as error:
+                outcome.failure = str(error)
+                continue
+            if self.setup.model.kind == "sounding" and "position" in data:
+                outcome.position = float(data["position"][0])
+            yield data
+
+    def _add(self, wanted: str, path: str) -> Outcome:
+        name, copy = wanted, 1
+        while name in self._names:
+            name = f"{wanted} ({(copy := copy + 1)})"
+        self._names.add(name)
+        self.outcomes.append(Outcome(name, path))
+        return self.outcomes[-1]
+
+    def _stored(self, key: str) -> dict[str, Any] | None:
+        if self.folder is None:
+            return None
+        try:
+            stored = json.loads((self.folder / STORE / f"{key}.json").read_bytes())
+        except (OSError, ValueError):
+            return None
+        return stored if isinstance(stored, dict) and "parameters" in stored else None
+
+
+def _fit(task: _Task) -> dict[str, Any]:
+    return fit_data(task.setup, task.data, task.how).to_dict()
+
+
+def _cores() -> int:
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _settings(setup: Setup, how: Method) -> str:
+    """Everything but the data that a station's result depends on."""
+    noise = None if setup.error is None else vars(parse_error(setup.error))
+    settings = {
+        "model": setup.model.name,
+        "version": version("rhofit"),
+        **vars(how),
+        "options": {
+            name: x for name, x in setup.options.items() if name not in ("station", "sheet")
+        },
+        "error": noise,
+        "priors": {name: str(as_prior(spec)) for name, spec in setup.priors.items()},
+        **{key: getattr(setup, key) for key in ("fix", "tie", "start")},
+    }
+    return json.dumps(settings, sort_keys=True, default=lambda array: np.asarray(array).tolist())
+
+
+def _fingerprint(data: xr.Dataset, settings: str) -> str:
+    digest = hashlib.sha256(json.dumps([settings, data.attrs["warnings"]]).encode())
+    for name in sorted(map(str, data.variables)):
+        variable = data.variables[name]
+        digest.update(f"{name} {variable.attrs}".encode() + variable.values.tobytes())
+    return digest.hexdigest()[:32]

@@ -1,0 +1,80 @@
+"""Many fits as one dataset and one table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit.datasets._tables.csv import table_csv
+from rhofit.inverse._results.storage import FORMAT_VERSION
+
+NUMBERS = ("best", "sd", "lower", "median", "upper")
+_STATION_COLUMNS = ("source", "position", "converged", "rms_percent", "failure", "warnings")
+
+
+@dataclass(slots=True)
+class Outcome:
+    """One station, kept small, since a survey holds thousands."""
+
+    name: str
+    source: str
+    position: float = np.nan
+    failure: str = "not fitted yet"
+    converged: bool = False
+    rms_percent: float = np.nan
+    warnings: str = ""
+    parameters: tuple[tuple[str, str, str], ...] = ()
+    """Name, unit and role."""
+    statuses: tuple[str, ...] = ()
+    numbers: Array | None = None
+
+    def fill(self, fitted: Mapping[str, Any], seen: dict[Any, Any]) -> None:
+        """From `Result.to_dict`. Equal tuples are stored once, through `seen`."""
+        entries = fitted["parameters"]
+        parameters = tuple((name, entry["unit"], entry["role"]) for name, entry in entries.items())
+        statuses = tuple(entry["status"] for entry in entries.values())
+        self.parameters, self.statuses = (seen.setdefault(x, x) for x in (parameters, statuses))
+        self.numbers = np.array(
+            [[entry[key] for key in NUMBERS] for entry in entries.values()], float
+        )
+        self.converged, self.rms_percent = fitted["converged"], fitted["rms_percent"]
+        self.failure, self.warnings = "", " ".join(fitted["warnings"])
+
+
+def survey_dataset(outcomes: Sequence[Outcome], attributes: Mapping[str, Any]) -> xr.Dataset:
+    """Dimensions `station` and `parameter`; a parameter that a station lacks is NaN."""
+    richest_first = sorted({o.parameters for o in outcomes}, key=lambda p: (-len(p), p))
+    described = {name: (unit, role) for group in richest_first for name, unit, role in group}
+    column = {name: i for i, name in enumerate(described)}
+    numbers = np.full((len(outcomes), len(column), len(NUMBERS)), np.nan)
+    status = np.full(numbers.shape[:2], "", dtype="<U11")
+    for row, outcome in enumerate(outcomes):
+        if outcome.numbers is not None:
+            at = [column[name] for name, _, _ in outcome.parameters]
+            numbers[row, at], status[row, at] = outcome.numbers, outcome.statuses
+    both = ("station", "parameter")
+    variables: dict[str, Any] = {key: (both, numbers[:, :, i]) for i, key in enumerate(NUMBERS)}
+    variables |= {"status": (both, status), "resolved": (both, status == "resolved")}
+    for key in _STATION_COLUMNS:
+        values = [getattr(outcome, key) for outcome in outcomes]
+        variables[key] = "station", np.array(values, object if isinstance(values[0], str) else None)
+    for i, key in enumerate(("unit", "role")):
+        variables[key] = "parameter", np.array([entry[i] for entry in described.values()], str)
+    labels = {"station": [o.name for o in outcomes], "parameter": np.array(list(column), str)}
+    return xr.Dataset(
+        variables,
+        labels,
+        {"study": "survey", "rhofit_format_version": FORMAT_VERSION, **attributes},
+    )
+
+
+def survey_csv(survey: xr.Dataset) -> str:
+    """One row a station: its state, then each parameter's figures, then its warnings."""
+    columns = {key: survey[key].values for key in ("station", *_STATION_COLUMNS[:-1])}
+    for i, name in enumerate(survey["parameter"].values):
+        columns |= {f"{name}_{key}": survey[key].values[:, i] for key in (*NUMBERS, "status")}
+    columns["warnings"] = survey["warnings"].values
+    return table_csv(list(columns), zip(*(x.tolist() for x in columns.values()), strict=True))

@@ -1,0 +1,121 @@
+"""Independent tasks on local processes or a Dask cluster, surviving the death of a worker."""
+
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from rhofit._base.checks import InputError
+
+Task = TypeVar("Task")
+_TASKS_PER_WORKER = 3
+_CONNECT_SECONDS = 10
+
+
+class WorkerDiedError(RuntimeError):
+    """A task took its worker down even when it ran alone."""
+
+
+def run_tasks(
+    function: Callable[[Task], Any], tasks: Iterable[Task], workers: int, scheduler: str | None
+) -> Generator[tuple[Task, Any], None, None]:
+    """Each task with its outcome, or the exception that it raised, as they finish.
+
+    `tasks` is consumed only as workers fall free, so memory does not grow with its length.
+    """
+    if workers == 1 and scheduler is None:
+        for task in tasks:
+            yield task, _guarded(function, task)
+        return
+    pending, suspects = iter(tasks), deque[Task]()
+    while True:
+        with _executor(workers, scheduler) as (executor, slots):
+            try:
+                yield from _one_by_one(executor, function, suspects)
+                yield from _in_parallel(executor, function, pending, slots, suspects)
+            except BrokenExecutor:
+                continue
+            return
+
+
+def _guarded(function: Callable[[Task], Any], task: Task) -> Any:
+    try:
+        return function(task)
+    except Exception as error:
+        return error
+
+
+def _one_by_one(
+    executor: Any, function: Callable[[Task], Any], suspects: deque[Task]
+) -> Iterator[tuple[Task, Any]]:
+    """Tasks that were running when a worker died. Alone, only the one at fault can fail."""
+    while suspects:
+        task = suspects.popleft()
+        try:
+            yield task, executor.submit(_guarded, function, task).result()
+        except BrokenExecutor:
+            yield task, WorkerDiedError("its worker process died twice; is memory short?")
+            raise
+
+
+def _in_parallel(
+    executor: Any,
+    function: Callable[[Task], Any],
+    pending: Iterator[Task],
+    slots: int,
+    suspects: deque[Task],
+) -> Iterator[tuple[Task, Any]]:
+    running: dict[Future[Any], Task] = {}
+
+    def collect(down_to: int) -> Iterator[tuple[Task, Any]]:
+        while len(running) > down_to:
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                task, error = running.pop(future), future.exception()
+                if isinstance(error, BrokenExecutor):
+                    suspects.append(task)
+                else:
+                    yield task, error or future.result()
+
+    for task in pending:
+        try:
+            running[executor.submit(_guarded, function, task)] = task
+        except BrokenExecutor:
+            suspects.append(task)
+        if suspects:
+            break
+        yield from collect(slots * _TASKS_PER_WORKER - 1)
+    yield from collect(0)
+    if suspects:
+        raise BrokenExecutor
+
+
+@contextmanager
+def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Any, int]]:
+    if scheduler is None:
+        # Unlike the standard pool, loky's does not run the user's script again in each worker.
+        from loky import ProcessPoolExecutor
+
+        threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        pool = ProcessPoolExecutor(workers, initializer=_leave_interrupts_to_parent, env=threads)
+        try:
+            yield pool, workers
+        finally:
+            pool.shutdown(kill_workers=True)
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install rhofit with the `dask` extra") from None
+    try:
+        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler with workers at {scheduler}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+
+
+def _leave_interrupts_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,0 +1,81 @@
+"""Which of several fits the data support."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import InputError
+from rhofit.inverse._choice.criteria import criteria
+from rhofit.inverse._results import arviz
+from rhofit.inverse._results.result import Result
+
+
+def compare(results: Mapping[str, Result]) -> xr.Dataset:
+    """Rank named fits of the same data, best first.
+
+    MCMC fits are ranked by PSIS-LOO: `elpd` with its `se`, the `difference` from the best with its
+    `difference_se`, and the number of `unreliable` readings. Least-squares fits are ranked by
+    `bic`, beside `aic`. The attribute `statements` gives the verdict and any warnings.
+    """
+    trees = {str(name): result.tree for name, result in results.items()}
+    if len(trees) < 2:
+        raise InputError("a comparison needs at least two results")
+    if len({result.method for result in results.values()}) > 1:
+        raise InputError("compare MCMC with MCMC, or least squares with least squares")
+    first, *others = (tree["observed_data"].to_dataset() for tree in trees.values())
+    if not all(first.equals(other) for other in others):
+        raise InputError("the results are fits of different data, so they cannot be ranked")
+    named = dict(zip(trees, results.values(), strict=True))
+    sampled = next(iter(named.values())).method == "mcmc"
+    table, statements = _by_loo(trees) if sampled else _by_criteria(named)
+    statements += [f"{name} did not converge." for name, r in named.items() if not r.converged]
+    table["rms_percent"] = "model", [result.rms_percent for result in named.values()]
+    table = table.assign_coords(model=list(named)).sortby("difference")
+    return table.assign_attrs(study="comparison", statements=statements)
+
+
+def _by_criteria(results: Mapping[str, Result]) -> tuple[xr.Dataset, list[str]]:
+    rows = []
+    for result in results.values():
+        record, roles = result.to_dict(), result.summary["role"].values.tolist()
+        free, noise = roles.count("free"), roles.count("noise")
+        rows.append(
+            criteria(record["log_likelihood"], free + noise, record["dof"] + free, noise > 0)
+        )
+    table = xr.Dataset({key: ("model", [row[key] for row in rows]) for key in ("bic", "aic")})
+    table["difference"] = table["bic"] - table["bic"].min()
+    best, second = (list(results)[i] for i in np.argsort(table["bic"].values)[:2])
+    gap = float(np.sort(table["difference"])[1])
+    strength = "decisively" if gap > 10 else "moderately" if gap > 2 else "barely"
+    return table, [f"{best} is {strength} better than {second} (ΔBIC = {gap:.1f})."]
+
+
+def _by_loo(trees: Mapping[str, xr.DataTree]) -> tuple[xr.Dataset, list[str]]:
+    scores = {name: arviz.leave_one_out(tree) for name, tree in trees.items()}
+    pointwise = np.array([score.pointwise for score in scores.values()])
+    behind = pointwise[pointwise.sum(axis=1).argmax()] - pointwise
+    root = np.sqrt(pointwise.shape[1])
+    columns = {
+        "elpd": pointwise.sum(axis=1),
+        "se": root * pointwise.std(axis=1),
+        "difference": behind.sum(axis=1),
+        "difference_se": root * behind.std(axis=1),
+        "effective_parameters": [score.effective_parameters for score in scores.values()],
+        "unreliable": [score.unreliable for score in scores.values()],
+    }
+    table = xr.Dataset({key: ("model", values) for key, values in columns.items()})
+    best, second = np.argsort(table["difference"].values)[:2]
+    gap, error = (float(table[key][second]) for key in ("difference", "difference_se"))
+    names = list(trees)
+    verdict = "clearly" if gap > max(4, 2 * error) else "not clearly"
+    statements = [
+        f"{names[best]} is {verdict} better than {names[second]} (Δelpd = {gap:.1f} ± {error:.1f})."
+    ]
+    statements += [
+        f"LOO is unreliable for {name}: {score.unreliable} readings have too large a Pareto k, "
+        "which means that the fit leans on each of them alone."
+        for name, score in scores.items()
+        if score.unreliable
+    ]
+    return table, statements

@@ -1,0 +1,35 @@
+"""Information criteria at a least-squares fit."""
+
+import math
+
+from rhofit._base.numerics import generator, numerics
+from rhofit.inverse._optimise.optimum import find_optimum
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.findings import log_likelihood, rms_percent, term_fits
+
+
+def criteria(log_likelihood: float, unknowns: int, size: int, estimated: bool) -> dict[str, float]:
+    """AIC and BIC. With an `estimated` noise level, both get the small-sample factor n/(n−k−1).
+
+    Without it, a few dozen readings would buy an extra layer far too easily.
+    """
+    inflation = size / max(size - unknowns - 1, 0.5) if estimated else 1.0
+    return {
+        "aic": -2 * log_likelihood + 2 * unknowns * inflation,
+        "bic": -2 * log_likelihood + math.log(size) * unknowns * inflation,
+    }
+
+
+def quick_criteria(problem: Problem, seed: int) -> dict[str, float]:
+    """The criteria and the misfit at the best fit, without its intervals."""
+    with numerics():
+        optimum = find_optimum(problem, generator(seed))
+        fits = term_fits(problem, optimum.best)
+        noise = len(problem.noise_space)
+        scores = criteria(
+            log_likelihood(problem, optimum.best),
+            len(problem.space) + noise,
+            problem.size,
+            noise > 0,
+        )
+        return {**scores, "rms_percent": rms_percent(fits)}

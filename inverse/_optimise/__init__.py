@@ -1,0 +1,1 @@
+"""Finding the minima of the misfit, and the curvature and profiles around them."""

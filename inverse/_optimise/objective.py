@@ -1,0 +1,89 @@
+"""The cost that least squares minimises: χ², with the priors' penalties and the noise's term."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._optimise.slopes import prediction_slopes
+from rhofit.inverse._problem.problem import Problem
+
+
+class Linearised(NamedTuple):
+    cost: Array
+    residuals: Array
+    jacobian: Array
+
+
+class Objective:
+    """−2 ln(posterior), up to a constant, for batches of working coordinates.
+
+    The noise parameters are held at `levels` or, without them, estimated for each model. Estimates
+    count the degrees of freedom that the fit uses up, so one Gaussian level is √(SS/(n − p)).
+    """
+
+    def __init__(self, problem: Problem, levels: Array | None = None) -> None:
+        self.problem, self.space = problem, problem.space
+        self.dof = problem.size - len(problem.space)
+        self._dof_share = max(self.dof, 1) / problem.size
+        noise = problem.noise_space
+        self._held = levels
+        self._lowest = noise.values(noise.lower[None])[0]
+        self._highest = noise.values(noise.upper[None])[0]
+
+    def levels(self, misfits: list[Array], *, unbiased: bool = True) -> Array:
+        if self._held is not None:
+            return self._held[None]
+        share = self._dof_share if unbiased else 1.0
+        estimates = [
+            term.likelihood.estimate(misfit, self._lowest[at], self._highest[at], share)
+            for term, misfit, at in zip(
+                self.problem.terms, misfits, self.problem.noise_columns, strict=True
+            )
+        ]
+        return np.hstack(estimates)
+
+    def held_at(self, u: Array) -> "Objective":
+        """The same objective with the noise frozen at its estimate for the one model `u`."""
+        return Objective(self.problem, self.levels(self.problem.misfits(u[None]))[0])
+
+    def for_problem(self, problem: Problem) -> "Objective":
+        """The objective of a slightly different problem, with the same frozen noise."""
+        return Objective(problem, self._held)
+
+    def cost(self, u: Array) -> Array:
+        return self.problem.in_blocks(lambda block: self._assemble(block, None, None).cost, u)
+
+    def residuals(self, u: Array) -> Array:
+        return self._assemble(u, None, None).residuals
+
+    def linearise(self, u: Array, *, precise: bool = False) -> Linearised:
+        predictions = self.problem.predict(u)
+        slopes = [
+            prediction_slopes(self.problem, i, u, None if precise else predicted)
+            for i, predicted in enumerate(predictions)
+        ]
+        return self._assemble(u, predictions, slopes)
+
+    def _assemble(
+        self, u: Array, predictions: list[Array] | None, slopes: list[Array] | None
+    ) -> Linearised:
+        problem = self.problem
+        predictions = predictions or problem.predict(u)
+        misfits = [t.likelihood.misfit(p) for t, p in zip(problem.terms, predictions, strict=True)]
+        levels = self.levels(misfits)
+        residuals, rows, cost = [], [], np.zeros(len(u))
+        for i, term in enumerate(problem.terms):
+            likelihood, own = term.likelihood, levels[:, problem.noise_columns[i]]
+            deviance, gain = likelihood.deviance_residuals(likelihood.whiten(misfits[i], own))
+            residuals.append(deviance)
+            cost += 2 * self._dof_share * likelihood.log_scale(own)
+            if slopes is not None:
+                white = likelihood.whiten(likelihood.misfit_slopes(predictions[i], slopes[i]), own)
+                rows.append(white if gain is None else white * gain[:, :, None])
+        penalties, penalty_rows = self.space.penalties(u)
+        stacked = np.hstack([*residuals, penalties])
+        jacobian = np.concatenate([*rows, penalty_rows], axis=1)
+        cost += np.einsum("ij,ij->i", stacked, stacked)
+        usable = np.isfinite(cost + jacobian.sum(axis=(1, 2))) & problem.admits(u)
+        return Linearised(np.where(usable, cost, np.inf), stacked, jacobian)

@@ -1,0 +1,84 @@
+"""The seam between a built-in model and the solvers: what it tells them, and checks after."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from numpy.typing import ArrayLike
+
+Owner = TypeVar("Owner")
+"""`Problem`, which holds a context and so cannot be imported here."""
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much work a problem gets by default. Counts, not seconds, so that a seed repeats."""
+
+    screened: int = 1024
+    """Prior draws whose misfit the global search looks at."""
+    descents: int = 64
+    """How many of them are followed downhill, beside the model's own guesses."""
+    walkers: int = 256
+    """Walkers in each ensemble."""
+    budget: int = 3_000_000
+    """Forward runs after which sampling gives up."""
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """What a check sees of a finished fit, under the names of the problem that it checks."""
+
+    parameters: Mapping[str, Mapping[str, Any]]
+    modes: Sequence[Mapping[str, Any]]
+    """Both as in `Result`."""
+    seed: int
+
+    def __getitem__(self, name: str) -> Mapping[str, Any]:
+        return self.parameters[name]
+
+    @property
+    def best(self) -> dict[str, float]:
+        return {name: entry["best"] for name, entry in self.parameters.items()}
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a check adds to the result."""
+
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    """Replace those of the named parameters."""
+    entries: Mapping[str, Any] = field(default_factory=dict)
+    """Further keys of the JSON record."""
+
+    def __add__(self, other: "Findings") -> "Findings":
+        return Findings(
+            [*self.warnings, *other.warnings],
+            [*self.notes, *other.notes],
+            {**self.statuses, **other.statuses},
+            {**self.entries, **other.entries},
+        )
+
+
+@dataclass(frozen=True)
+class Context(Generic[Owner]):
+    """What a built-in model knows beyond the mathematics."""
+
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """A prior, or a number to hold fixed, for parameters that the user leaves alone."""
+    guesses: Sequence[Mapping[str, ArrayLike]] = ()
+    """Blocks of starting models read off the data: equally long arrays for some parameters."""
+    effort: Effort = Effort()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Recorded in the result, as JSON."""
+    nuisance: Sequence[str] = ()
+    """Parameters that belong to this one data set, and that a join does not share."""
+    variations: Mapping[str, tuple[float, Callable[[float], Owner]]] = field(default_factory=dict)
+    """Measured settings, such as a length: the value, and the problem for another value."""
+    planned: bool = False
+    """Whether the data are only placeholders."""
+    checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()
+    """Both methods run these on every fit of the problem, alone or in a join."""

@@ -1,0 +1,35 @@
+"""The log-posterior over z: the model's working coordinates, then the noise's."""
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._problem.problem import Problem
+
+
+class LogPosterior:
+    """ln prior + `warmth` · ln L for a batch. Whatever cannot be computed gets −∞, never NaN."""
+
+    def __init__(self, problem: Problem, warmth: float = 1.0) -> None:
+        self.problem, self.warmth = problem, warmth
+        self._free = len(problem.space)
+
+    def __call__(self, z: Array) -> Array:
+        problem = self.problem
+        inside = problem.admits(z[:, : self._free])
+        inside &= problem.noise_space.contains(z[:, self._free :])
+        total = np.full(len(z), -np.inf)
+        if len(points := z[inside]):
+            log_likelihood = problem.in_blocks(self._log_likelihood, points)
+            total[inside] = self.log_prior(points) + self.warmth * log_likelihood
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def log_prior(self, z: Array) -> Array:
+        model = self.problem.space.log_prior(z[:, : self._free])
+        return np.asarray(model + self.problem.noise_space.log_prior(z[:, self._free :]))
+
+    def _log_likelihood(self, z: Array) -> Array:
+        problem = self.problem
+        levels = problem.noise_space.values(z[:, self._free :])
+        misfits = problem.misfits(z[:, : self._free])
+        parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
+        return np.asarray(sum(t.likelihood.total(e, levels[:, at]) for t, e, at in parts))

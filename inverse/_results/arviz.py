@@ -1,0 +1,88 @@
+"""Everything that touches ArviZ, whose 0.x and 1.x differ.
+
+Diagnostics come from arviz-stats, which serves both, imports quickly and writes no cache file.
+"""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.special import ndtri
+
+from rhofit._base.checks import Array
+
+GROUPS = (
+    "posterior",
+    "prior",
+    "posterior_predictive",
+    "log_likelihood",
+    "sample_stats",
+    "observed_data",
+    "constant_data",
+)
+
+
+def convert(tree: xr.DataTree) -> Any:
+    import arviz
+
+    standard = xr.DataTree.from_dict({name: tree[name] for name in GROUPS if name in tree})
+    if int(arviz.__version__.split(".")[0]) >= 1:
+        return standard
+    return arviz.from_datatree(standard)
+
+
+class LeaveOneOut(NamedTuple):
+    pointwise: Array
+    effective_parameters: float
+    unreliable: int
+    """How many readings have a Pareto k above ArviZ's limit."""
+
+
+def leave_one_out(tree: xr.DataTree) -> LeaveOneOut:
+    """PSIS-LOO over the readings of every term."""
+    from arviz_stats import loo
+
+    terms = [x.values for x in tree["log_likelihood"].to_dataset().values()]
+    joined = xr.Dataset({"all": (("chain", "draw", "reading"), np.concatenate(terms, axis=2))})
+    posterior = tree["posterior"].to_dataset()
+    varying = posterior[[name for name, x in posterior.items() if np.ptp(x.values) > 0]]
+    with warnings.catch_warnings():
+        # The caller reports the same finding in its own words.
+        warnings.filterwarnings("ignore", "Estimated shape parameter")
+        found = loo(
+            xr.DataTree.from_dict({"posterior": varying, "log_likelihood": joined}), pointwise=True
+        )
+    unreliable = int((found.pareto_k > found.good_k).sum())
+    return LeaveOneOut(found.elpd_i.values, float(found.p), unreliable)
+
+
+def statistics() -> Any:
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
+def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
+    """Rank-normalised R-hat, bulk ESS and tail ESS of draws shaped (quantity, chain, draw)."""
+    stats = statistics()
+    varying = np.ptp(draws, axis=(1, 2)) > 0
+    rhat, (bulk, tail) = np.ones(len(draws)), np.full((2, len(draws)), float(draws[0].size))
+    if varying.any():
+        scores, x = _normal_scores(draws[varying]), draws[varying]
+        folded = _normal_scores(np.abs(x - np.median(x, axis=(1, 2), keepdims=True)))
+        rhat[varying] = np.maximum(*(stats.rhat(z, method="split") for z in (scores, folded)))
+        bulk[varying] = stats.ess(scores, method="mean")
+        below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
+        tail[varying] = np.minimum(*(stats.ess(indicator, method="mean") for indicator in below))
+    return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk), np.nan_to_num(tail)
+
+
+def _normal_scores(draws: Array) -> Array:
+    """Ranked once here: ArviZ would rank again for each diagnostic, which outlasts sampling."""
+    flat = draws.reshape(len(draws), -1)
+    count = flat.shape[1]
+    scores = np.empty_like(flat)
+    table = ndtri((np.arange(1, count + 1) - 3 / 8) / (count + 1 / 4))
+    np.put_along_axis(scores, flat.argsort(axis=1), table[None], axis=1)
+    return scores.reshape(draws.shape)

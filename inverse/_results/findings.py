@@ -1,0 +1,152 @@
+"""What a user must know about a fit before trusting it, in words."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc, fdtri, ndtri
+
+from rhofit._base.checks import Array
+from rhofit.inverse._optimise.objective import Objective
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.term import Term
+from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
+from rhofit.inverse._results.text import rounded
+
+REJECTED = "The model is rejected"
+_SIGNIFICANCE = 1e-3
+_LARGE_SCATTER = 0.15
+_ON_BOUND = 1e-4
+_RIVAL_WEIGHT = 0.02
+
+
+@dataclass(frozen=True)
+class TermFit:
+    """One term at the best model."""
+
+    term: Term
+    predicted: Array
+    levels: Array
+    residuals: Array
+    dof: float
+
+    @property
+    def relative_misfit(self) -> Array:
+        """|ln(observed/predicted)| or, for data that cross zero, the misfit over their peak."""
+        observed, noise = self.term.likelihood.observed, self.term.noise
+        one_sign = np.all(observed != 0) and np.all((observed / self.predicted).real > 0)
+        if noise.relative or (one_sign and not noise.correlated):
+            return np.asarray(np.abs(np.log(observed / self.predicted)))
+        return np.asarray(np.abs(observed - self.predicted) / (np.abs(observed).max() or 1.0))
+
+
+def term_fits(problem: Problem, best: Array) -> list[TermFit]:
+    fits = []
+    levels = Objective(problem).levels(problem.misfits(best[None]))[0]
+    share = 1 - len(problem.space) / problem.size
+    for term, predicted, at in zip(
+        problem.terms, problem.predict(best[None]), problem.noise_columns, strict=True
+    ):
+        likelihood = term.likelihood
+        residuals = likelihood.whiten(likelihood.misfit(predicted), levels[None, at])[0]
+        comparable = likelihood.comparable(predicted)[0]
+        fits.append(TermFit(term, comparable, levels[at], residuals, share * likelihood.size))
+    return fits
+
+
+def rms_percent(fits: Sequence[TermFit]) -> float:
+    misfit = np.concatenate([fit.relative_misfit for fit in fits])
+    return float(100 * np.sqrt(np.mean(misfit**2)))
+
+
+def log_likelihood(problem: Problem, best: Array) -> float:
+    """ln L at the best model, with the noise levels that maximise it."""
+    misfits = problem.misfits(best[None])
+    levels = Objective(problem).levels(misfits, unbiased=False)
+    parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
+    return float(sum(term.likelihood.total(e, levels[:, at])[0] for term, e, at in parts))
+
+
+def misfit_warnings(fits: Sequence[TermFit]) -> list[str]:
+    prefix = "{}: " if len(fits) > 1 else ""
+    return [prefix.format(fit.term.name) + text for fit in fits for text in _misfit_findings(fit)]
+
+
+def _misfit_findings(fit: TermFit) -> Iterator[str]:
+    noise, residuals = fit.term.noise, fit.residuals
+    squares = float(residuals @ residuals)
+    if fit.dof < 1:
+        yield "There are no more readings than unknowns, so the data cannot test the model."
+        return
+    efficiency = 1.0
+    if noise.student_t is not None:
+        # Outliers are expected, so go by the median. It is as noisy as a third of the readings.
+        squares = float(np.median(residuals**2) / fdtri(1, noise.student_t, 0.5)) * len(residuals)
+        efficiency = 0.3
+    chance = chdtrc(efficiency * fit.dof, efficiency * squares)
+    if squares > 1.2 * fit.dof and chance < _SIGNIFICANCE:
+        yield (
+            f"{REJECTED}: the misfit is {np.sqrt(squares / fit.dof):.3g} times the "
+            f"errors (χ² = {squares:.4g} on {fit.dof:.0f} degrees of freedom). Either the model "
+            "is wrong or the errors are larger (see --rescale-errors), and the intervals are too "
+            "narrow."
+        )
+        return
+    scatter = float(np.sqrt(np.mean(fit.relative_misfit**2)))
+    if noise.relative and fit.term.likelihood.estimates_level and scatter > _LARGE_SCATTER:
+        yield f"The fit is poor: the readings scatter by {100 * scatter:.0f} % about the model."
+    lag_one = float(residuals[1:] @ residuals[:-1]) / max(float(residuals @ residuals), 1e-300)
+    systematic = lag_one > max(0.2, -ndtri(_SIGNIFICANCE) / np.sqrt(len(residuals)))
+    if systematic and squares > 0.25 * fit.dof:
+        yield (
+            f"The residuals are systematic (neighbours correlate by {lag_one:.2f}): the model "
+            "leaves part of the data unexplained, and the intervals may be too narrow."
+        )
+    worst = int(np.abs(residuals).argmax())
+    limit = -ndtri(_SIGNIFICANCE / len(residuals))
+    if noise.student_t is None and abs(residuals[worst]) > limit:
+        data, index = fit.term.data, worst % len(fit.predicted)
+        place = f"Row {int(data['row'][index])}" if "row" in data.coords else f"Reading {index + 1}"
+        yield (
+            f"{place} is {abs(residuals[worst]):.1f} standard deviations off the fit. "
+            "Check it, or use Student-t noise, which tolerates outliers."
+        )
+
+
+def resolution_warnings(
+    problem: Problem, best: Array, statuses: Sequence[str], lower: Array, upper: Array
+) -> list[str]:
+    space, warnings = problem.space, []
+    free = list(zip(problem.quantities, statuses[: len(space)], strict=False))
+    if names := [quantity.name for quantity, status in free if status == UNRESOLVED]:
+        warnings.append(f"The data do not resolve {', '.join(names)}.")
+    for limit, sign, values in ((UPPER_LIMIT, "<", upper), (LOWER_LIMIT, ">", lower)):
+        if listed := [
+            f"{q.name} {sign} {rounded(values[i], (upper[i] - lower[i]) / 2)} {q.unit}".strip()
+            for i, q in enumerate(problem.quantities)
+            if statuses[i] == limit
+        ]:
+            warnings.append(f"The data give only the {limit}, no estimate: {', '.join(listed)}.")
+    distance = np.minimum(best - space.lower, space.upper - best)
+    if names := [
+        name
+        for name, near, status in zip(space.free, distance < _ON_BOUND, statuses, strict=False)
+        if near and status != RESOLVED
+    ]:
+        warnings.append(f"The best fit sits on a bound of the prior of {', '.join(names)}.")
+    if problem.constrained and _touches_constraint(problem, best):
+        warnings.append("The best fit sits on a constraint between the parameters.")
+    return warnings
+
+
+def _touches_constraint(problem: Problem, best: Array) -> bool:
+    nudges = _ON_BOUND * np.vstack([np.eye(len(best)), -np.eye(len(best))])
+    return bool((problem.margins(best + nudges) < 0).any())
+
+
+def mode_warnings(weights: Array) -> list[str]:
+    rivals = np.sort(weights[weights >= _RIVAL_WEIGHT])[::-1]
+    if len(rivals) < 2:
+        return []
+    shares = ", ".join(f"{weight:.2f}" for weight in rivals)
+    return [f"{len(rivals)} separate solutions fit the data, with weights {shares}; see the modes."]

@@ -1,0 +1,156 @@
+"""Arrays from a fit, labelled as the groups of a result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.term import Term
+from rhofit.inverse._results.findings import TermFit
+from rhofit.inverse._results.result import Groups
+
+_PRIOR_DRAWS = 2000
+
+
+def reported(problem: Problem) -> dict[str, str]:
+    """The unit of every quantity and free noise parameter, in the order of a result."""
+    noise = [problem.noise_parameters[name] for name in problem.noise_space.free]
+    return {parameter.name: parameter.unit for parameter in (*problem.quantities, *noise)}
+
+
+def physical(problem: Problem, z: Array) -> Array:
+    """The `reported` values of working coordinates z: the model's, then the noise's."""
+    free = len(problem.space)
+    noise = problem.noise_space.to_physical(z[:, free:])
+    return np.hstack([problem.evaluate_quantities(z[:, :free]), noise])
+
+
+def summary_group(problem: Problem, columns: Mapping[str, Any]) -> xr.Dataset:
+    units = reported(problem)
+    roles = dict.fromkeys(problem.space.free, "free")
+    roles |= dict.fromkeys(problem.noise_space.free, "noise")
+    table = {
+        "unit": list(units.values()),
+        "role": [roles.get(name, "derived") for name in units],
+        **columns,
+        "resolved": [status == "resolved" for status in columns["status"]],
+    }
+    variables = {key: ("parameter", np.array(column)) for key, column in table.items()}
+    return xr.Dataset(variables, {"parameter": np.array(list(units))})
+
+
+def modes_group(problem: Problem, u: Array, cost: Array, weights: Array) -> xr.Dataset:
+    order = np.argsort(-weights, kind="stable")
+    variables = {
+        "value": (("mode", "parameter"), problem.evaluate_quantities(u[order])),
+        "weight": ("mode", weights[order]),
+        "delta_chi2": ("mode", cost[order] - cost.min()),
+    }
+    return xr.Dataset(variables, {"parameter": np.array([q.name for q in problem.quantities])})
+
+
+def draws_group(problem: Problem, z: Array) -> xr.Dataset:
+    """Working coordinates (chain, draw, ·) as one variable a reported quantity."""
+    values = physical(problem, z.reshape(-1, z.shape[2])).T.reshape(-1, *z.shape[:2])
+    variables = {
+        name: (("chain", "draw"), column, {"units": unit})
+        for (name, unit), column in zip(reported(problem).items(), values, strict=False)
+    }
+    return xr.Dataset(variables, _draw_coordinates(z))
+
+
+def sampled_groups(
+    problem: Problem,
+    z: Array,
+    misfits_at: Callable[[Array], list[Array]],
+    rng: np.random.Generator,
+) -> Groups:
+    """The posterior, the prior, and each reading's predictions and log-likelihood."""
+    flat, free = z.reshape(-1, z.shape[2]), len(problem.space)
+    blocks: list[list[list[Array]]] = [[] for _ in problem.terms]
+    for first in range(0, len(flat), step := problem.block_rows()):
+        block = flat[first : first + step]
+        levels = problem.noise_space.values(block[:, free:])
+        for i, misfit in enumerate(misfits_at(block[:, :free])):
+            likelihood, own = problem.terms[i].likelihood, levels[:, problem.noise_columns[i]]
+            curve = likelihood.displaced(likelihood.observed, -misfit)
+            noisy = likelihood.simulate(curve, own, rng)
+            blocks[i].append([curve, noisy, likelihood.pointwise(misfit, own)])
+    predictive, pointwise, bands = {}, {}, {}
+    for term, parts in zip(problem.terms, blocks, strict=True):
+        curve, noisy, log_likelihood = map(np.concatenate, zip(*parts, strict=True))
+        leading, shape = ("chain", "draw"), (*z.shape[:2], -1)
+        predictive[term.name] = _along(term, noisy.reshape(shape), leading, np.float32)
+        pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, units="")
+        thinned = curve[np.linspace(0, len(curve) - 1, min(len(curve), 1000)).astype(int)]
+        bands[term.name] = _along(term, thinned, ("curve",), np.float32)
+    groups = {
+        "posterior": draws_group(problem, z),
+        "posterior_predictive": xr.Dataset(predictive, _draw_coordinates(z)),
+        "log_likelihood": xr.Dataset(pointwise, _draw_coordinates(z)),
+        "curves": xr.Dataset(bands),
+    }
+    if problem.space.proper.all():
+        noise = problem.noise_space.from_unit_cube(rng.random((_PRIOR_DRAWS, z.shape[2] - free)))
+        prior = np.hstack([problem.draw(_PRIOR_DRAWS, rng), noise])
+        groups["prior"] = draws_group(problem, prior[None])
+    return groups
+
+
+def statistics_group(z: Array, **columns: Array) -> xr.Dataset:
+    variables = {name: (("chain", "draw"), column) for name, column in columns.items()}
+    return xr.Dataset(variables, _draw_coordinates(z))
+
+
+def data_groups(fits: Sequence[TermFit]) -> Groups:
+    """The observed data, their geometry, and the best fit with its errors and residuals."""
+    observed, constant, best = {}, {}, {}
+    for fit in fits:
+        term, likelihood = fit.term, fit.term.likelihood
+        observed[term.name] = _along(term, likelihood.observed)
+        observed[term.name].attrs |= {"errors": "relative" if term.noise.relative else "absolute"}
+        prefix = f"{term.name}_" if len(fits) > 1 else ""
+        for name, coordinate in term.data.coords.items():
+            if coordinate.ndim == 1:
+                constant[f"{prefix}{name}"] = (
+                    _dimension(term),
+                    coordinate.values,
+                    coordinate.attrs,
+                )
+        best[term.name] = _along(term, fit.predicted)
+        errors = likelihood.errors(fit.levels[None])[0]
+        for suffix, values in (("error", errors), ("residual", fit.residuals)):
+            halves = values.reshape(-1, likelihood.readings)
+            paired = halves[0] + 1j * halves[1] if likelihood.complex else halves[0]
+            best[f"{term.name}_{suffix}"] = _along(term, paired, units="")
+    return {
+        "observed_data": xr.Dataset(observed),
+        "constant_data": xr.Dataset(constant),
+        "best_fit": xr.Dataset(best),
+    }
+
+
+def _dimension(term: Term) -> str:
+    return f"{term.name}_reading"
+
+
+def _along(
+    term: Term,
+    values: Array,
+    leading: tuple[str, ...] = (),
+    dtype: type = np.float64,
+    units: str | None = None,
+) -> xr.Variable:
+    """Values by reading. NetCDF and ArviZ want real numbers, so complex ones get a `part` axis."""
+    dims = (*leading, _dimension(term))
+    if np.iscomplexobj(values):
+        values, dims = np.stack([values.real, values.imag], axis=-1), (*dims, "part")
+    unit = term.data.attrs.get("units", "") if units is None else units
+    return xr.Variable(dims, values.astype(dtype), {"units": unit})
+
+
+def _draw_coordinates(z: Array) -> dict[str, Array]:
+    return {"chain": np.arange(z.shape[0]), "draw": np.arange(z.shape[1])}

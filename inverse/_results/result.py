@@ -1,0 +1,154 @@
+"""The result of a fit, by either method."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import require_known
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._results import arviz, storage
+from rhofit.inverse._results.resolution import RESOLVED
+from rhofit.inverse._results.text import describe
+
+Groups = dict[str, xr.Dataset]
+
+
+class Result:
+    """Estimates, draws and inputs of a fit. Fits and `load` make one; see docs/results.md."""
+
+    def __init__(
+        self, groups: Groups, record: Mapping[str, Any], rest: Callable[[], Groups] | None = None
+    ) -> None:
+        # `rest` builds the groups of draws on first use; a survey of many fits never needs them.
+        self._groups, self._record, self._rest = groups, dict(record), rest
+
+    @property
+    def summary(self) -> xr.Dataset:
+        """One row a free, derived or noise parameter: its estimate, 95 % interval and status."""
+        return self._groups["summary"]
+
+    @property
+    def tree(self) -> xr.DataTree:
+        """Everything, in ArviZ's groups and a few more."""
+        if self._rest is not None:
+            self._groups, self._rest = {**self._groups, **self._rest()}, None
+        root = xr.Dataset(attrs=storage.root_attributes(self._record))
+        return xr.DataTree.from_dict({"/": root, **self._groups})
+
+    @property
+    def method(self) -> str:
+        return str(self._record["method"])
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._record["converged"])
+
+    @property
+    def rms_percent(self) -> float:
+        return float(self._record["rms_percent"])
+
+    @property
+    def seconds(self) -> float:
+        return float(self._record["seconds"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons to distrust the result, or a part of it."""
+        return list(self._record["warnings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed or found along the way."""
+        return list(self._record["notes"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """What it takes to repeat the fit: model, options, priors, fixed values, seed, versions."""
+        return dict(json.loads(json.dumps(self._record["settings"])))
+
+    @property
+    def parameters(self) -> dict[str, dict[str, Any]]:
+        """`summary` as plain Python values, by name."""
+        columns = {str(key): column.values.tolist() for key, column in self.summary.items()}
+        names = self.summary["parameter"].values.tolist()
+        return {
+            name: {key: column[i] for key, column in columns.items()}
+            for i, name in enumerate(names)
+        }
+
+    @property
+    def modes(self) -> list[dict[str, Any]]:
+        """The separate solutions, heaviest first: `weight`, `delta_chi2` and `parameters`."""
+        modes = self._groups["modes"]
+        names = modes["parameter"].values.tolist()
+        columns = (modes[key].values.tolist() for key in ("weight", "delta_chi2", "value"))
+        return [
+            {"weight": weight, "delta_chi2": rise, "parameters": dict(zip(names, x, strict=True))}
+            for weight, rise, x in zip(*columns, strict=True)
+        ]
+
+    def __getitem__(self, name: str) -> dict[str, Any]:
+        """One entry of `parameters`."""
+        parameters = self.parameters
+        require_known("parameter", [name], parameters)
+        return parameters[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. An infinite number becomes ±1.7e308."""
+        return dict(json_safe({**self._record, "modes": self.modes, "parameters": self.parameters}))
+
+    def to_arviz(self) -> Any:
+        """The result as the installed ArviZ wants it: InferenceData before 1.0, then a DataTree."""
+        return arviz.convert(self.tree)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write NetCDF. The file appears whole or not at all."""
+        storage.save(self.tree, path, overwrite)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_tree, (self.tree,)
+
+    def __repr__(self) -> str:
+        return describe(self)
+
+
+def amended(result: Result, findings: Findings, groups: Groups | None = None) -> Result:
+    """A copy with more findings, and with further `groups`."""
+    texts = {
+        "warnings": [*result.warnings, *findings.warnings],
+        "notes": [*result.notes, *findings.notes],
+    }
+    groups = {**result._groups, **(groups or {})}
+    if findings.statuses:
+        entries = result.parameters.items()
+        status = np.array([findings.statuses.get(name, x["status"]) for name, x in entries])
+        groups["summary"] = result.summary.assign(
+            status=("parameter", status), resolved=("parameter", status == RESOLVED)
+        )
+    return Result(groups, {**result._record, **texts, **findings.entries}, result._rest)
+
+
+def json_safe(value: Any) -> Any:
+    """A copy without the numbers that JSON lacks: ±1.7e308 for infinity, None for NaN."""
+    if isinstance(value, dict):
+        return {key: json_safe(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return [json_safe(entry) for entry in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else math.copysign(1.7e308, value)
+    return value
+
+
+def load(path: str | os.PathLike[str]) -> Result:
+    """A result that `Result.save` or `--out` wrote, by this version or an earlier one."""
+    return _from_tree(storage.load(path))
+
+
+def _from_tree(tree: xr.DataTree) -> Result:
+    groups = {name: child.to_dataset() for name, child in tree.children.items()}
+    return Result(groups, json.loads(tree.attrs["record"]))

@@ -1,0 +1,1 @@
+"""What a measurement can resolve: sensitivity and survey design."""

@@ -1,0 +1,123 @@
+"""Local sensitivity: what a measurement can resolve around one model."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array, InputError
+from rhofit._base.numerics import numerics
+from rhofit.inverse._optimise.covariance import bare_spread
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._studies.point import (
+    Point,
+    noise_levels,
+    reading_coordinates,
+    whitened_slopes,
+    working_point,
+)
+
+# Two standard errors of this size span about a factor of five.
+_UNRESOLVED = 0.4
+_COMBINATION_GAIN = 4.0
+
+
+def local_sensitivity(problem: Problem, at: Point = None) -> xr.Dataset:
+    """The Jacobian, Fisher information, Cramér–Rao errors and correlations at one model.
+
+    `at` maps free parameters to values, or is a `Result`; the rest come from the problem's `start`
+    or the prior's median. `jacobian` is the change of each reading, in units of its error, for a
+    change of one `scale`: the parameter's value if that is positive, else the prior's width.
+    `fisher` and `scaled_error` use the same scale. The attribute `statements` says in words what
+    is not resolved. The priors add no information here.
+    """
+    space = problem.space
+    with numerics():
+        u = working_point(problem, at)
+        x = space.to_physical(u)
+        relative = np.array([problem.parameters[name].lower >= 0 for name in space.free]) & (x > 0)
+        scale = np.where(relative, x, space.scale)
+        slopes = whitened_slopes(problem, u[None], noise_levels(problem, at))
+    by_part = _by_part(problem, slopes) * scale / space.slopes(u)
+    jacobian = by_part.reshape(-1, len(space))
+    if not np.isfinite(jacobian).all():
+        raise InputError("the model is not finite at this point; choose another")
+    errors = bare_spread(jacobian)
+    covariance = errors.covariance
+    sd = np.sqrt(np.diag(covariance))
+    finite = np.where(errors.lost(errors.factor), np.inf, sd)
+    units = [problem.parameters[name].unit for name in space.free]
+    square = ("parameter", "other")
+    variables = {
+        "value": ("parameter", x),
+        "unit": ("parameter", units),
+        "scale": ("parameter", scale),
+        "jacobian": (("part", "reading", "parameter"), by_part),
+        "fisher": (square, jacobian.T @ jacobian),
+        "cramer_rao": ("parameter", finite * scale),
+        "scaled_error": ("parameter", finite),
+        "correlation": (square, covariance / np.outer(sd, sd)),
+    }
+    coordinates = {"parameter": space.free, "other": space.free, **reading_coordinates(problem)}
+    statements = list(_statements(space.free, units, scale, relative, errors.factor))
+    study = xr.Dataset(variables, coordinates, {"study": "local", "statements": statements})
+    return study.squeeze("part") if len(by_part) == 1 else study
+
+
+def _by_part(problem: Problem, slopes: list[Array]) -> Array:
+    """(part, reading, p). Beside a complex term, a real one has zeros for its second part."""
+    parts = 2 if any(term.likelihood.complex for term in problem.terms) else 1
+    blocks = []
+    for term, rows in zip(problem.terms, slopes, strict=True):
+        block = rows[0].reshape(-1, term.likelihood.readings, rows.shape[2])
+        blocks.append(np.pad(block, [(0, parts - len(block)), (0, 0), (0, 0)]))
+    return np.concatenate(blocks, axis=1)
+
+
+def _statements(
+    names: list[str], units: list[str], scale: Array, relative: Array, factor: Array
+) -> Iterator[str]:
+    sd = np.linalg.norm(factor, axis=1)
+    loose, explained = np.flatnonzero(sd > _UNRESOLVED), set()
+    for first, second in combinations(loose, 2):
+        pair = [first, second]
+        forms: dict[str, Any] = {}
+        if relative[pair].all():
+            forms |= {
+                f"{names[second]}/{names[first]}": [-1, 1],
+                f"{names[second]}*{names[first]}": [1, 1],
+            }
+        if units[first] == units[second]:
+            share = scale[pair] / scale[pair].sum()
+            forms |= {f"{names[first]}+{names[second]}": share}
+            forms |= (
+                {} if relative[pair].all() else {f"{names[first]}-{names[second]}": share * [1, -1]}
+            )
+        errors = {text: np.linalg.norm(weights @ factor[pair]) for text, weights in forms.items()}
+        best = min(errors, key=lambda text: errors[text], default="")
+        if best and errors[best] < min(_UNRESOLVED, sd[pair].min() / _COMBINATION_GAIN):
+            explained |= {first, second}
+            size = f" (to {100 * errors[best]:.2g} %)" if relative[pair].all() else ""
+            yield f"Of {names[first]} and {names[second]}, only {best} is resolved{size}."
+    rest = np.array([i for i in loose if i not in explained], dtype=int)
+    if product := _resolved_product(names, rest[relative[rest]], factor):
+        yield product
+    if len(rest):
+        yield f"Not resolved: {', '.join(names[i] for i in rest)}."
+    if not len(loose):
+        yield "Every parameter is resolved."
+
+
+def _resolved_product(names: list[str], among: Array, factor: Array) -> str:
+    """The best-known product of powers of the given parameters, if that is resolved."""
+    if len(among) < 2:
+        return ""
+    directions, lengths, _ = np.linalg.svd(factor[among], full_matrices=False)
+    largest = directions[np.abs(directions[:, -1]).argmax(), -1]
+    error, powers = lengths[-1] / abs(largest), np.round(directions[:, -1] / largest, 2)
+    if error > _UNRESOLVED / 2 or np.count_nonzero(powers) < 2:
+        return ""
+    factors = (names[i] + f"^{p:g}" * bool(p != 1) for i, p in zip(among, powers, strict=True) if p)
+    return f"The product {'*'.join(factors)} is resolved (to {100 * error:.2g} %)."

@@ -1,0 +1,121 @@
+import io
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import rhofit
+from rhofit import FunctionOperator, Problem, Term
+from rhofit.inverse._sampling import moves
+
+
+def problem(function, data, error, **priors):
+    operator = FunctionOperator(function, np.arange(len(data)), vectorized=True)
+    return Problem(Term(operator, data, error), priors=priors)
+
+
+def draws(result, *names):
+    return np.array([result.tree["posterior"][name].values.ravel() for name in names])
+
+
+def parabola():
+    y = np.array([0.8, 1.9, 2.7, 5.2, 7.1, 10.9])
+    prior = "normal(0,2)"
+    return y, problem(lambda x, a, b, c: a + b * x + c * x**2, y, 0.5, a=prior, b=prior, c=prior)
+
+
+def whitened_parabola_draws():
+    y, target = parabola()
+    design = np.vander(np.arange(6), 3, increasing=True) / 0.5
+    precision = design.T @ design + np.eye(3) / 4
+    mean = np.linalg.solve(precision, design.T @ y / 0.5)
+    result = rhofit.sample(target)
+    return result, np.linalg.cholesky(precision).T @ (draws(result, *"abc") - mean[:, None])
+
+
+def test_linear_gaussian_posterior():
+    result, white = whitened_parabola_draws()
+    assert result.converged
+    error = 4 / np.sqrt(result.summary["ess"].min().item())
+    assert_allclose(white.mean(axis=1), 0, atol=error)
+    assert_allclose(np.cov(white), np.eye(3), atol=np.sqrt(2) * error)
+
+
+def test_that_check_rejects_a_move_without_its_hastings_ratio(monkeypatch):
+    accept = moves._accept
+    monkeypatch.setattr(moves, "_accept", lambda *arguments: accept(*arguments[:4], 0.0))
+    assert np.cov(whitened_parabola_draws()[1]).diagonal().max() < 0.8
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_modes_of_unequal_width_get_30_and_70(seed):
+    def distance(x, a, b):
+        narrow = np.log(0.3 / 0.02**2) - ((a + 5) ** 2 + (b - 3) ** 2) / (2 * 0.02**2)
+        broad = np.log(0.7 / 0.4**2) - ((a - 4) ** 2 + (b + 2) ** 2) / (2 * 0.4**2)
+        return np.sqrt(2 * (7 - np.logaddexp(narrow, broad))) + x
+
+    wide = "uniform(-10,10)"
+    result = rhofit.sample(problem(distance, [0.0], 1.0, a=wide, b=wide), seed=seed)
+    assert result.converged
+    assert (draws(result, "a") < 0).mean() == pytest.approx(0.3, abs=0.02)
+    assert_allclose([mode["weight"] for mode in result.modes], [0.7, 0.3], atol=0.02)
+    assert_allclose([mode["parameters"]["a"] for mode in result.modes], [4, -5], atol=0.1)
+
+
+def test_a_long_bent_ridge_keeps_its_tails():
+    def banana(x, a, b):
+        return np.where(x == 0, a, (b - a**2) / 0.1)
+
+    target = problem(banana, [0.0, 0.0], 1.0, a="uniform(-6,6)", b="uniform(-5,40)")
+    result = rhofit.sample(target)
+    assert result.converged
+    shares = np.array([0.025, 0.5, 0.975])
+    assert_allclose(stats.norm.cdf(np.quantile(draws(result, "a"), shares)), shares, atol=0.02)
+    assert (np.abs(draws(result, "a")) > 2.576).mean() == pytest.approx(0.01, abs=0.005)
+    assert len(result.modes) == 1
+
+
+def test_a_seed_repeats_and_leaves_the_global_state_alone():
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    first, again, other = (rhofit.sample(parabola()[1], seed=seed) for seed in (5, 5, 6))
+    for group in first.tree.children:
+        xr.testing.assert_identical(first.tree[group].to_dataset(), again.tree[group].to_dataset())
+    assert first["a"]["median"] != other["a"]["median"]
+    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
+
+
+def test_a_spent_budget_is_reported():
+    result = rhofit.sample(parabola()[1], budget=1000)
+    assert not result.converged
+    assert "did not converge within its budget of 1,000" in result.warnings[0]
+
+
+def test_a_higher_ess_can_be_asked_for():
+    result = rhofit.sample(parabola()[1], ess=30_000)
+    assert result.converged
+    assert min(result.summary["ess"].min(), result.summary["ess_tail"].min()) > 30_000
+
+
+def test_diagnostics_are_arvizs():
+    import arviz
+
+    result = rhofit.sample(parabola()[1])
+    data = result.to_arviz()
+    assert data.posterior.sizes["chain"] == 4
+    assert float(arviz.ess(data)["b"]) == pytest.approx(result["b"]["ess"], rel=0.01)
+    assert float(arviz.ess(data, method="tail", prob=(0.05, 0.95))["b"]) == pytest.approx(
+        result["b"]["ess_tail"], rel=0.02
+    )
+    assert float(arviz.rhat(data)["b"]) == pytest.approx(result["b"]["rhat"], abs=2e-4)
+
+
+def test_progress_shows_only_on_a_terminal(monkeypatch):
+    for terminal in (False, True):
+        stream = io.StringIO()
+        stream.isatty = lambda terminal=terminal: terminal
+        monkeypatch.setattr("sys.stderr", stream)
+        monkeypatch.setenv("TERM", "xterm")
+        rhofit.sample(parabola()[1])
+        assert ("Sampling" in stream.getvalue()) == terminal

@@ -1,0 +1,51 @@
+"""The second promise: what users saved with a release opens, whole.
+
+The files in `format1` are synthetic, and were written by commit d73e82d with fewer draws than
+usual. Never regenerate them; add a folder for each new format.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+
+import rhofit
+
+FOLDER = Path(__file__).parent / "format1"
+RESULTS = sorted(FOLDER.glob("*.nc"))
+each_result = pytest.mark.parametrize("path", RESULTS, ids=lambda path: path.stem)
+
+
+@each_result
+def test_a_result_opens_whole_and_saves_again(path, tmp_path):
+    saved = rhofit.load(path)
+    assert saved.to_dict() == json.loads(path.with_suffix(".json").read_text())
+    saved.save(tmp_path / "again.nc")
+    with xr.open_datatree(path, engine="h5netcdf") as written:
+        for tree in (saved.tree, rhofit.load(tmp_path / "again.nc").tree):
+            for name, group in written.children.items():
+                xr.testing.assert_identical(tree[name].to_dataset(), group.to_dataset())
+
+
+@each_result
+def test_a_result_still_serves_arviz_and_the_report(path, tmp_path):
+    saved = rhofit.load(path)
+    name, entry = next(iter(saved.parameters.items()))
+    assert entry["lower"] < saved.to_arviz().posterior[name].median().item() < entry["upper"]
+    rhofit.report(saved, tmp_path / "report.html")
+    assert name in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_survey_opens_draws_and_can_be_run_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(FOLDER / "synthetic-survey-v1", tmp_path / "survey"))
+    saved = xr.load_dataset("survey.nc", engine="h5netcdf")
+    depths = saved["best"].sel(parameter="h1").values
+    assert depths == pytest.approx(pd.read_csv("survey.csv")["h1_best"].values)
+    assert rhofit.plot(saved).axes
+    again = rhofit.batch(
+        "sounding", ["north.csv", "south.csv"], out=".", method="lsq", layers=2, workers=1
+    )
+    assert again["best"].sel(parameter="h1").values == pytest.approx(depths, rel=1e-3)
