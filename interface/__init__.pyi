@@ -35,3 +35,4 @@ from .inverse._studies.global_indices import sobol as sobol
 from .inverse._studies.local import local_sensitivity as local_sensitivity
 
 __version__: str
+from .inverse._rivals import rivals as rivals

@@ -12,7 +12,7 @@ from rhofit._models.setup import Setup
 from rhofit.inverse._least_squares import least_squares
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
-from rhofit.inverse._results.review import timed
+from rhofit.inverse._results.solution import timed
 
 
 @dataclass(frozen=True)

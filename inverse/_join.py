@@ -53,6 +53,11 @@ def join(
     )
     shared = [str(name) for name, count in counts.items() if count > 1]
     notes = [f"{label}: {text}" for label, p in problems.items() for text in p.notes]
+    notes += [
+        f"{label}: a join weighs no rival models, and takes {p.context.name} as true."
+        for label, p in problems.items()
+        if p.context.rivals
+    ]
     context = Context[Problem](
         _merged_defaults(problems, names),
         _guesses(problems, names),

@@ -1,5 +1,6 @@
 """Least squares: the best fit, the other minima, and intervals that respect the valleys."""
 
+from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
 
@@ -9,18 +10,19 @@ from scipy.special import chdtri, ndtri, stdtrit
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
+from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.profile import Profile, profile
 from rhofit.inverse._optimise.slopes import Gauges, prediction_slopes
+from rhofit.inverse._problem.levels import level_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results import groups as _groups
-from rhofit.inverse._results.findings import TermFit, mode_warnings, resolution_warnings, term_fits
-from rhofit.inverse._results.record import record
-from rhofit.inverse._results.resolution import RESOLVED, judge, judge_noise
+from rhofit.inverse._results import groups
+from rhofit.inverse._results.findings import TermFit, term_fits
+from rhofit.inverse._results.resolution import RESOLVED, judge
 from rhofit.inverse._results.result import Groups, Result
-from rhofit.inverse._results.review import reviewed
+from rhofit.inverse._results.solution import Solution, concluded
 
 _DRAWS = 1000
 _CANDIDATES = 8000
@@ -34,13 +36,24 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     the covariance, which is quicker but misses the length of a bent valley.
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
-    problem.require_data()
-    _check_determined(problem)
     began = perf_counter()
     with numerics():
-        optimum = find_optimum(problem, generator(seed))
-        result = _assess(problem, optimum, seed, intervals)
-    return reviewed(problem, result, began)
+        solution = weighed(with_rivals(problem), LeastSquares(seed, intervals))
+    return concluded(solution, began)
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    seed: int
+    intervals: str
+
+    def search(self, problem: Problem) -> Optimum:
+        problem.require_data()
+        _check_determined(problem)
+        return find_optimum(problem, generator(self.seed))
+
+    def solve(self, optimum: Optimum) -> Solution:
+        return _assess(optimum.objective.problem, optimum, self.seed, self.intervals)
 
 
 def _check_determined(problem: Problem) -> None:
@@ -52,7 +65,7 @@ def _check_determined(problem: Problem) -> None:
         )
 
 
-def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Result:
+def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Solution:
     best, gauges = optimum.best, Gauges(problem)
     objective, fits = optimum.objective.held_at(best), term_fits(problem, best)
     errors = spread(objective.linearise(best[None], precise=True).jacobian[0], problem.space)
@@ -66,30 +79,32 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Re
     if not problem.space.proper.all():
         lost = errors.lost(factor)
         ends.lower[lost], ends.upper[lost], sd[lost] = -np.inf, np.inf, np.inf
-    statuses = judge(problem, ends.lower, ends.upper, factor @ factor.T)
     value, lower, upper = map(gauges.to_physical, (centre, ends.lower, ends.upper))
     sd = sd * np.where(gauges.logarithmic, value, 1)
-    # The curvature at one point says little about a quantity that is not resolved.
-    loose = (np.array(statuses) != RESOLVED) & np.isfinite(upper - lower)
-    sd = np.where(loose, np.maximum(sd, (upper - lower) / (2 * critical)), sd)
-
     noise = _noise_intervals(problem, fits)
-    columns = dict(zip(("best", "sd", "lower", "upper"), (value, sd, lower, upper), strict=True))
-    columns = {key: np.append(x, noise[i]) for i, (key, x) in enumerate(columns.items())}
-    status = statuses + judge_noise(problem, noise[2], noise[3])
-    weights = optimum.laplace_weights()
-    groups = {
-        "summary": _groups.summary_group(
-            problem, {**columns, "median": columns["best"], "status": status}
-        ),
-        "modes": _groups.modes_group(problem, *optimum.modes, weights),
-    }
-    warnings = resolution_warnings(problem, best, statuses, lower, upper) + mode_warnings(weights)
-    if not optimum.reached:
-        warnings.insert(0, "Least squares did not converge: the misfit was still falling.")
-    entries = record(problem, best, fits, warnings, {"seed": int(seed), "intervals": intervals})
-    rest = partial(_draw_groups, problem, best, errors.factor, fits, ends.models, seed)
-    return Result(groups, {"method": "lsq", "converged": optimum.reached, **entries}, rest)
+    value, sd, lower, upper = map(np.append, (value, sd, lower, upper), noise)
+    status = judge(problem, lower, upper, factor @ factor.T)
+    # The curvature at one point says little about a quantity that is not resolved.
+    loose = (np.array(status) != RESOLVED) & np.isfinite(upper - lower)
+    sd = np.where(loose, np.maximum(sd, (upper - lower) / (2 * critical)), sd)
+    return Solution(
+        problem,
+        best,
+        fits,
+        {
+            "best": value,
+            "sd": sd,
+            "lower": lower,
+            "upper": upper,
+            "median": value,
+            "status": status,
+        },
+        groups.modes_group(problem, *optimum.modes, optimum.laplace_weights()),
+        {"method": "lsq", "converged": optimum.reached},
+        {"seed": int(seed), "intervals": intervals},
+        partial(_draw_groups, problem, best, errors.factor, fits, ends.models, seed),
+        ["Least squares did not converge: the misfit was still falling."] * (not optimum.reached),
+    )
 
 
 def _linear(
@@ -111,10 +126,10 @@ def _noise_intervals(problem: Problem, fits: list[TermFit]) -> Array:
     columns = []
     for fit in fits:
         likelihood = fit.term.likelihood
-        errors = likelihood.estimate_errors(fit.levels)
+        errors = level_errors(likelihood, fit.levels)
         for parameter, level, sd in zip(likelihood.parameters, fit.levels, errors, strict=True):
-            if parameter.lower < 0:
-                ends = np.clip(level + ndtri(_TAILS) * sd, -1, 1)
+            if parameter.upper == 1:
+                ends = np.clip(level + ndtri(_TAILS) * sd, parameter.lower, 1)
             else:
                 dof = max(fit.dof / likelihood.size * (level / sd) ** 2 / 2, 1)
                 ends = level * np.sqrt(dof / chdtri(dof, _TAILS))
@@ -141,13 +156,11 @@ def _draw_groups(
         def misfits_at(points: Array) -> list[Array]:
             return [misfit + (points - best) @ slopes for misfit, slopes in linear]
 
-        groups = _groups.sampled_groups(problem, z[None], misfits_at, rng)
-        groups["sample_stats"] = _groups.statistics_group(
-            z[None], lp=LogPosterior(problem)(z)[None]
-        )
+        drawn = groups.sampled_groups(problem, z[None], misfits_at, rng)
+        drawn["sample_stats"] = groups.statistics_group(z[None], lp=LogPosterior(problem)(z)[None])
         values = problem.evaluate_quantities(np.vstack([best, models])).T
     equivalent = {
         quantity.name: ("model", column, {"units": quantity.unit})
         for quantity, column in zip(problem.quantities, values, strict=True)
     }
-    return {**groups, **_groups.data_groups(fits), "equivalent": xr.Dataset(equivalent)}
+    return {**drawn, **groups.data_groups(fits), "equivalent": xr.Dataset(equivalent)}

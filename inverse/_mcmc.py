@@ -1,26 +1,25 @@
 """MCMC, from a problem to a result."""
 
+from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import generator, numerics
 from rhofit._base.progress import progress_bar
+from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
-from rhofit.inverse._optimise.search import Ends
-from rhofit.inverse._optimise.slopes import Gauges
-from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results import arviz
-from rhofit.inverse._results import groups as _groups
-from rhofit.inverse._results.findings import TermFit, mode_warnings, resolution_warnings, term_fits
-from rhofit.inverse._results.record import record
-from rhofit.inverse._results.resolution import judge, judge_noise
-from rhofit.inverse._results.result import Groups, Result, amended
-from rhofit.inverse._results.review import reviewed
+from rhofit.inverse._results import arviz, groups
+from rhofit.inverse._results.findings import TermFit, term_fits
+from rhofit.inverse._results.marginals import marginals
+from rhofit.inverse._results.result import Groups, Result
+from rhofit.inverse._results.solution import Solution, concluded
 from rhofit.inverse._sampling.ensembles import Ensembles
+from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
@@ -43,78 +42,78 @@ def sample(
     above `ess`, or until `budget` forward runs are spent; `converged` says which. The progress bar
     shows only on a terminal.
     """
-    problem.require_data()
-    problem.space.require_proper()
-    budget = problem.context.effort.budget if budget is None else budget
-    if ess < 1 or budget < 1:
-        raise InputError(f"ess and budget must be positive, not {ess} and {budget}")
     arviz.statistics()
-    began, rng = perf_counter(), generator(seed)
-    size = len(problem.space) + len(problem.noise_space)
-    walkers = max(problem.context.effort.walkers, 4 * size)
-    stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * ess)
-    with numerics(), progress_bar("Sampling (share of the budget)", budget, progress) as tick:
-        optimum = find_optimum(problem, rng)
-        ensembles = Ensembles(optimum, walkers, rng, tick)
-        ensembles.warm_up()
-        draws, faults = sample_in_rounds(ensembles, stored, ess, budget)
+    began = perf_counter()
+    with numerics():
+        solution = weighed(with_rivals(problem), Sampler(seed, ess, budget, progress))
+    return concluded(solution, began)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    seed: int
+    ess: int
+    budget: int | None
+    progress: bool
+
+    def __post_init__(self) -> None:
+        if self.ess < 1 or (self.budget is not None and self.budget < 1):
+            raise InputError(f"ess and budget must be positive, not {self.ess} and {self.budget}")
+
+    def search(self, problem: Problem) -> Optimum:
+        problem.require_data()
+        problem.space.require_proper()
+        return find_optimum(problem, generator(self.seed))
+
+    def solve(self, optimum: Optimum) -> Solution:
+        problem, rng = optimum.objective.problem, generator(self.seed, stream=2)
+        effort, size = problem.context.effort, len(problem.space) + len(problem.noise_space)
+        budget, walkers = self.budget or effort.budget, max(effort.walkers, 4 * size)
+        stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * self.ess)
+        with progress_bar("Sampling (share of the budget)", budget, self.progress) as tick:
+            ensembles = Ensembles(optimum, walkers, rng, tick)
+            ensembles.warm_up()
+            draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
         modes, weights = weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size), rng)
-        run = {"seed": int(seed), "ess": ess, "budget": budget, "walkers": walkers}
-        result = _assess(optimum, draws, modes, weights, faults, run)
-    counted = Findings(entries={"evaluations": ensembles.evaluations})
-    return reviewed(problem, amended(result, counted), began)
+        evidence, error = log_evidence(problem, ensembles.proposals, draws.z, draws.log_prob, rng)
+        fits = term_fits(problem, modes.u[0])
+        warning = (
+            f"MCMC did not converge within its budget of {budget:,} forward runs: "
+            f"{'; '.join(faults)}. Raise the budget, or choose a simpler model."
+        )
+        return Solution(
+            problem,
+            modes.u[0],
+            fits,
+            _columns(problem, modes.u[0], fits, draws),
+            groups.modes_group(problem, *modes, weights),
+            {
+                "method": "mcmc",
+                "converged": not faults,
+                "evaluations": ensembles.evaluations,
+                "log_evidence": evidence,
+                "log_evidence_error": error,
+            },
+            {"seed": int(self.seed), "ess": self.ess, "budget": budget, "walkers": walkers},
+            partial(_draw_groups, problem, draws, fits, self.seed),
+            [warning] * bool(faults),
+            draws=draws.values,
+        )
 
 
-def _assess(
-    optimum: Optimum,
-    draws: Draws,
-    modes: Ends,
-    weights: Array,
-    faults: list[str],
-    run: dict[str, int],
-) -> Result:
-    problem, best = optimum.objective.problem, modes.u[0]
-    fits = term_fits(problem, best)
-    levels = np.concatenate([fit.levels for fit in fits])
-    values = draws.values.reshape(len(draws.values), -1)
-    lower, median, upper = np.quantile(values, [0.025, 0.5, 0.975], axis=1)
-    count, gauge = len(problem.quantities), Gauges(problem).from_physical
-    covariance = np.atleast_2d(np.cov(gauge(values[:count].T).T))
-    statuses = judge(problem, gauge(lower[:count]), gauge(upper[:count]), covariance)
-    at_best = problem.evaluate_quantities(best[None])[0]
-    columns = {
-        "best": np.append(at_best, levels[problem.noise_space.columns]),
-        "sd": values.std(axis=1, ddof=1),
-        "lower": lower,
-        "upper": upper,
-        "median": median,
-        "status": statuses + judge_noise(problem, lower[count:], upper[count:]),
+def _columns(problem: Problem, best: Array, fits: list[TermFit], draws: Draws) -> dict[str, Any]:
+    levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
+    return {
+        "best": np.append(problem.evaluate_quantities(best[None])[0], levels),
+        **marginals(problem, draws.values, draws.tail),
         "ess": draws.bulk,
         "ess_tail": draws.tail,
         "rhat": draws.rhat,
     }
-    groups = {
-        "summary": _groups.summary_group(problem, columns),
-        "modes": _groups.modes_group(problem, *modes, weights),
-    }
-    warnings = resolution_warnings(problem, best, statuses, lower[:count], upper[:count])
-    warnings += mode_warnings(weights)
-    if faults:
-        warnings.insert(
-            0,
-            f"MCMC did not converge within its budget of {run['budget']:,} forward runs: "
-            f"{'; '.join(faults)}. Raise the budget, or choose a simpler model.",
-        )
-    entries = {
-        "method": "mcmc",
-        "converged": not faults,
-        **record(problem, best, fits, warnings, run),
-    }
-    return Result(groups, entries, partial(_draw_groups, problem, draws, fits, run["seed"]))
 
 
 def _draw_groups(problem: Problem, draws: Draws, fits: list[TermFit], seed: int) -> Groups:
     with numerics():
-        groups = _groups.sampled_groups(problem, draws.z, problem.misfits, generator(seed, 1))
-    statistics = _groups.statistics_group(draws.z, lp=draws.log_prob, walker=draws.walker)
-    return {**groups, **_groups.data_groups(fits), "sample_stats": statistics}
+        drawn = groups.sampled_groups(problem, draws.z, problem.misfits, generator(seed, 1))
+    statistics = groups.statistics_group(draws.z, lp=draws.log_prob, walker=draws.walker)
+    return {**drawn, **groups.data_groups(fits), "sample_stats": statistics}

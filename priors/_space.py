@@ -12,6 +12,7 @@ from rhofit.priors._ties import Tie
 Setting = Prior | float | Tie
 _ONE_SIGMA = np.array([0.158655, 0.841345])
 _SLOPE_STEP = 1e-6
+_NEAR_MEDIAN = np.array([[0.4999], [0.5], [0.5001]])
 
 
 class ParameterSpace:
@@ -79,6 +80,12 @@ class ParameterSpace:
             else:
                 total += prior.log_density(scaled)
         return total
+
+    def log_prior_mass(self) -> float:
+        """ln of the integral of exp(`log_prior`): the true density is the quantiles' slope."""
+        below, middle, above = self.from_unit_cube(np.tile(_NEAR_MEDIAN, len(self)))
+        slopes = (above - below) / np.ptp(_NEAR_MEDIAN)
+        return float(self.log_prior(middle[None])[0] + np.log(slopes).sum())
 
     def penalties(self, u: Array) -> tuple[Array, Array]:
         """The informative priors as residuals (n, k), and their derivatives (n, k, len(free))."""

@@ -23,6 +23,7 @@ _KINDS = {
 _COMMANDS: dict[str, tuple[Mapping[str, str] | None, str]] = {
     "demo": (None, "Fit a bundled synthetic sounding."),
     "fit": (_MODELS, "Fit a model to a file."),
+    "predict": (None, "The range of new readings, from a saved result."),
     "simulate": (_MODELS, "Write synthetic data as CSV."),
     "read": (_KINDS, "Show a file as it is understood: CSV in SI units."),
     "sensitivity": (_MODELS, "What a measurement can resolve, locally and over the priors."),

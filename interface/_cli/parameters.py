@@ -19,10 +19,18 @@ def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
         default = f" Default: {option.default}." if option.default is not None else ""
         metavar = "|".join(option.choices) or "VALUE"
         needed = " Required." if option.required else ""
+        text = option.help + default + needed
         flags.append(
-            click.Option([option.flag], metavar=metavar, help=option.help + default + needed)
+            click.Option([option.flag], metavar=metavar, help=text, multiple=True, callback=_merged)
         )
     return flags
+
+
+def _merged(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """A flag that is repeated: NAME=VALUE pairs add up, and otherwise the last one holds."""
+    if not values:
+        return None
+    return ",".join(values) if all("=" in value for value in values) else values[-1]
 
 
 def assignments(flag: str, name: str, metavar: str, help: str, numeric: bool) -> click.Parameter:

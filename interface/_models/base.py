@@ -14,6 +14,7 @@ from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.forecast import Axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,6 +40,18 @@ class Fit:
         return self.problem.space.fixed | self.estimates.best
 
 
+@dataclass(frozen=True)
+class Saved:
+    """What a saved result holds of one data set."""
+
+    geometry: xr.Dataset
+    """The coordinates that `Model.observed` gave."""
+    options: Options
+    draws: Mapping[str, Array]
+    """Of each parameter, fixed ones included."""
+    complex: bool
+
+
 class Model(ABC):
     """`data` is a data set as `rhofit.read` gives it; `options` holds a value for each option.
 
@@ -54,6 +67,13 @@ class Model(ABC):
     """The option that may be "auto", and the most that it tries."""
     measured: tuple[str, ...]
     """The variables of `data` that are not geometry."""
+
+    def rivals(self, options: Options) -> Mapping[str, Options]:
+        """Models to average, by name, each as the changes of `options` that select it alone.
+
+        A join, a study or a check of the options sees only the first.
+        """
+        return {}
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
         """Check, window or reduce the data, and tell the user through `noted`."""
@@ -100,6 +120,18 @@ class Model(ABC):
     @abstractmethod
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
         """Geometry and predicted data as the reader would give them."""
+
+    @abstractmethod
+    def axis(self, data: xr.Dataset) -> Axis:
+        """Where readings lie for the correlation of their errors; `data` may be a bare geometry."""
+
+    def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+        """The layout and operator for new readings of a saved fit.
+
+        A parameter of this operator that the fit lacks is drawn from `defaults`.
+        """
+        layout = self.prepare(geometry, saved.options)
+        return layout, self.operator(layout, saved.options)
 
     def review(self, fit: Fit) -> Findings:
         """The model's own checks of a finished fit, alone or in a join."""

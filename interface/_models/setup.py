@@ -1,7 +1,7 @@
 """From a model's name, data and options to a problem."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -12,18 +12,30 @@ from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import Option, positive_number, settle
 from rhofit._models import get_model
 from rhofit._models.base import Fit, Model
+from rhofit._models.tolerance import (
+    by_setting,
+    interpolation_findings,
+    measured_settings,
+    with_tolerances,
+)
 from rhofit.datasets._read import KINDS, read_geometry, read_one
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Context, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise, parse_error
 from rhofit.inverse._problem.problem import ModelProblem, Problem, overruled
+from rhofit.inverse._problem.settings import Interpolated
 from rhofit.inverse._problem.term import Term
 from rhofit.priors._spec import as_prior
 
 NOISE_OPTIONS = (
     Option("student_t", positive_number, "Degrees of freedom of outlier-tolerant noise; try 4."),
     Option("rescale_errors", bool, "Take the errors as weights and estimate their size.", False),
+    Option(
+        "correlated", bool, "Let neighbouring readings err together, beside white noise.", False
+    ),
+    Option("tolerance", by_setting, "95 % limits of measured settings: length=2%,height=0.005."),
 )
+Check = Callable[[Problem, Estimates], Findings]
 _CONSTRAINTS = ("priors", "fix", "tie", "start")
 
 
@@ -42,6 +54,8 @@ class Setup:
     fix: Mapping[str, float] = field(default_factory=dict)
     tie: Mapping[str, str] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
+    asked: Mapping[str, Any] = field(default_factory=dict)
+    """What the user gave for the options that have since been decided for them."""
 
     @classmethod
     def of(cls, name: str, given: Mapping[str, Any]) -> "Setup":
@@ -73,6 +87,11 @@ class Setup:
         merged = overruled({key: getattr(self, key) for key in _CONSTRAINTS}, added)
         return replace(self, options={**self.options, **changes}, **merged)
 
+    def decided(self, changes: Mapping[str, Any]) -> "Setup":
+        """With a choice made that the user left open."""
+        asked = {name: self.options[name] for name in changes if name in self.options}
+        return replace(self.changed(**changes), asked=asked | dict(self.asked))
+
     def least_count(self) -> int:
         """The fewest layers or terms that have every parameter that the user named."""
         counts = [1]
@@ -93,41 +112,53 @@ class Setup:
             return self.model.survey(self.options)
         return read_geometry(self.model.kind, source, self.options)
 
-    def problem(
-        self, raw: xr.Dataset, *checks: Callable[[Problem, Estimates], Findings]
-    ) -> Problem:
+    def problem(self, raw: xr.Dataset, *checks: Check) -> Problem:
         """The problem on data as they were read. `checks` run before the model's own."""
-        model, options = self.model, self.options
         if self.undecided:
-            assert model.count is not None
-            raise InputError(f"give the number of {model.count[0]}; only `fit` can choose it")
+            assert self.model.count is not None
+            raise InputError(f"give the number of {self.model.count[0]}; only `fit` can choose it")
+        setups = {name: self.decided(x) for name, x in self.model.rivals(self.options).items()}
+        name, first = next(iter(setups.items()), ("", self))
+        others = {n: partial(x._problem, raw, checks) for n, x in setups.items() if n != name}
+        return first._problem(raw, checks, name=name, rivals=others)
+
+    def _problem(self, raw: xr.Dataset, checks: Sequence[Check], **context: Any) -> Problem:
+        model, options = self.model, self.options
         data = model.prepare(raw, options)
-        stated = None if self.error is None else parse_error(self.error)
-        noise = model.noise(data, stated, options)
-        if options["student_t"] is not None:
-            noise = replace(noise, student_t=options["student_t"])
-        if options["rescale_errors"]:
-            noise = replace(noise, rescale=True)
-        defaults = model.defaults(data, options)
-        if noise.error is not None or noise.relative != model.noise(data, None, options).relative:
+        noise, defaults = self._noise(data), model.defaults(data, options)
+        if noise.stated or noise.relative != model.noise(data, None, options).relative:
             # A model's prior for the noise is about its own kind of level.
             defaults.pop("noise", None)
-        sizes = {o.name: options[o.name] for o in model.options if not _is_window(o)}
         variations = {
             name: (value, partial(self._varied, raw, name))
-            for name, value in sizes.items()
-            if isinstance(value, float)
+            for name, value in measured_settings(model, options).items()
         }
-        guesses, operator = model.guesses(data, options), model.operator(data, options)
+        operator, loosened = with_tolerances(model, data, options)
         return self.assemble(
             data,
             operator,
             noise,
-            defaults,
-            guesses=guesses,
+            defaults | loosened,
+            guesses=model.guesses(data, options),
             variations=variations,
             checks=[*checks, partial(self._review, raw)],
+            **context,
         )
+
+    def _noise(self, data: xr.Dataset) -> Noise:
+        options = self.options
+        noise = self.model.noise(
+            data, None if self.error is None else parse_error(self.error), options
+        )
+        if options["student_t"] is not None:
+            noise = replace(noise, student_t=options["student_t"])
+        if options["rescale_errors"]:
+            noise = replace(noise, rescale=True)
+        if options["correlated"]:
+            noise = replace(noise, correlated=True, white=True)
+        if (noise.white or noise.bias is not None) and noise.along is None and noise.gaps is None:
+            noise = replace(noise, along=self.model.axis(data).coordinate)
+        return noise
 
     def assemble(
         self,
@@ -143,6 +174,7 @@ class Setup:
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
         plain = isinstance(self.error, str | int | float | None)
         described = {"model": model.name, **source, "options": dict(options)}
+        described |= {"asked": dict(self.asked)} if self.asked else {}
         described["error"] = self.error if plain else "given in Python"
         known = Context[Problem](
             defaults,
@@ -159,15 +191,25 @@ class Setup:
         # A join may have changed the settings that the problem was made with.
         setup = replace(self, **problem.given)  # type: ignore[arg-type]
 
+        found = Findings()
+        if isinstance(problem.terms[0].operator, Interpolated):
+            setup = setup._at_best_settings(problem.space.fixed | estimates.best)
+            exact = setup.problem(raw)
+            found, problem = interpolation_findings(problem, exact, estimates), exact
+
         def rebuild(**changes: Any) -> Problem:
             return setup.changed(**changes).problem(raw)
 
-        return self.model.review(Fit(problem, estimates, self.options, rebuild))
+        return found + self.model.review(Fit(problem, estimates, setup.options, rebuild))
+
+    def _at_best_settings(self, best: Mapping[str, float]) -> "Setup":
+        """Without tolerances, so that a model reviews its own operator."""
+        names = self.options["tolerance"]
+        kept: dict[str, Any] = {
+            key: {n: x for n, x in getattr(self, key).items() if n not in names}
+            for key in _CONSTRAINTS
+        }
+        return replace(self, **kept).changed(tolerance=None, **{name: best[name] for name in names})
 
     def _varied(self, data: xr.Dataset, name: str, value: float) -> Problem:
         return self.changed(**{name: value}).problem(data)
-
-
-def _is_window(option: Option) -> bool:
-    """Such an option chooses readings; it is not a quantity that the answer rests on."""
-    return option.name.startswith(("min_", "max_"))

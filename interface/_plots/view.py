@@ -1,6 +1,6 @@
-"""One term of a result, as plain arrays for drawing."""
+"""One term of a result, as plain arrays for drawing and predicting."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import PurePath
 from typing import Any
 
@@ -8,24 +8,33 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
+from rhofit.inverse._results.groups import curve_rows
 from rhofit.inverse._results.result import Result
+
+_NOISE_NAMES = ("noise", "phase_noise", "noise_correlation", "noise_white_share")
 
 
 class TermView:
     """Complex data are complex here. For `errors` and `residuals`, the real part then belongs to
     the amplitude (or real part) and the imaginary one to the phase (or imaginary part)."""
 
-    def __init__(self, result: Result, tree: xr.DataTree, name: str) -> None:
+    def __init__(self, result: Result, tree: xr.DataTree, name: str, rival: str = "") -> None:
+        """With a `rival`, the view is of that one model of an average."""
         self.result, self.name, self._tree = result, name, tree
-        self.description: Mapping[str, Any] = result.settings.get("terms", {}).get(name, {})
+        self._suffix = f"_{rival}" if rival else ""
+        own = result.to_dict()["rivals"][rival] if rival else {}
+        self._settings = own.get("settings", result.settings)
+        self._parameters = own.get("parameters", result.parameters)
+        self.noise: Mapping[str, Any] = self._settings["noise"][name]
+        self.description: Mapping[str, Any] = self._settings.get("terms", {}).get(name, {})
         self.options: Mapping[str, Any] = self.description.get("options", {})
         attributes = tree["observed_data"][name].attrs
         self.unit, self.relative = str(attributes["units"]), attributes["errors"] == "relative"
         self.observed = self._array("observed_data", name)
-        self.best = self._array("best_fit", name)
-        self.errors = self._array("best_fit", f"{name}_error")
-        self.residuals = self._array("best_fit", f"{name}_residual")
-        self.curves = self._array("curves", name)
+        self.best = self._array(f"best_fit{self._suffix}", name)
+        self.errors = self._array(f"best_fit{self._suffix}", f"{name}_error")
+        self.residuals = self._array(f"best_fit{self._suffix}", f"{name}_residual")
+        self.curves = self._array(f"curves{self._suffix}", name)
         """Noise-free predictions of posterior draws, one a row."""
         prefix = f"{name}_" if len(tree["observed_data"].data_vars) > 1 else ""
         self.geometry = {
@@ -47,7 +56,7 @@ class TermView:
 
     def draws(self, parameter: str) -> Array:
         """Posterior draws or, after least squares, the acceptable models with the best first."""
-        name = self.description.get("rename", {}).get(parameter, parameter)
+        name = self._joint_name(parameter)
         group = self._tree["equivalent" if self.result.method == "lsq" else "posterior"]
         if name in group.data_vars:
             return np.asarray(group.dataset[name].values.ravel())
@@ -55,9 +64,35 @@ class TermView:
         return np.full(size, self.result.settings["fixed"][name])
 
     def best_value(self, parameter: str) -> float:
-        name = self.description.get("rename", {}).get(parameter, parameter)
-        fixed = self.result.settings["fixed"]
-        return float(fixed[name] if name in fixed else self.result[name]["best"])
+        name, fixed = self._joint_name(parameter), self._settings["fixed"]
+        return float(fixed[name] if name in fixed else self._parameters[name]["best"])
+
+    def prior(self, parameter: str) -> str:
+        return str(self._settings["priors"].get(self._joint_name(parameter), ""))
+
+    def curve_draws(self) -> dict[str, Array]:
+        """The values behind each of `curves`, under the names that the term's own model uses."""
+        posterior = self._tree[f"posterior{self._suffix}"].dataset
+        size = posterior.sizes["chain"] * posterior.sizes["draw"]
+        rows = curve_rows(size)
+        draws = {name: np.full(len(rows), x) for name, x in self._settings["fixed"].items()}
+        draws |= {str(name): x.values.ravel()[rows] for name, x in posterior.items()}
+        own = [*self.description.get("rename", {}), *_NOISE_NAMES]
+        return draws | {n: draws[self._joint_name(n)] for n in own if self._joint_name(n) in draws}
+
+    def sources(self) -> Iterator[tuple[float, "TermView"]]:
+        """The weight and the view of each model whose draws were averaged."""
+        weights = self.result.model_weights
+        mixed = [name for name in weights if f"posterior_{name}" in self._tree]
+        for name in sorted(mixed, key=lambda name: -weights[name]):
+            yield weights[name], TermView(self.result, self._tree, self.name, name)
+        if not mixed:
+            yield 1.0, self
+
+    def _joint_name(self, parameter: str) -> str:
+        apart = parameter in _NOISE_NAMES and len(self._settings["noise"]) > 1
+        usual = f"{parameter}_{self.name}" if apart else parameter
+        return str(self.description.get("rename", {}).get(parameter, usual))
 
     def _array(self, group: str, name: str) -> Array:
         variable = self._tree[group][name]

@@ -17,7 +17,7 @@ from rhofit._plot import fit_figure, plot
 from rhofit._plots.saving import rendered
 from rhofit._plots.view import views
 from rhofit.inverse._results import text
-from rhofit.inverse._results.findings import REJECTED
+from rhofit.inverse._results.findings import is_rejected
 from rhofit.inverse._results.result import Result
 
 _SIGNATURE = '<meta name="generator" content="rhofit">'
@@ -44,7 +44,7 @@ def _contents(result: Result) -> dict[str, Any]:
         "title": ", ".join(view.title for view in terms),
         "models": " + ".join(models),
         "result": result,
-        "sound": result.converged and not _is_rejected(result),
+        "sound": result.converged and not is_rejected(result.warnings),
         "verdict": list(_verdict(result)),
         "fits": [_image(fit_figure(view)) for view in terms],
         "figures": {kind: _image(plot(result, kind)) for kind in kinds},
@@ -55,10 +55,6 @@ def _contents(result: Result) -> dict[str, Any]:
         "run": {k: v for k, v in settings.items() if not isinstance(v, dict | list)},
         "command": _command(result),
     }
-
-
-def _is_rejected(result: Result) -> bool:
-    return any(REJECTED in warning for warning in result.warnings)
 
 
 def _verdict(result: Result) -> Iterator[str]:
@@ -76,7 +72,7 @@ def _verdict(result: Result) -> Iterator[str]:
     else:
         ratio = (record["chi2"] / max(record["dof"], 1)) ** 0.5
         yield f"{fit}, which is {ratio:.2g} times the stated errors; about 1 is a good fit."
-    if _is_rejected(result):
+    if is_rejected(result.warnings):
         yield "The model does not fit these data within their errors. Do not rely on the intervals."
     free = {name: entry for name, entry in parameters.items() if entry["role"] == "free"}
     resolved = [name for name, entry in free.items() if entry["resolved"]]
@@ -102,7 +98,7 @@ def _command(result: Result) -> str:
     term = described[0]
     words = ["rhofit", "fit", term["model"], term["source"] or "FILE", "--method", result.method]
     for option in all_options(get_model(term["model"])):
-        value = term["options"].get(option.name, option.default)
+        value = (term["options"] | term.get("asked", {})).get(option.name, option.default)
         if isinstance(value, bool) and value != option.default:
             words.append(option.flag if value else f"--no-{option.flag[2:]}")
         elif value != option.default:

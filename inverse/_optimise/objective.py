@@ -6,6 +6,7 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.slopes import prediction_slopes
+from rhofit.inverse._problem.levels import estimate_levels
 from rhofit.inverse._problem.problem import Problem
 
 
@@ -36,7 +37,7 @@ class Objective:
             return self._held[None]
         share = self._dof_share if unbiased else 1.0
         estimates = [
-            term.likelihood.estimate(misfit, self._lowest[at], self._highest[at], share)
+            estimate_levels(term.likelihood, misfit, self._lowest[at], self._highest[at], share)
             for term, misfit, at in zip(
                 self.problem.terms, misfits, self.problem.noise_columns, strict=True
             )

@@ -1,14 +1,18 @@
 """The distinct minima of a problem, refined."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.special import logsumexp, softmax
 
 from rhofit._base.checks import Array, InputError
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.refine import refine
 from rhofit.inverse._optimise.search import Ends, group_minima, search
+from rhofit.inverse._problem.levels import noise_errors
+from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
 
 # A minimum this close to the best may overtake it when refined.
@@ -31,11 +35,32 @@ class Optimum:
 
     def laplace_weights(self) -> Array:
         """Each mode's share of the posterior if all were Gaussian."""
+        return np.asarray(softmax(self._log_masses))
+
+    def laplace_evidence(self) -> float:
+        """ln of the evidence if the modes, and the noise parameters, were Gaussian."""
+        problem, noise = self.objective.problem, self.objective.problem.noise_space
+        levels = self.objective.levels(problem.misfits(self.best[None]))[0]
+        w = np.clip(noise.to_working(levels[noise.columns]), noise.lower, noise.upper)
+        errors = np.minimum(noise_errors(problem, w), 1)
+        z = np.append(self.best, w)
+        volume = self._log_volumes[0] + np.log(errors).sum() + len(z) / 2 * np.log(2 * np.pi)
+        others = logsumexp(self._log_masses - self._log_masses[0])
+        peak = LogPosterior(problem)(z[None])[0] - log_prior_mass(problem)[0]
+        return float(peak + volume + others)
+
+    @cached_property
+    def _log_volumes(self) -> Array:
         jacobians = self.objective.held_at(self.best).linearise(self.modes.u).jacobian
-        volumes = [np.linalg.slogdet(spread(j, self.objective.space).factor)[1] for j in jacobians]
-        log_weights = np.array(volumes) - 0.5 * self.modes.cost
-        weights = np.exp(log_weights - log_weights.max())
-        return np.asarray(weights / weights.sum())
+        space = self.objective.space
+        return np.array([np.linalg.slogdet(spread(j, space).factor)[1] for j in jacobians])
+
+    @property
+    def _log_masses(self) -> Array:
+        # The cost has a prior only as a penalty. The density in u has its Jacobian too.
+        space, u = self.objective.space, self.modes.u
+        misfit = self.modes.cost - (space.penalties(u)[0] ** 2).sum(axis=1)
+        return np.asarray(self._log_volumes - 0.5 * misfit + space.log_prior(u))
 
 
 def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:

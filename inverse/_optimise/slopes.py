@@ -89,4 +89,8 @@ class Gauges:
         return np.where(self.logarithmic, np.log(np.maximum(x, 1e-300)), x)
 
     def to_physical(self, gauge: Array) -> Array:
-        return np.where(self.logarithmic, np.exp(np.minimum(gauge, 700)), gauge)
+        return np.where(
+            self.logarithmic,
+            np.exp(np.where(np.isinf(gauge), gauge, np.minimum(gauge, 700))),
+            gauge,
+        )

@@ -32,6 +32,8 @@ class Estimates:
     modes: Sequence[Mapping[str, Any]]
     """Both as in `Result`."""
     seed: int
+    rivals: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Where several models were averaged, what the JSON record says of each."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]
@@ -82,3 +84,6 @@ class Context(Generic[Owner]):
     """Whether the data are only placeholders."""
     checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()
     """Both methods run these on every fit of the problem, alone or in a join."""
+    name: str = ""
+    rivals: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
+    """Other models of the same data, which both methods average with this one, called `name`."""

@@ -8,15 +8,12 @@ variance. `levels` holds the noise parameters, one row a model.
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from rhofit._base.checks import Array, InputError, require
-from rhofit.forward._operator import Parameter
+from rhofit._base.checks import Array
+from rhofit.inverse._problem import binding
+from rhofit.inverse._problem.bias import Whitened
 from rhofit.inverse._problem.noise import Noise
-from rhofit.priors._distributions import Prior, loguniform, uniform
-
-_REWEIGHTINGS = 12
 
 
 class Likelihood:
@@ -25,22 +22,21 @@ class Likelihood:
         self.complex = np.iscomplexobj(observed)
         self.readings = len(observed)
         self.size = self.readings * (2 if self.complex else 1)
-        self._check()
-        self.sigma = self._stated_errors()
-        self.defaults = self._default_priors(unit)
+        binding.check_data(noise, observed)
+        self.sigma = binding.stated_errors(noise, observed)
+        self.correlation = binding.correlation_of(noise, observed)
+        self._bias = binding.bias_of(noise, observed, self.sigma)
+        levels = binding.level_priors(noise, observed, unit)
+        self.defaults = levels | self.correlation.defaults
         self.parameters = list(self.defaults)
-        count = len(self.parameters) - noise.correlated
-        self._groups = [
-            slice(i * self.size // count, (i + 1) * self.size // count) for i in range(count)
+        self.groups = [
+            slice(i * self.size // len(levels), (i + 1) * self.size // len(levels))
+            for i in range(len(levels))
         ]
-        self._gaps, self._gap_index = np.unique(self._checked_gaps(), return_inverse=True)
+        """The misfits that each estimated level applies to. The correlation's parameters follow."""
         # The density is that of the data themselves, so that noise models can be compared.
         units = np.abs(np.resize(observed, self.size)) if noise.relative else 1
         self._constant = -np.log(self.sigma * units) + _log_peak(noise.student_t)
-
-    @property
-    def estimates_level(self) -> bool:
-        return bool(self._groups)
 
     def comparable(self, predicted: Array) -> Array:
         """The prediction as it is observed: its modulus, if only that was measured."""
@@ -72,12 +68,13 @@ class Likelihood:
     def whiten(self, misfit: Array, levels: Array) -> Array:
         """Residuals from misfits (n, size), or their derivatives from (n, size, p)."""
         expand = (...,) if misfit.ndim == 2 else (..., None)
-        scaled = misfit / self.errors(levels)[expand]
-        if self.noise.correlated:
-            memory = self._memory(levels)[expand]
-            scaled[:, 1:] -= memory[:, 1:] * scaled[:, :-1]
-            scaled /= self._innovation(levels)[expand]
-        return np.asarray(scaled)
+        white = self.correlation.whiten(misfit / self.errors(levels)[expand], self._shape(levels))
+        bias = self.bias(levels)
+        return white if bias is None else bias.power(white, -0.5)
+
+    def residuals(self, misfit: Array, levels: Array) -> Array:
+        """As they are shown and tested."""
+        return self.whiten(misfit, levels)
 
     def deviance_residuals(self, residuals: Array) -> tuple[Array, Array | None]:
         """Values whose squares sum to −2 ln L, and their slopes (None where these are 1)."""
@@ -89,12 +86,12 @@ class Likelihood:
 
     def log_scale(self, levels: Array) -> Array:
         """The part of −ln L that depends on the noise parameters alone."""
-        total = np.zeros(len(levels))
-        for i, group in enumerate(self._groups):
+        total = np.zeros(len(levels)) + self.correlation.log_spread(self._shape(levels))
+        for i, group in enumerate(self.groups):
             total += (group.stop - group.start) * np.log(levels[:, i])
-        if self.noise.correlated:
-            total += 0.5 * np.log1p(-(self._powers(levels) ** 2)) @ np.bincount(self._gap_index)
-        return total
+        if (bias := self.bias(levels)) is not None:
+            total += bias.log_spreads().sum(axis=1)
+        return np.asarray(total)
 
     def total(self, misfit: Array, levels: Array) -> Array:
         """ln L of each model."""
@@ -103,130 +100,47 @@ class Likelihood:
         return np.asarray(self._constant.sum() - 0.5 * squares - self.log_scale(levels))
 
     def pointwise(self, misfit: Array, levels: Array) -> Array:
-        """ln L of each reading; for correlated noise, given the reading before."""
+        """ln L of each reading; for correlated noise, given the readings before."""
         deviance, _ = self.deviance_residuals(self.whiten(misfit, levels))
-        scale = self.errors(levels) / self.sigma * self._innovation(levels)
+        scale = self._factors(levels) * self.correlation.spread(self._shape(levels))
         terms = self._constant - 0.5 * deviance**2 - np.log(scale)
+        if (bias := self.bias(levels)) is not None:
+            terms -= bias.log_spreads()
         return np.asarray(terms.reshape(len(misfit), -1, self.readings).sum(axis=1))
-
-    def estimate(self, misfit: Array, lower: Array, upper: Array, dof_share: float) -> Array:
-        """The noise parameters within bounds that suit each misfit best.
-
-        `dof_share` is the share of the readings that the model's parameters leave free.
-        """
-        levels = np.ones((len(misfit), len(self.parameters)))
-        if self.noise.correlated:
-            levels[:, -1] = np.clip(self._lag_one(misfit / self.sigma), lower[-1], upper[-1])
-        if self._groups:
-            squares = self.whiten(misfit, levels) ** 2
-        for i, group in enumerate(self._groups):
-            level = np.sqrt(self._variance(squares[:, group], dof_share))
-            levels[:, i] = np.minimum(np.maximum(level, lower[i]), upper[i])
-        return levels
-
-    def estimate_errors(self, levels: Array) -> Array:
-        """Standard errors of `estimate`, for one row of levels."""
-        groups = len(self._groups)
-        errors: Array = levels[:groups] * math.sqrt(groups / (2 * self.size))
-        if not self.noise.correlated:
-            return errors
-        squared = levels[-1] ** 2
-        inflated = errors * math.sqrt((1 + squared) / (1 - squared))
-        return np.append(inflated, math.sqrt((1 - squared) / self.size))
 
     def simulate(self, predicted: Array, levels: Array, rng: np.random.Generator) -> Array:
         """Predictions with noise on them."""
         shape, dof = (len(predicted), self.size), self.noise.student_t
         noise = rng.standard_normal(shape) if dof is None else rng.standard_t(dof, shape)
-        if self.noise.correlated:
-            noise *= self._innovation(levels)
-            memory = self._memory(levels)
-            for i in range(1, self.size):
-                noise[:, i] += memory[:, i] * noise[:, i - 1]
+        if (bias := self.bias(levels)) is not None:
+            noise = bias.power(noise, 0.5)
+        noise = self.correlation.colour(noise, self._shape(levels))
         return self.displaced(self.comparable(predicted), noise * self.errors(levels))
+
+    def errors(self, levels: Array) -> Array:
+        """The scatter of each misfit: its standard deviation, or the scale of a Student-t."""
+        return np.asarray(self.sigma * self._factors(levels))
+
+    def bias(self, levels: Array) -> Whitened | None:
+        if self._bias is None:
+            return None
+        factors, shape = self._factors(levels), self._shape(levels)
+        factors = np.broadcast_to(factors, (len(levels), self.size))
+        if not self.noise.correlated and self.noise.covariance is None:
+            return self._bias.over(factors, None)
+        return self._bias.over(factors, lambda shapes: self.correlation.whiten(shapes, shape))
+
+    def _factors(self, levels: Array) -> Array:
+        if not self.groups:
+            return np.ones((1, 1))
+        factors = levels[:, : len(self.groups)]
+        return factors if len(self.groups) == 1 else np.repeat(factors, self.readings, axis=1)
+
+    def _shape(self, levels: Array) -> Array:
+        return levels[:, len(self.groups) :]
 
     def _stacked(self, values: Array) -> Array:
         return np.concatenate([values.real, values.imag], axis=1) if self.complex else values.real
-
-    def errors(self, levels: Array) -> Array:
-        """The standard deviation of each misfit."""
-        if not self._groups:
-            return self.sigma[None, :]
-        factors = levels[:, : len(self._groups)]
-        if len(self._groups) > 1:
-            factors = np.repeat(factors, self.readings, axis=1)
-        return np.asarray(self.sigma * factors)
-
-    def _powers(self, levels: Array) -> Array:
-        return np.where(self._gaps > 0, levels[:, -1:] ** self._gaps, 0)
-
-    def _memory(self, levels: Array) -> Array:
-        return self._powers(levels)[:, self._gap_index]
-
-    def _innovation(self, levels: Array) -> Array:
-        if not self.noise.correlated:
-            return np.ones((1, 1))
-        return np.asarray(np.sqrt(1 - self._powers(levels) ** 2)[:, self._gap_index])
-
-    def _lag_one(self, scaled: Array) -> Array:
-        adjacent = self._gaps[self._gap_index[1:]] == 1
-        now, before = scaled[:, 1:] * adjacent, scaled[:, :-1] * adjacent
-        power = 0.5 * (now * now + before * before).sum(axis=1)
-        return np.asarray((now * before).sum(axis=1) / np.maximum(power, 1e-300))
-
-    def _variance(self, squares: Array, dof_share: float) -> Array:
-        count = squares.shape[1] * dof_share
-        variance = squares.sum(axis=1) / count
-        if (dof := self.noise.student_t) is not None:
-            for _ in range(_REWEIGHTINGS):
-                weights = (dof + 1) / (dof + squares / np.maximum(variance, 1e-300)[:, None])
-                variance = (weights * squares).sum(axis=1) / count
-        return np.asarray(variance)
-
-    def _check(self) -> None:
-        size = np.abs(self.observed) if self.complex else self.observed
-        require(np.isfinite(size), size, "the data must be finite")
-        if self.noise.relative:
-            require(size > 0, size, "data with relative errors must be positive")
-        if self.noise.second_error is not None and not self.complex:
-            raise InputError(
-                "two errors were given, but the data have no phase or imaginary part "
-                "(write decimals with a point)"
-            )
-
-    def _per_reading(self, name: str, values: ArrayLike) -> Array:
-        array = np.asarray(values)
-        if array.shape not in ((), (self.readings,)):
-            raise InputError(f"there are {array.size} {name} for {self.readings} readings")
-        return np.broadcast_to(array, self.readings)
-
-    def _stated_errors(self) -> Array:
-        first = 1.0 if self.noise.error is None else self.noise.error
-        second = first if self.noise.second_error is None else self.noise.second_error
-        parts = (first, second) if self.complex else (first,)
-        return np.concatenate([self._per_reading("errors", part) for part in parts])
-
-    def _checked_gaps(self) -> Array:
-        gaps = self._per_reading("gaps", 1 if self.noise.gaps is None else self.noise.gaps).copy()
-        require((gaps >= 0) & (gaps % 1 == 0), gaps, "a gap must be a whole number from 0")
-        gaps[:1] = 0
-        return np.resize(gaps.astype(int), self.size)
-
-    def _default_priors(self, unit: str) -> dict[Parameter, Prior]:
-        noise, priors = self.noise, {}
-        if noise.error is not None:
-            if noise.rescale:
-                priors[Parameter("noise", "", 0)] = loguniform(1e-3, 1e3)
-        elif noise.relative:
-            priors[Parameter("noise", "", 0)] = loguniform(1e-4, 2)
-            if self.complex:
-                priors[Parameter("phase_noise", "rad", 0)] = loguniform(1e-5, 2)
-        else:
-            size = float(np.abs(self.observed).max()) or 1.0
-            priors[Parameter("noise", unit, 0)] = loguniform(1e-15 * size, 10 * size)
-        if noise.correlated:
-            priors[Parameter("noise_correlation", "", -1, 1)] = uniform(-0.5, 0.9999)
-        return priors
 
 
 def _log_peak(dof: float | None) -> float:

@@ -1,15 +1,28 @@
 """What the user states about the errors of a data set."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from rhofit._base.checks import InputError, positive
+from rhofit._base.checks import Array, InputError, finite, non_negative, positive
 
 _ERROR = re.compile(r"\s*([0-9.]+(?:e[-+]?[0-9]+)?)\s*(%|°|deg|mrad|rad|)\s*", re.IGNORECASE)
 _RADIANS = {"°": 0.017453292519943295, "deg": 0.017453292519943295, "mrad": 1e-3, "rad": 1.0}
+_CHECKS = {
+    **dict.fromkeys(("error", "second_error", "student_t", "bias_length"), positive),
+    **dict.fromkeys(("bias", "second_bias"), non_negative),
+    **dict.fromkeys(("along", "covariance"), finite),
+}
+_NEEDS = {
+    "along": ("correlated", "bias"),
+    "white": ("correlated",),
+    "second_bias": ("bias",),
+    "bias_length": ("bias",),
+}
+_EXCLUDES = {"covariance": ("error", "correlated"), "along": ("gaps",)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,11 +41,27 @@ class Noise:
         The errors only weigh the readings; their common factor, `noise`, is estimated.
     student_t
         Degrees of freedom of a Student-t distribution, which tolerates outliers. None: Gaussian.
+        The error is then its scale; the standard deviation is √(ν/(ν − 2)) times that.
     correlated
         Neighbouring readings follow an AR(1) process whose `noise_correlation` is estimated.
     gaps
         With `correlated`, the whole number of samples from the reading before, or 0 where an
         independent series starts. Default: one unbroken series.
+    along
+        Each reading's coordinate, in any order, for `correlated` or `bias`. The correlation then
+        falls exponentially with distance, and `noise_correlation` is that at the median spacing.
+    white
+        With `correlated`, an estimated `noise_white_share` of the variance is independent.
+    bias, second_bias
+        One standard deviation of an error that is smooth in `along`, on top of the scatter that
+        `error` describes. It is relative or absolute as that is, and is integrated out.
+    bias_length
+        The distance in `along` over which the bias changes. Default: half its range.
+    covariance
+        The full matrix, in place of `error`. For complex data, all first parts come first.
+    log_likelihood
+        Your own `f(observed, predicted)` for real data, in place of all the above. `predicted` has
+        one row a model, and `f` returns the log-density of each reading in the same shape.
     """
 
     error: ArrayLike | None = None
@@ -42,14 +71,34 @@ class Noise:
     student_t: float | None = None
     correlated: bool = False
     gaps: ArrayLike | None = None
+    along: ArrayLike | None = None
+    white: bool = False
+    bias: ArrayLike | None = None
+    second_bias: ArrayLike | None = None
+    bias_length: float | None = None
+    covariance: ArrayLike | None = None
+    log_likelihood: Callable[[Array, Array], ArrayLike] | None = None
 
     def __post_init__(self) -> None:
-        for name in ("error", "second_error", "student_t"):
+        for name, check in _CHECKS.items():
             if (value := getattr(self, name)) is not None:
-                checked = positive(name.replace("_", " "), value)
+                checked = check(name.replace("_", " "), value)
                 object.__setattr__(self, name, checked if checked.ndim else float(checked))
         if self.error is None and self.second_error is not None:
             raise InputError("a phase or imaginary error needs an amplitude or real error too")
+        given = {f.name for f in fields(self) if getattr(self, f.name) is not f.default}
+        for name, needed in _NEEDS.items():
+            if name in given and not given & set(needed):
+                raise InputError(f"a noise's `{name}` needs `{'` or `'.join(needed)}`")
+        excluded = {**_EXCLUDES, "log_likelihood": given - {"log_likelihood"}}
+        for name, others in excluded.items():
+            if name in given and (both := given & set(others)):
+                raise InputError(f"a noise takes `{name}` or `{min(both)}`, not both")
+
+    @property
+    def stated(self) -> bool:
+        """Whether the size of the scatter is given, though it may still be rescaled."""
+        return any(x is not None for x in (self.error, self.covariance, self.log_likelihood))
 
 
 def parse_error(error: Any) -> Noise:

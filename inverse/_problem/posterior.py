@@ -5,6 +5,8 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.problem import Problem
 
+_CONSTRAINT_DRAWS = 20_000
+
 
 class LogPosterior:
     """ln prior + `warmth` · ln L for a batch. Whatever cannot be computed gets −∞, never NaN."""
@@ -33,3 +35,13 @@ class LogPosterior:
         misfits = problem.misfits(z[:, : self._free])
         parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
         return np.asarray(sum(t.likelihood.total(e, levels[:, at]) for t, e, at in parts))
+
+
+def log_prior_mass(problem: Problem) -> tuple[float, float]:
+    """What to subtract from `LogPosterior` so that the prior integrates to one, and its error."""
+    mass = problem.space.log_prior_mass() + problem.noise_space.log_prior_mass()
+    if not problem.constrained:
+        return mass, 0.0
+    cube = np.random.default_rng(0).random((_CONSTRAINT_DRAWS, len(problem.space)))
+    admitted = max(int(problem.admits(problem.space.from_unit_cube(cube)).sum()), 1)
+    return mass + np.log(admitted / len(cube)), float(np.sqrt(1 / admitted - 1 / len(cube)))

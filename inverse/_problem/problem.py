@@ -64,6 +64,12 @@ class Problem:
         self.noise_columns = [slice(*ends[i : i + 2]) for i in range(len(self.terms))]
         self.size = sum(term.likelihood.size for term in self.terms)
         self.quantities, self._picks = self._quantities()
+        self.tie_limits = [
+            (name, limit, sign)
+            for name in self.space.ties
+            for limit, sign in ((self.parameters[name].lower, 1), (self.parameters[name].upper, -1))
+            if math.isfinite(limit)
+        ]
         with np.errstate(all="ignore"):
             self.constrained = self.margins(np.zeros((1, len(self.space)))).size > 0
 
@@ -95,10 +101,8 @@ class Problem:
             t.operator.margins(values[:, at])
             for t, at in zip(self.terms, self.columns, strict=True)
         ]
-        for name in self.space.ties:
-            tied, parameter = values[:, [self.space.names.index(name)]], self.parameters[name]
-            limits = ((parameter.lower, 1), (parameter.upper, -1))
-            margins += [sign * (tied - limit) for limit, sign in limits if math.isfinite(limit)]
+        for name, limit, sign in self.tie_limits:
+            margins.append(sign * (values[:, [self.space.names.index(name)]] - limit))
         return np.hstack(margins)
 
     def admits(self, u: Array) -> Array:

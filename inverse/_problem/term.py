@@ -11,6 +11,7 @@ from rhofit._base.checks import InputError, require_known
 from rhofit.forward._operator import Operator, Parameter
 from rhofit.inverse._problem.likelihood import Likelihood
 from rhofit.inverse._problem.noise import Noise, parse_error
+from rhofit.inverse._problem.own_likelihood import OwnLikelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,8 @@ class Term:
         name = self.name or str(data.name or "data")
         if not name.isidentifier():
             raise InputError(f"{name!r} cannot name a term: use letters, digits and underscores")
-        likelihood = Likelihood(noise, data.values, data.attrs.get("units", ""))
+        kind = Likelihood if noise.log_likelihood is None else OwnLikelihood
+        likelihood = kind(noise, data.values, data.attrs.get("units", ""))
         settled = {"data": data, "noise": noise, "name": name, "likelihood": likelihood}
         for attribute, value in settled.items():
             object.__setattr__(self, attribute, value)

@@ -1,7 +1,8 @@
 """What a user must know about a fit before trusting it, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtrc, fdtri, ndtri
@@ -10,7 +11,13 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._problem.term import Term
-from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
+from rhofit.inverse._results.resolution import (
+    LOWER_LIMIT,
+    RESOLVED,
+    UNRESOLVED,
+    UPPER_LIMIT,
+    defies,
+)
 from rhofit.inverse._results.text import rounded
 
 REJECTED = "The model is rejected"
@@ -48,7 +55,7 @@ def term_fits(problem: Problem, best: Array) -> list[TermFit]:
         problem.terms, problem.predict(best[None]), problem.noise_columns, strict=True
     ):
         likelihood = term.likelihood
-        residuals = likelihood.whiten(likelihood.misfit(predicted), levels[None, at])[0]
+        residuals = likelihood.residuals(likelihood.misfit(predicted), levels[None, at])[0]
         comparable = likelihood.comparable(predicted)[0]
         fits.append(TermFit(term, comparable, levels[at], residuals, share * likelihood.size))
     return fits
@@ -72,6 +79,10 @@ def misfit_warnings(fits: Sequence[TermFit]) -> list[str]:
     return [prefix.format(fit.term.name) + text for fit in fits for text in _misfit_findings(fit)]
 
 
+def is_rejected(warnings: Sequence[str]) -> bool:
+    return any(REJECTED in warning for warning in warnings)
+
+
 def _misfit_findings(fit: TermFit) -> Iterator[str]:
     noise, residuals = fit.term.noise, fit.residuals
     squares = float(residuals @ residuals)
@@ -88,13 +99,17 @@ def _misfit_findings(fit: TermFit) -> Iterator[str]:
         yield (
             f"{REJECTED}: the misfit is {np.sqrt(squares / fit.dof):.3g} times the "
             f"errors (χ² = {squares:.4g} on {fit.dof:.0f} degrees of freedom). Either the model "
-            "is wrong or the errors are larger (see --rescale-errors), and the intervals are too "
-            "narrow."
+            "is wrong or the errors are larger (see --rescale-errors). The intervals are too "
+            "narrow, so nothing is marked as resolved."
         )
         return
     scatter = float(np.sqrt(np.mean(fit.relative_misfit**2)))
-    if noise.relative and fit.term.likelihood.estimates_level and scatter > _LARGE_SCATTER:
-        yield f"The fit is poor: the readings scatter by {100 * scatter:.0f} % about the model."
+    if noise.relative and fit.term.likelihood.groups and scatter > _LARGE_SCATTER:
+        yield (
+            f"The fit is poor: the readings scatter by {100 * scatter:.0f} % about the model. "
+            "Look at the residuals. If a few readings stand out, check them or use --student-t 4. "
+            "If they follow a curve, try a richer model or wider priors, and check the units."
+        )
     lag_one = float(residuals[1:] @ residuals[:-1]) / max(float(residuals @ residuals), 1e-300)
     systematic = lag_one > max(0.2, -ndtri(_SIGNIFICANCE) / np.sqrt(len(residuals)))
     if systematic and squares > 0.25 * fit.dof:
@@ -113,10 +128,9 @@ def _misfit_findings(fit: TermFit) -> Iterator[str]:
         )
 
 
-def resolution_warnings(
-    problem: Problem, best: Array, statuses: Sequence[str], lower: Array, upper: Array
-) -> list[str]:
+def resolution_warnings(problem: Problem, best: Array, columns: Mapping[str, Any]) -> list[str]:
     space, warnings = problem.space, []
+    statuses, lower, upper = (columns[key] for key in ("status", "lower", "upper"))
     free = list(zip(problem.quantities, statuses[: len(space)], strict=False))
     if names := [quantity.name for quantity, status in free if status == UNRESOLVED]:
         warnings.append(f"The data do not resolve {', '.join(names)}.")
@@ -134,14 +148,28 @@ def resolution_warnings(
         if near and status != RESOLVED
     ]:
         warnings.append(f"The best fit sits on a bound of the prior of {', '.join(names)}.")
-    if problem.constrained and _touches_constraint(problem, best):
-        warnings.append("The best fit sits on a constraint between the parameters.")
-    return warnings
+    if names := [n for i, n in enumerate(space.free) if defies(space, i, lower[i], upper[i])]:
+        warnings.append(
+            f"The data contradict the prior of {', '.join(names)}, which holds the estimate back. "
+            "Check the data, or widen the prior."
+        )
+    return warnings + list(dict.fromkeys(_binding_constraints(problem, best)))
 
 
-def _touches_constraint(problem: Problem, best: Array) -> bool:
+def _binding_constraints(problem: Problem, best: Array) -> Iterator[str]:
+    """Each is named by the parameters that can break it."""
+    if not problem.constrained:
+        return
     nudges = _ON_BOUND * np.vstack([np.eye(len(best)), -np.eye(len(best))])
-    return bool((problem.margins(best + nudges) < 0).any())
+    broken = problem.margins(best + nudges).reshape(2, len(best), -1).min(axis=0) < 0
+    limits = problem.tie_limits
+    for i in np.flatnonzero(broken.any(axis=0)):
+        if (tie := i - broken.shape[1] + len(limits)) >= 0:
+            name, limit, _ = limits[tie]
+            yield f"The best fit sits on a constraint: the tied {name} is at {limit:g}."
+        else:
+            names = ", ".join(np.array(problem.space.free)[broken[:, i]])
+            yield f"The best fit sits on a constraint of the model on {names}."
 
 
 def mode_warnings(weights: Array) -> list[str]:

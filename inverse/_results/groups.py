@@ -85,7 +85,7 @@ def sampled_groups(
         leading, shape = ("chain", "draw"), (*z.shape[:2], -1)
         predictive[term.name] = _along(term, noisy.reshape(shape), leading, np.float32)
         pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, units="")
-        thinned = curve[np.linspace(0, len(curve) - 1, min(len(curve), 1000)).astype(int)]
+        thinned = curve[curve_rows(len(curve))]
         bands[term.name] = _along(term, thinned, ("curve",), np.float32)
     groups = {
         "posterior": draws_group(problem, z),
@@ -98,6 +98,11 @@ def sampled_groups(
         prior = np.hstack([problem.draw(_PRIOR_DRAWS, rng), noise])
         groups["prior"] = draws_group(problem, prior[None])
     return groups
+
+
+def curve_rows(draws: int) -> Array:
+    """Which of all the draws the `curves` belong to. Saved files rely on this."""
+    return np.linspace(0, draws - 1, min(draws, 1000)).astype(int)
 
 
 def statistics_group(z: Array, **columns: Array) -> xr.Dataset:

@@ -3,19 +3,21 @@
 import json
 import math
 import os
+import pkgutil
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import require_known
+from rhofit._base.checks import InputError, require_known
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results import arviz, storage
 from rhofit.inverse._results.resolution import RESOLVED
 from rhofit.inverse._results.text import describe
 
 Groups = dict[str, xr.Dataset]
+PREDICTOR = "rhofit._predict:predict"
 
 
 class Result:
@@ -57,6 +59,18 @@ class Result:
         return float(self._record["seconds"])
 
     @property
+    def log_evidence(self) -> tuple[float, float]:
+        """After MCMC, ln of the data's density under the model and its priors, and its error."""
+        if "log_evidence" not in self._record:
+            raise InputError("this result holds no evidence; fit again, by MCMC")
+        return self._record["log_evidence"], self._record["log_evidence_error"]
+
+    @property
+    def model_weights(self) -> dict[str, float]:
+        """The probability of each rival model; empty if there was only one."""
+        return dict(self._record.get("model_weights", {}))
+
+    @property
     def warnings(self) -> list[str]:
         """Reasons to distrust the result, or a part of it."""
         return list(self._record["warnings"])
@@ -86,10 +100,11 @@ class Result:
         """The separate solutions, heaviest first: `weight`, `delta_chi2` and `parameters`."""
         modes = self._groups["modes"]
         names = modes["parameter"].values.tolist()
-        columns = (modes[key].values.tolist() for key in ("weight", "delta_chi2", "value"))
+        columns = {str(key): x.values.tolist() for key, x in modes.items() if key != "value"}
         return [
-            {"weight": weight, "delta_chi2": rise, "parameters": dict(zip(names, x, strict=True))}
-            for weight, rise, x in zip(*columns, strict=True)
+            {key: column[i] for key, column in columns.items()}
+            | {"parameters": dict(zip(names, values, strict=True))}
+            for i, values in enumerate(modes["value"].values.tolist())
         ]
 
     def __getitem__(self, name: str) -> dict[str, Any]:
@@ -97,6 +112,18 @@ class Result:
         parameters = self.parameters
         require_known("parameter", [name], parameters)
         return parameters[name]
+
+    def predict(self, geometry: Any, *, term: str | None = None, **options: Any) -> xr.Dataset:
+        """The range of new readings: `lower`, `median` and `upper` hold 95 % of them.
+
+        `geometry` is a file or table of spacings, frequencies or times, and `options` are those of
+        `read`. The noise counts, and so does its correlation with the fitted readings. For complex
+        data the three are of the amplitude, beside `phase_lower`, `phase_median` and `phase_upper`
+        (rad). `term` chooses a data set of a joint fit.
+        """
+        # Only the built-in models can rebuild an operator, and this layer must not know them.
+        table: xr.Dataset = pkgutil.resolve_name(PREDICTOR)(self, geometry, term, options)
+        return table
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. An infinite number becomes ±1.7e308."""

@@ -29,6 +29,8 @@ class Shown(Protocol):
 
 def rounded(value: float, uncertainty: float = math.inf) -> str:
     """`value` down to the second digit of `uncertainty`, with at least two digits."""
+    if math.isnan(value):
+        return "—"
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
     digits = 3
@@ -64,7 +66,8 @@ def mode_rows(result: Shown) -> list[list[str]]:
     rows = [["mode", "weight", "Δχ²", *free]]
     for number, mode in enumerate(shown_modes(result), start=1):
         values = (rounded(mode["parameters"][name]) for name in free)
-        rows.append([str(number), f"{mode['weight']:.3f}", f"{mode['delta_chi2']:.1f}", *values])
+        label = f"{number} {mode.get('model', '')}".strip()
+        rows.append([label, f"{mode['weight']:.3f}", f"{mode['delta_chi2']:.1f}", *values])
     return rows
 
 

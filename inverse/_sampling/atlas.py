@@ -12,6 +12,7 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._sampling.mixture import Mixture
 
 _ABOVE_BEST = 25.0
@@ -69,7 +70,7 @@ class Atlas:
 
     def _shapes(self, z: Array) -> Array:
         """Covariance factors from the curvature at each z, cut short where the valley bends."""
-        problem, noise = self._problem, self._problem.noise_space
+        problem = self._problem
         u, w = np.hsplit(z, [self._size])
         cost, _, jacobians = self._frozen.linearise(u)
         axes = np.array([spread(j, problem.space, _WIDEST).factor for j in jacobians])
@@ -79,13 +80,9 @@ class Atlas:
         rise = np.where(np.isfinite(rise), rise - cost[:, None], np.inf).min(axis=0) - _REACH**2
         # Leaving a bent valley along its tangent costs as the fourth power of the distance.
         axes *= (_BEND / np.maximum(np.nan_to_num(rise, posinf=0), _BEND))[:, None, :] ** 0.25
-        factors = []
-        for of_model, levels, slopes in zip(axes, noise.values(w), noise.slopes(w), strict=True):
-            pairs = zip(problem.terms, problem.noise_columns, strict=True)
-            errors = np.concatenate([t.likelihood.estimate_errors(levels[at]) for t, at in pairs])
-            of_noise = np.diag(np.minimum(errors[noise.columns] / slopes, _WIDEST))
-            factors.append(block_diag(of_model, of_noise))
-        return np.array(factors)
+        # The noise's errors hardly differ from point to point, and can be costly.
+        of_noise = np.diag(np.minimum(noise_errors(problem, w[0]), _WIDEST))
+        return np.array([block_diag(of_model, of_noise) for of_model in axes])
 
     def _tethered(self, starts: Array, anchors: Array, stiffness: Array, steps: int) -> Array:
         """The ends that fit well enough to matter, best first."""

@@ -83,6 +83,7 @@ class Ensembles:
                 (0.01, self._prior),
             ]
         )
+        self.proposals = [proposal] * CHAINS
         moves = [(MixtureMove(proposal), 1 - _DE_SHARE), (StackedDEMove(CHAINS), _DE_SHARE)]
         sampler = emcee.EnsembleSampler(*self._z.shape, self._target, moves=moves, vectorize=True)
         # emcee ignores a seed or a generator here; only the state tuple takes effect.

@@ -1,5 +1,6 @@
 """A mixture of Student-t distributions, fitted to draws and used to propose new ones."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -70,6 +71,18 @@ class Mixture:
 
     def log_density(self, x: Array) -> Array:
         return self.shares(self.distances(x))[0]
+
+    @property
+    def log_constant(self) -> float:
+        """What `log_density` lacks of a normalised density."""
+        size: int = self.means.shape[1]
+        gammas = math.lgamma((DOF + size) / 2) - math.lgamma(DOF / 2)
+        return gammas + DOF / 2 * math.log(DOF) - size / 2 * math.log(math.pi)
+
+    def draw(self, count: int, random: np.random.RandomState) -> Array:
+        components = random.choice(len(self), count, p=self.weights)
+        spreads = np.sqrt(DOF / random.chisquare(DOF, count))
+        return np.asarray(self.means[components] + self.scatter(components, spreads, random))
 
     def scatter(self, components: Array, spreads: Array, random: np.random.RandomState) -> Array:
         """Gaussian offsets shaped like the given components, times `spreads`."""

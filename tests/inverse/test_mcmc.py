@@ -5,19 +5,10 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 from scipy import stats
+from targets import draws, problem
 
 import rhofit
-from rhofit import FunctionOperator, Problem, Term
 from rhofit.inverse._sampling import moves
-
-
-def problem(function, data, error, **priors):
-    operator = FunctionOperator(function, np.arange(len(data)), vectorized=True)
-    return Problem(Term(operator, data, error), priors=priors)
-
-
-def draws(result, *names):
-    return np.array([result.tree["posterior"][name].values.ravel() for name in names])
 
 
 def parabola():

@@ -9,7 +9,7 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, number_list, whole_number
 from rhofit._models.ac import options as ac_options
-from rhofit._models.base import Fit, Model, Options, labelled, noted, readings
+from rhofit._models.base import Fit, Model, Options, Saved, labelled, noted, readings
 from rhofit._models.sounding import layered
 from rhofit._models.sounding.model import MODEL as DC
 from rhofit.forward._ac.half_space import HalfSpace
@@ -17,6 +17,7 @@ from rhofit.forward._ac.operator import AcSounding
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import loguniform, uniform
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ class AcSoundingModel(Model):
         """Say so if the result leans on a cable offset that was taken as exact."""
         (term,), options, best = fit.problem.terms, fit.options, fit.best
         offset, ab_offset = options["cable_offset"], ac_options.coupling_of(options)["ab_offset"]
-        if offset is None:
+        if offset is None or "cable_offset" in fit.estimates.parameters:
             return Findings()
         values = np.array([[best[parameter.name] for parameter in term.operator.parameters]])
 
@@ -161,10 +162,22 @@ class AcSoundingModel(Model):
         if ab_offset == offset and (whole := change(1.1 * offset)) >= _NOTABLE_CHANGE:
             notes.append(
                 "Moving A and B with the cable, 10 % farther from MN, would change a reading by "
-                f"{100 * whole:.1f} %. Their offset cannot be fitted; to see its effect, fit again "
-                "with another."
+                f"{100 * whole:.1f} %. To allow for that, add --tolerance cable_offset=10%."
             )
         return Findings(notes=notes)
+
+    def axis(self, data: xr.Dataset) -> Axis:
+        return layered.axis_of(data)
+
+    def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+        fitted = np.unique(saved.geometry["frequency"])
+        if "frequency" not in geometry and saved.options["frequency"] is None and len(fitted) == 1:
+            geometry = geometry.assign(
+                frequency=("reading", np.repeat(fitted, geometry.sizes["reading"]))
+            )
+        options = {**saved.options, **({"frequency": None} if "frequency" in geometry else {})}
+        layout = layered.with_fitted_segments(self.prepare(geometry, options), saved.geometry)
+        return layout, self.operator(layout, saved.options)
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._models.ac.figure import ac_sounding_figure

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array
+from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, number, number_list, positive_number
-from rhofit._models.base import Fit, Model, Options, labelled, readings
+from rhofit._models.base import Fit, Model, Options, Saved, labelled, readings
 from rhofit._models.loop.noise import noise_priors, trace_noise
 from rhofit._models.loop.options import (
     LOOP_OPTIONS,
@@ -19,10 +19,11 @@ from rhofit._models.loop.options import (
 from rhofit._models.loop.records import Record, laid_out, prepared, records_of
 from rhofit._models.loop.review import rho_findings, trace_warnings
 from rhofit._models.loop.starts import ringdown_operator, ringdown_starts
-from rhofit.forward._loop.operators import EARLIEST
+from rhofit.forward._loop.operators import EARLIEST, LoopRingdown
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import uniform
 
 if TYPE_CHECKING:
@@ -105,6 +106,28 @@ class LoopModel(Model):
         table = geometry[["time"]].assign(readings(current=(predicted, "A")))
         several = geometry["trace"].values.max() > 1
         return table.assign(geometry[["trace", "position"]]) if several else table
+
+    def axis(self, data: xr.Dataset) -> Axis:
+        return Axis(data["time"].values, data["trace"].values)
+
+    def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+        """New samples of the fitted traces, each on its own clock."""
+        fitted, loop = saved.geometry, loop_of(saved.options)
+        first = np.unique(fitted["trace"], return_index=True)[1]
+        count = len(np.unique(geometry["trace"])) if "trace" in geometry else 1
+        if count > len(first):
+            raise InputError(f"the geometry has {count} traces, but the fit had only {len(first)}")
+        position = None if "position" in geometry else fitted["position"].values[first[:count]]
+        layout = laid_out(geometry, {**saved.options, "position": position})
+        starts = [saved.draws["t0"] + saved.draws.get(f"delay{k + 1}", 0) for k in range(count)]
+        return layout, LoopRingdown(
+            loop,
+            layout["time"].values,
+            position=layout["position"].values,
+            trace=layout["trace"].values,
+            bandwidth=saved.options["bandwidth"],
+            earliest=np.min(starts, axis=1) + EARLIEST * loop.typical_period,
+        )
 
     def review(self, fit: Fit) -> Findings:
         return Findings(trace_warnings(fit.estimates, fit.problem)) + rho_findings(fit)

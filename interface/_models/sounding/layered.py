@@ -9,6 +9,7 @@ from rhofit._base.checks import Array
 from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import noted
 from rhofit.forward._sounding.arrays import Electrodes
+from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import lognormal, loguniform
 
 LAYERS = Option("layers", count_or_auto, "Number of layers, or auto.", "auto")
@@ -38,6 +39,28 @@ def spacing_of(data: Any) -> Array:
             return np.asarray(data[name])
     distances = Electrodes(*(np.asarray(data[name]) for name in "abmn")).distances
     return np.asarray(np.nanmean(np.where(np.isinf(distances), np.nan, distances), axis=1))
+
+
+def axis_of(data: xr.Dataset) -> Axis:
+    return Axis(np.log(spacing_of(data)))
+
+
+def with_fitted_segments(new: xr.Dataset, fitted: xr.Dataset) -> xr.Dataset:
+    """`new` with the segments of a fit. Another MN is a segment of its own, with an unknown shift.
+
+    Without MN, a reading belongs to the last segment that starts at or before its spacing.
+    """
+    if "segment" not in fitted:
+        return new.drop_vars("segment", errors="ignore")
+    segment, spacing = fitted["segment"].values.astype(int), spacing_of(fitted)
+    if "mn2" not in fitted or "mn2" not in new:
+        starts = [spacing[segment == number].min() for number in range(1, segment.max() + 1)]
+        return new.assign(segment=("reading", np.searchsorted(starts, spacing_of(new), "right")))
+    same = np.isclose(new["mn2"].values[:, None], fitted["mn2"].values, rtol=1e-3)
+    others = np.unique(new["mn2"].values[~same.any(axis=1)], return_inverse=True)[1]
+    numbers = segment[same.argmax(axis=1)]
+    numbers[~same.any(axis=1)] = segment.max() + 1 + others
+    return new.assign(segment=("reading", numbers))
 
 
 def announce_ideal_array(data: xr.Dataset) -> xr.Dataset:

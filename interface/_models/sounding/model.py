@@ -7,12 +7,13 @@ import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._base.options import Option, positive_number
-from rhofit._models.base import Model, Options, labelled, noted, readings
+from rhofit._models.base import Model, Options, Saved, labelled, noted, readings
 from rhofit._models.sounding import layered
 from rhofit.forward._operator import Operator
 from rhofit.forward._sounding.operator import Sounding
 from rhofit.inverse._problem.context import Effort
 from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import loguniform
 
 if TYPE_CHECKING:
@@ -78,6 +79,13 @@ class SoundingModel(Model):
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
         kept = geometry[[name for name in layered.GEOMETRY if name in geometry]]
         return kept.assign(readings(rhoa=(predicted, "Ω·m")))
+
+    def axis(self, data: xr.Dataset) -> Axis:
+        return layered.axis_of(data)
+
+    def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+        layout = layered.with_fitted_segments(self.prepare(geometry, saved.options), saved.geometry)
+        return layout, self.operator(layout, saved.options)
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._models.sounding.figure import sounding_figure

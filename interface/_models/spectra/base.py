@@ -9,6 +9,7 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Model, Options, labelled, noted, readings
 from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._results.forecast import Axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +74,9 @@ class SpectralModel(Model):
         unit = self.unit(geometry)
         parts = readings(real=(predicted.real, unit), imag=(predicted.imag, unit))
         return geometry[["frequency"]].assign(parts)
+
+    def axis(self, data: xr.Dataset) -> Axis:
+        return Axis(np.log(data["frequency"].values))
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._models.spectra.figure import spectrum_figure

@@ -1,0 +1,71 @@
+"""From what a method found to a result: statuses, warnings, and the problem's own checks."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit._base.numerics import numerics
+from rhofit.inverse._problem.context import Estimates, Findings
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results import findings
+from rhofit.inverse._results.groups import summary_group
+from rhofit.inverse._results.record import record
+from rhofit.inverse._results.resolution import RESOLVED, UNRESOLVED
+from rhofit.inverse._results.result import Groups, Result, amended
+
+
+@dataclass(frozen=True)
+class Solution:
+    problem: Problem
+    best: Array
+    """In working coordinates."""
+    fits: Sequence[findings.TermFit]
+    columns: Mapping[str, Any]
+    """Of the summary, each in the order of `groups.reported`."""
+    modes: xr.Dataset
+    entries: Mapping[str, Any]
+    """Of the record: `method`, `converged` and whatever else the method has to say."""
+    run: Mapping[str, Any]
+    """The method's settings."""
+    rest: Callable[[], Groups]
+    """Builds the groups of draws."""
+    warnings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    draws: Array = field(default_factory=lambda: np.empty(0))
+    """After MCMC, (quantity, chain, draw)."""
+
+
+def concluded(solution: Solution, began: float) -> Result:
+    with numerics():
+        result = _judged(solution)
+    rivals = solution.entries.get("rivals", {})
+    estimates = Estimates(result.parameters, result.modes, solution.run["seed"], rivals)
+    problem = solution.problem
+    found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
+    return timed(amended(result, Findings(notes=solution.notes) + found), began)
+
+
+def timed(result: Result, began: float) -> Result:
+    return amended(result, Findings(entries={"seconds": perf_counter() - began}))
+
+
+def _judged(solution: Solution) -> Result:
+    problem, columns = solution.problem, dict(solution.columns)
+    misfit = findings.misfit_warnings(solution.fits)
+    warnings = [
+        *problem.context.warnings,
+        *misfit,
+        *solution.warnings,
+        *findings.resolution_warnings(problem, solution.best, columns),
+        *findings.mode_warnings(solution.modes["weight"].values),
+    ]
+    if findings.is_rejected(misfit):
+        columns["status"] = [UNRESOLVED if s == RESOLVED else s for s in columns["status"]]
+    entries = record(problem, solution.best, solution.fits, warnings, solution.run)
+    groups = {"summary": summary_group(problem, columns), "modes": solution.modes}
+    return Result(groups, {**solution.entries, **entries}, solution.rest)

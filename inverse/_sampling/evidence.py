@@ -1,0 +1,51 @@
+"""The evidence, by Meng and Wong's bridge sampling between the posterior and the proposal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from rhofit._base.checks import Array
+from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._sampling.mixture import Mixture
+
+_DRAWS = 1024
+_ITERATIONS = 30
+
+
+def log_evidence(
+    problem: Problem,
+    proposals: Sequence[Mixture],
+    z: Array,
+    log_prob: Array,
+    rng: np.random.Generator,
+) -> tuple[float, float]:
+    """ln of the evidence and its standard error, from each chain's draws and its own proposal.
+
+    The error is the larger of the theoretical one and the scatter between the chains.
+    """
+    target, random = LogPosterior(problem), np.random.RandomState(rng.integers(2**32))
+    estimates, variances = [], []
+    for proposal, draws, density in zip(proposals, z, log_prob, strict=True):
+        rows, fresh = rng.permutation(len(draws))[:_DRAWS], proposal.draw(_DRAWS, random)
+        estimate, variance = _bridge(
+            density[rows] - proposal.log_density(draws[rows]),
+            target(fresh) - proposal.log_density(fresh),
+        )
+        estimates.append(estimate - proposal.log_constant)
+        variances.append(variance)
+    mass, mass_error = log_prior_mass(problem)
+    variance = max(np.mean(variances), np.var(estimates, ddof=1)) / len(estimates)
+    return float(np.mean(estimates) - mass), float(np.sqrt(variance + mass_error**2))
+
+
+def _bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
+    """The estimate and its variance, from ln(posterior/proposal) at draws of each."""
+    estimate = float(np.median(at_posterior))
+    for _ in range(_ITERATIONS):
+        forward, backward = expit(at_proposal - estimate) + 1e-300, expit(estimate - at_posterior)
+        estimate += float(np.log(forward.mean() / backward.mean()))
+    # The posterior's draws are not quite independent, so they count half.
+    shares = ((forward, 1), (backward, 2))
+    return estimate, float(sum(k * x.var() / x.mean() ** 2 / len(x) for x, k in shares))
