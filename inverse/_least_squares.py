@@ -73,7 +73,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
     sd = np.linalg.norm(factor, axis=1)
     critical = float(stdtrit(objective.dof, 0.975) if len(problem.noise_space) else ndtri(0.975))
     if intervals == "profile":
-        ends = profile(objective, optimum.ends.u, sd, critical)
+        ends = profile(objective, optimum.ends.u, sd, critical, generator(seed, stream=2))
     else:
         ends = _linear(problem, optimum, centre, critical * sd, critical)
     if not problem.space.proper.all():

@@ -23,7 +23,7 @@ from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
-_DRAWS = 16_384
+_DRAWS = 8192
 _FEWEST_DRAWS = 4096
 _STORED_NUMBERS = 2_000_000
 
@@ -75,7 +75,7 @@ class Sampler:
             ensembles.warm_up()
             draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
         modes, weights = weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size), rng)
-        evidence, error = log_evidence(problem, ensembles.proposals, draws.z, draws.log_prob, rng)
+        evidence, error = log_evidence(problem, ensembles.frozen, draws.z, draws.log_prob, rng)
         fits = term_fits(problem, modes.u[0])
         warning = (
             f"MCMC did not converge within its budget of {budget:,} forward runs: "

@@ -32,10 +32,11 @@ def spread(jacobian: Array, space: ParameterSpace, widest: float = 1.0) -> Sprea
     """The covariance (JᵀJ)⁻¹ of whitened residuals.
 
     Where the data constrain a direction less than the prior does, it gets `widest` prior widths.
+    With proper priors, `jacobian` may be a stack.
     """
     if not space.proper.all():
         return bare_spread(jacobian)
-    return _floored(jacobian, np.ones(jacobian.shape[1]), 1 / widest)
+    return _floored(jacobian, np.ones(jacobian.shape[-1]), 1 / widest)
 
 
 def bare_spread(jacobian: Array) -> Spread:
@@ -45,7 +46,9 @@ def bare_spread(jacobian: Array) -> Spread:
 
 
 def _floored(jacobian: Array, norms: Array, floor: float) -> Spread:
-    padding = np.zeros((max(len(norms) - len(jacobian), 0), len(norms)))
-    padded = np.vstack([np.nan_to_num(jacobian / norms), padding])
+    padding = [(0, 0)] * jacobian.ndim
+    padding[-2] = (0, max(len(norms) - jacobian.shape[-2], 0))
+    padded = np.pad(np.nan_to_num(jacobian / norms), padding)
     _, singular, directions = np.linalg.svd(padded, full_matrices=False)
-    return Spread(directions.T / np.maximum(singular, floor) / norms[:, None], singular < floor)
+    factor = directions.mT / np.maximum(singular, floor)[..., None, :] / norms[:, None]
+    return Spread(factor, singular < floor)

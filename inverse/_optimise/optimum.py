@@ -28,6 +28,8 @@ class Optimum:
     modes: Ends
     """The best of them in each basin."""
     reached: bool
+    guessed: Ends
+    """Where the starting guesses ended, in their own order."""
 
     @property
     def best(self) -> Array:
@@ -67,7 +69,7 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     if not len(problem.space):
         raise InputError("every parameter is fixed or tied, so there is nothing to fit")
     objective = Objective(problem)
-    ends = search(objective, rng)
+    ends, guessed = search(objective, rng)
     labels = group_minima(objective, ends)
     leaders = np.unique(labels[labels >= 0])
     u, cost = ends.u[leaders], ends.cost[leaders]
@@ -76,4 +78,4 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     for i in np.flatnonzero(cost <= cost[0] + _RIVAL)[:_MOST_REFINED]:
         u[i], cost[i], reached[i] = refine(objective, u[i], searched=searched)
     every = Ends.sorted(np.vstack([u, ends.u]), np.append(cost, ends.cost))
-    return Optimum(objective, every, Ends.sorted(u, cost), bool(reached[np.argmin(cost)]))
+    return Optimum(objective, every, Ends.sorted(u, cost), bool(reached[np.argmin(cost)]), guessed)

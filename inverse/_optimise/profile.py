@@ -1,7 +1,8 @@
 """Profile intervals: how far each quantity can move while the others follow.
 
 Every quantity, derived ones included, is pushed both ways at once in one batch. A push is a
-penalty that draws the quantity to a target while Levenberg–Marquardt refits the rest.
+penalty that draws the quantity to a target while Levenberg–Marquardt refits the rest. That follows
+one valley, so the ends are then challenged from other starts.
 """
 
 from typing import NamedTuple
@@ -9,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit.inverse._optimise.branches import beyond_the_ends
 from rhofit.inverse._optimise.descent import descend_until
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import Gauges
 
 _ROUNDS = 24
+_CHALLENGES = 3
 _ITERATIONS = 4
 _RETRIES = 3
 _GROWTH = 3.0
@@ -31,14 +34,32 @@ class Profile(NamedTuple):
     """Acceptable models at or near those ends, in working coordinates."""
 
 
-def profile(objective: Objective, known: Array, sd: Array, critical: float) -> Profile:
+def profile(
+    objective: Objective, known: Array, sd: Array, critical: float, rng: np.random.Generator
+) -> Profile:
     """The range of each quantity over which the cost rises by less than `critical`².
 
     `known` holds minima, the best first; `sd` is each quantity's linearised error.
     """
-    fronts = _Fronts(objective, known, sd, critical)
-    # Without priors no wall ends a long valley, so it is followed for longer.
-    for _ in range(_ROUNDS if objective.space.proper.all() else 8 * _ROUNDS):
+    if not objective.space.proper.all():
+        # Without priors no wall ends a long valley, so it is followed for longer.
+        return _followed(_Fronts(objective, known, sd, critical), 8 * _ROUNDS)
+    limit = objective.cost(known[:1])[0] + critical**2
+    ends = _followed(_Fronts(objective, known, sd, critical), _ROUNDS)
+    for _ in range(_CHALLENGES):
+        found = beyond_the_ends(objective, ends.lower, ends.upper, known, ends.models, limit, rng)
+        if not len(found):
+            break
+        again = _followed(
+            _Fronts(objective, np.vstack([known, ends.models, found]), sd, critical), _ROUNDS
+        )
+        lower, upper = np.minimum(ends.lower, again.lower), np.maximum(ends.upper, again.upper)
+        ends = Profile(lower, upper, again.models)
+    return ends
+
+
+def _followed(fronts: "_Fronts", rounds: int) -> Profile:
+    for _ in range(rounds):
         if not fronts.push():
             break
     return fronts.ends()

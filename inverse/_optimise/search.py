@@ -1,5 +1,6 @@
 """The global search: screen the prior, descend from the best, and keep the distinct minima."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,22 +33,40 @@ class Ends(NamedTuple):
         return cls(u[order], cost[order])
 
 
-def search(objective: Objective, rng: np.random.Generator) -> Ends:
+def search(objective: Objective, rng: np.random.Generator) -> tuple[Ends, Ends]:
+    """Where all descents end, and where those from the starting guesses do."""
     problem = objective.problem
     if problem.space.proper.all():
-        effort = problem.context.effort
-        pool = problem.draw(effort.screened, rng)
-        best = _promising(pool, objective.cost(pool), effort.descents)
-        u, cost = descend(objective, np.vstack([best, _guesses(problem, rng)]), _ITERATIONS, 0.01)
+        drawn = _screened(objective, rng)
+        u, cost = descend(objective, np.vstack([drawn, guesses(problem, rng)]), _ITERATIONS, 0.01)
     else:
-        u = _user_start(problem)[None]
+        drawn, u = np.empty(0), _user_start(problem)[None]
         cost = objective.cost(u)
     if not np.isfinite(cost).any():
         raise InputError(
             "no model that was tried gives a finite misfit; check the priors, the fixed and "
             "starting values, and that relative errors are not used on a model that changes sign"
         )
-    return Ends.sorted(u, cost)
+    return Ends.sorted(u, cost), Ends(u[len(drawn) :], cost[len(drawn) :])
+
+
+def search_again(
+    objective: Objective, guessed: Ends, streams: Sequence[np.random.Generator]
+) -> list[Ends]:
+    """One more search for each stream, from its own draws. The guesses would end as before."""
+    starts = [_screened(objective, rng) for rng in streams]
+    u, cost = descend(objective, np.vstack(starts), _ITERATIONS, 0.05)
+    cuts = np.cumsum([len(own) for own in starts])[:-1]
+    return [
+        Ends.sorted(np.vstack([own, guessed.u]), np.append(costs, guessed.cost))
+        for own, costs in zip(np.split(u, cuts), np.split(cost, cuts), strict=True)
+    ]
+
+
+def distinct_minima(objective: Objective, ends: Ends) -> Array:
+    """The best end of each basin, by the cheap test of `group_minima` alone."""
+    labels = _duplicates(objective, ends)
+    return np.asarray(ends.u[np.unique(labels[labels >= 0])[:_MOST_MINIMA]])
 
 
 def group_minima(objective: Objective, ends: Ends) -> Array:
@@ -67,6 +86,12 @@ def group_minima(objective: Objective, ends: Ends) -> Array:
         waiting = others[~joined]
     labels[np.isin(labels, waiting)] = -1
     return labels
+
+
+def _screened(objective: Objective, rng: np.random.Generator) -> Array:
+    effort = objective.problem.context.effort
+    pool = objective.problem.draw(effort.screened, rng)
+    return _promising(pool, objective.cost(pool), effort.descents)
 
 
 def _promising(pool: Array, cost: Array, count: int) -> Array:
@@ -113,7 +138,7 @@ def _passes(objective: Objective, origin: Array, targets: Array) -> Array:
     return np.asarray(cost.reshape(len(targets), -1).max(axis=1))
 
 
-def _guesses(problem: Problem, rng: np.random.Generator) -> Array:
+def guesses(problem: Problem, rng: np.random.Generator) -> Array:
     """The model's and the user's starting models; what they leave open is drawn from the prior."""
     space = problem.space
     blocks = [np.empty((0, len(space)))]

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.special import ndtri
+from scipy.special import chdtri, ndtri
 
 from rhofit._base.checks import Array
 
+_SCATTER_SIGNIFICANCE = 0.05
 GROUPS = (
     "posterior",
     "prior",
@@ -74,8 +75,21 @@ def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
         rhat[varying] = np.maximum(*(stats.rhat(z, method="split") for z in (scores, folded)))
         bulk[varying] = stats.ess(scores, method="mean")
         below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
-        tail[varying] = np.minimum(*(stats.ess(indicator, method="mean") for indicator in below))
+        tail[varying] = np.minimum(*map(_indicator_ess, below))
     return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk), np.nan_to_num(tail)
+
+
+def _indicator_ess(indicator: Array) -> Array:
+    """ArviZ's, or what the scatter between the chains implies where that is significantly less.
+
+    A chain that has a little too much or too little of a tail shifts every autocorrelation by less
+    than its noise, so ArviZ's sum of them stops before it counts.
+    """
+    within, shares = statistics().ess(indicator, method="mean"), indicator.mean(axis=2)
+    chains = shares.shape[1]
+    between = chains * indicator.var(axis=(1, 2)) / (shares.var(axis=1, ddof=1) + 1e-300)
+    by_chance = chdtri(chains - 1, _SCATTER_SIGNIFICANCE) / (chains - 1)
+    return np.asarray(np.where(within > by_chance * between, between, within))
 
 
 def _normal_scores(draws: Array) -> Array:

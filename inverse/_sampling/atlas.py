@@ -5,60 +5,105 @@ that is tethered to a far point lands in that valley at once, and a proposal com
 lets walkers jump to it.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import block_diag
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.descent import descend
-from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._optimise.objective import Objective
+from rhofit.inverse._optimise.search import Ends, distinct_minima
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._sampling.mixture import Mixture
 
 _ABOVE_BEST = 25.0
 _WIDEST = 0.3
-_COMPONENTS, _COMPONENTS_PER_PARAMETER = 32, 6
-_PROBES, _PROBES_PER_PARAMETER = 80, 14
-_SCOUTS, _SCOUTS_PER_PARAMETER = 48, 6
+# Per prior width. A stiff tether holds a descent on a broad shelf above the valley's floor.
+_STIFFNESS = (1.0, 8.0)
+_COMPONENTS, _COMPONENTS_PER_PARAMETER = 20, 3
+_PROBES, _PROBES_PER_PARAMETER = 40, 5
+_SCOUTS, _SCOUTS_PER_PARAMETER = 24, 3
 # The squared Mahalanobis distance within which a component covers a point.
 _COVERED = 4.0
 # Curvature is checked this many standard deviations out, and this much extra cost is let pass.
 _REACH, _BEND = 1.5, 3.0
 
 
-class Atlas:
-    def __init__(self, optimum: Optimum, rng: np.random.Generator) -> None:
-        self._optimum, self._rng = optimum, rng
-        self._problem = optimum.objective.problem
-        self._frozen = optimum.objective.held_at(optimum.best)
-        self._size = len(self._problem.space)
+class Probes(NamedTuple):
+    """Descents from `starts`, each on a spring to its anchor."""
 
-    def chart(self) -> Mixture:
-        """From descents that are tethered to draws from the prior."""
-        modes, ends = self._optimum.modes.u, self._optimum.ends.u
+    starts: Array
+    anchors: Array
+    stiffness: Array
+
+
+def land(objective: Objective, requests: Sequence[Probes], steps: int) -> list[Ends]:
+    """Where each request's descents end. They run in one batch, but do not see one another."""
+    starts, anchors, stiffness = (np.vstack(parts) for parts in zip(*requests, strict=True))
+
+    def tether(u: Array, rows: Array) -> tuple[Array, Array]:
+        slopes = stiffness[rows, :, None] * np.eye(u.shape[1])
+        return stiffness[rows] * (u - anchors[rows]), slopes
+
+    u, cost = descend(objective, starts, steps, 0.05, tether)
+    cuts = np.cumsum([len(request.starts) for request in requests])[:-1]
+    return [Ends(*own) for own in zip(np.split(u, cuts), np.split(cost, cuts), strict=True)]
+
+
+class Atlas:
+    """What one search, whose descents stopped at `ends`, leads to."""
+
+    def __init__(self, objective: Objective, ends: Ends, rng: np.random.Generator) -> None:
+        self._objective, self._ends, self._rng = objective, ends, rng
+        self._problem = objective.problem
+        self._frozen = objective.held_at(ends.u[0])
+        self._size = len(self._problem.space)
+        # These hardly differ from point to point, and can be costly.
+        levels = self._with_noise(ends.u[:1])[0, self._size :]
+        self._noise_errors = np.minimum(noise_errors(self._problem, levels), _WIDEST)
+
+    def survey(self) -> Probes:
+        """Descents that are tethered to draws from the prior."""
         anchors = self._problem.draw(max(_PROBES_PER_PARAMETER * self._size, _PROBES), self._rng)
-        starts = np.resize(_spread_out(ends), anchors.shape)
+        starts = np.resize(_spread_out(self._ends.u), anchors.shape)
         starts[::3] = anchors[::3]
-        stiffness = self._rng.uniform(0.7, 2.5, (len(anchors), 1)) * np.ones(self._size)
-        u = np.vstack([modes, self._tethered(starts, anchors, stiffness, 14)])
+        stiffness = np.geomspace(*_STIFFNESS, len(anchors))[:, None] * np.ones(self._size)
+        return Probes(starts, anchors, stiffness)
+
+    def chart(self, surveyed: Ends) -> Mixture:
+        modes = self._with_noise(distinct_minima(self._objective, self._ends))
         most = len(modes) + max(_COMPONENTS_PER_PARAMETER * self._size, _COMPONENTS)
-        cover = self.cover(self._with_noise(u), most, first=len(modes))
-        cost = self._optimum.objective.cost(cover.means[:, : self._size])
+        cover = self.cover(np.vstack([modes, self.floor(surveyed)]), most, first=len(modes))
+        cost = self._objective.cost(cover.means[:, : self._size])
         log_mass = np.linalg.slogdet(cover.factors)[1] - 0.5 * cost
         weights = np.exp(0.5 * np.maximum(log_mass - log_mass.max(), -14))
         return Mixture(weights, cover.means, cover.factors)
 
-    def scout(self, walkers: Array) -> Array:
-        """Points on the valley floors: beyond the outermost walkers, and between any two."""
+    def scouts(self, walkers: Array) -> Probes:
+        """Descents to the valley floors beyond the outermost walkers, and between any two.
+
+        Between them, the anchor lies on the straight line or takes some coordinates from each.
+        """
         u, rng = walkers[:, : self._size], self._rng
         centre, sd = u.mean(axis=0), u.std(axis=0) + 1e-12
-        count = max(_SCOUTS_PER_PARAMETER * self._size, _SCOUTS) // 2
-        outer = np.resize(u[np.append(u.argmin(axis=0), u.argmax(axis=0))], (count, self._size))
+        count = max(_SCOUTS_PER_PARAMETER * self._size, _SCOUTS) // 3
+        extremes = rng.permutation(np.append(u.argmin(axis=0), u.argmax(axis=0)))
+        outer = np.resize(u[extremes], (count, self._size))
         beyond = centre + (outer - centre) * rng.uniform(1.0, 3.0, (count, 1))
-        inner, partner = u[rng.integers(len(u), size=(2, count))]
-        between = inner + (partner - inner) * rng.uniform(0.1, 0.5, (count, 1))
-        starts, anchors = np.vstack([outer, inner]), np.vstack([beyond, between])
-        return self._with_noise(self._tethered(starts, anchors, 0 * starts + 2 / sd, 7))
+        # Lonely walkers are chosen more often, since they mark the parts that are least known.
+        loneliness = (((u - centre) / sd) ** 2).sum(axis=1) ** 2 + 1e-300
+        inner = u[rng.choice(len(u), 2 * count, p=loneliness / loneliness.sum())]
+        shares = [rng.uniform(0.1, 0.7, (count, 1)) + 0 * sd, rng.random((count, self._size)) < 0.5]
+        between = inner + (u[rng.integers(len(u), size=2 * count)] - inner) * np.vstack(shares)
+        starts = np.vstack([outer, inner])
+        return Probes(starts, np.vstack([beyond, between]), 0 * starts + 2 / sd)
+
+    def floor(self, landed: Ends) -> Array:
+        """The ends that fit well enough to matter, best first, with their noise levels."""
+        count = np.sum(landed.cost < self._ends.cost[0] + _ABOVE_BEST)
+        return self._with_noise(landed.u[np.argsort(landed.cost)][:count])
 
     def cover(self, z: Array, most: int, first: int = 1) -> Mixture:
         """Equal components at the `first` points, then at the least covered, until all are."""
@@ -70,35 +115,26 @@ class Atlas:
 
     def _shapes(self, z: Array) -> Array:
         """Covariance factors from the curvature at each z, cut short where the valley bends."""
-        problem = self._problem
-        u, w = np.hsplit(z, [self._size])
+        u = z[:, : self._size]
         cost, _, jacobians = self._frozen.linearise(u)
-        axes = np.array([spread(j, problem.space, _WIDEST).factor for j in jacobians])
+        axes = spread(jacobians, self._problem.space, _WIDEST).factor
         steps = _REACH * axes.transpose(0, 2, 1)
         tips = np.stack([u[:, None] + steps, u[:, None] - steps])
         rise = self._frozen.cost(tips.reshape(-1, self._size)).reshape(tips.shape[:3])
         rise = np.where(np.isfinite(rise), rise - cost[:, None], np.inf).min(axis=0) - _REACH**2
         # Leaving a bent valley along its tangent costs as the fourth power of the distance.
         axes *= (_BEND / np.maximum(np.nan_to_num(rise, posinf=0), _BEND))[:, None, :] ** 0.25
-        # The noise's errors hardly differ from point to point, and can be costly.
-        of_noise = np.diag(np.minimum(noise_errors(problem, w[0]), _WIDEST))
-        return np.array([block_diag(of_model, of_noise) for of_model in axes])
-
-    def _tethered(self, starts: Array, anchors: Array, stiffness: Array, steps: int) -> Array:
-        """The ends that fit well enough to matter, best first."""
-
-        def tether(u: Array, rows: Array) -> tuple[Array, Array]:
-            slopes = stiffness[rows, :, None] * np.eye(self._size)
-            return stiffness[rows] * (u - anchors[rows]), slopes
-
-        u, cost = descend(self._optimum.objective, starts, steps, 0.05, tether)
-        return u[np.argsort(cost)][: np.sum(cost < self._optimum.modes.cost[0] + _ABOVE_BEST)]
+        factors = np.tile(
+            np.diag(np.append(np.zeros(self._size), self._noise_errors)), (len(z), 1, 1)
+        )
+        factors[:, : self._size, : self._size] = axes
+        return factors
 
     def _with_noise(self, u: Array) -> Array:
         noise = self._problem.noise_space
         if not len(u):
             return np.empty((0, self._size + len(noise)))
-        levels = self._optimum.objective.levels(self._problem.misfits(u))[:, noise.columns]
+        levels = self._objective.levels(self._problem.misfits(u))[:, noise.columns]
         return np.hstack([u, np.clip(noise.to_working(levels), noise.lower, noise.upper)])
 
 

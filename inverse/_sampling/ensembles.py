@@ -1,17 +1,17 @@
 """Independent emcee ensembles: their start at the minima, their warm-up and their steps."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import emcee
 import numpy as np
 
-from rhofit._base.checks import Array, InputError
 from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._optimise.search import search_again
 from rhofit.inverse._problem.posterior import LogPosterior
-from rhofit.inverse._sampling.atlas import Atlas
-from rhofit.inverse._sampling.mixture import Mixture, fit_mixture
+from rhofit.inverse._sampling.atlas import Atlas, land
+from rhofit.inverse._sampling.mixture import Mixture
 from rhofit.inverse._sampling.moves import MixtureMove, StackedDEMove
+from rhofit.inverse._sampling.proposal import Proposal, Run
 
 CHAINS = 4
 # Powers of the likelihood: walkers spread while it is flatter, so that no tail starts empty.
@@ -20,35 +20,37 @@ _STEPS_PER_RUNG = 6
 _DE_SHARE = 0.05
 _MOST_KEPT_STEPS = 256
 _EM_ITERATIONS = 4
-_POINTS_PER_COMPONENT = 150
-_MOST_COMPONENTS = 160
-_UNDERSERVED_SHARE = 0.025
 _FEWEST_WALKERS = 64
-# The proposal lacks where its density is this many e-folds short of the posterior's.
-_LACKING = 2.5
-
-
-class Run(NamedTuple):
-    z: Array
-    """Shaped (kept step, walker, coordinate); the ensembles lie one after another."""
-    log_prob: Array
 
 
 class Ensembles:
-    """They never exchange walkers. They share one proposal, which is frozen while they step."""
+    """Each has its own search, atlas, warm-up and proposal, so one can miss what another finds.
+
+    They are stacked only so that the forward runs in large batches, and never exchange walkers.
+    """
 
     def __init__(
         self, optimum: Optimum, walkers: int, rng: np.random.Generator, tick: Callable[[int], None]
     ) -> None:
-        self.problem, self._rng, self._tick = optimum.objective.problem, rng, tick
-        self.evaluations = 0
+        self._objective, self._rng, self._tick = optimum.objective, rng, tick
+        self.problem, self.evaluations = optimum.objective.problem, 0
         self._target = LogPosterior(self.problem, _LADDER[0])
-        self._atlas = Atlas(optimum, rng)
-        self._chart = self._outposts = self._atlas.chart()
-        self._prior = self._around_prior()
-        self.fitted = self._tempered(self._chart)
-        self._z, self._log_prob = self._start(CHAINS * walkers)
-        self._growth = max((self._z.shape[1] + 1) // 2, 4)
+        streams = rng.spawn(CHAINS)
+        searches = [optimum.ends, *search_again(self._objective, optimum.guessed, streams[1:])]
+        atlases = [Atlas(self._objective, *own) for own in zip(searches, streams, strict=True)]
+        surveys = land(self._objective, [atlas.survey() for atlas in atlases], 14)
+        self._proposals = [
+            Proposal(atlas, atlas.chart(surveyed), self._target, stream)
+            for atlas, surveyed, stream in zip(atlases, surveys, streams, strict=True)
+        ]
+        starts = (proposal.start(walkers) for proposal in self._proposals)
+        self._z, self._log_prob = map(np.concatenate, zip(*starts, strict=True))
+        self.frozen: list[Mixture] = []
+        """Each ensemble's proposal in the last run."""
+
+    @property
+    def fitted(self) -> Mixture:
+        return Mixture.joined([(1.0, proposal.fitted) for proposal in self._proposals])
 
     @property
     def size(self) -> int:
@@ -57,15 +59,19 @@ class Ensembles:
     def warm_up(self) -> None:
         for warmth, cooler in zip(_LADDER, [*_LADDER[1:], 1.0], strict=True):
             run = self.run(_STEPS_PER_RUNG)
-            self._refit(Run(run.z[2:], run.log_prob[2:]), self._growth // 2, _EM_ITERATIONS)
-            self._scout(run)
-            self.fitted = self.fitted.widened((warmth / cooler) ** 0.25)
+            self._learn(Run(run.z[1:], run.log_prob[1:]), 0.5, _EM_ITERATIONS)
+            for proposal in self._proposals:
+                proposal.fitted = proposal.fitted.widened((warmth / cooler) ** 0.25)
             self._cool_to(cooler)
 
-    def adapt(self, run: Run) -> None:
-        """Fit a finer proposal to `run`, which thereby becomes warm-up."""
-        self._refit(run, 3 * self._growth, 2 * _EM_ITERATIONS)
-        self._scout(run)
+    def adapt(self, run: Run, *, together: bool) -> None:
+        """Fit finer proposals to `run`, which thereby becomes warm-up.
+
+        `together` lets each ensemble also propose where the others have been.
+        """
+        self._learn(run, 2, 2 * _EM_ITERATIONS)
+        for proposal in self._proposals if together else []:
+            proposal.borrow([other for other in self._proposals if other is not proposal])
 
     def thin_out(self) -> None:
         """Fewer walkers, for when they need more steps and not more company."""
@@ -75,16 +81,11 @@ class Ensembles:
         self._z, self._log_prob = self._z[rows.ravel()], self._log_prob[rows.ravel()]
 
     def run(self, steps: int) -> Run:
-        proposal = Mixture.joined(
-            [
-                (0.85, self.fitted.levelled(0.7)),
-                (0.06, self._tempered(self._chart)),
-                (0.08, self._outposts),
-                (0.01, self._prior),
-            ]
-        )
-        self.proposals = [proposal] * CHAINS
-        moves = [(MixtureMove(proposal), 1 - _DE_SHARE), (StackedDEMove(CHAINS), _DE_SHARE)]
+        self.frozen = [proposal.frozen() for proposal in self._proposals]
+        moves = [
+            (MixtureMove(self._target, self.frozen), 1 - _DE_SHARE),
+            (StackedDEMove(self._target, CHAINS), _DE_SHARE),
+        ]
         sampler = emcee.EnsembleSampler(*self._z.shape, self._target, moves=moves, vectorize=True)
         # emcee ignores a seed or a generator here; only the state tuple takes effect.
         random_state = np.random.RandomState(self._rng.integers(2**32)).get_state()
@@ -99,36 +100,13 @@ class Ensembles:
         self._z, self._log_prob = z[-1].copy(), log_prob[-1].copy()
         return Run(z, log_prob)
 
-    def _tempered(self, mixture: Mixture) -> Mixture:
-        return mixture.widened(self._target.warmth**-0.5)
-
-    def _refit(self, run: Run, growth: int, iterations: int) -> None:
-        """Split the heaviest components, and add as many where the proposal is too thin."""
-        z, log_prob = run.z.reshape(-1, run.z.shape[2]), run.log_prob.ravel()
-        most = _POINTS_PER_COMPONENT * (len(self.fitted) + 2 * growth)
-        chosen = self._rng.permutation(len(z))[: max(most, 2048)]
-        z, log_prob = z[chosen], log_prob[chosen]
-        start = self.fitted
-        growth = min(growth, (_MOST_COMPONENTS - len(start)) // 2)
-        if growth > 0:
-            lack = log_prob - start.log_density(z)
-            worst = z[np.argsort(-lack)[: 1 + int(_UNDERSERVED_SHARE * len(z))]]
-            start = Mixture.joined([(0.95, start), (0.05, self._patch(worst, growth))])
-        self.fitted = fit_mixture(z, start, max(growth, 0), iterations)
-
-    def _scout(self, run: Run) -> None:
-        """Add outposts where the posterior goes on beyond both the walkers and the proposal."""
-        z, log_prob = run.z[-1], run.log_prob[-1]
-        usual = np.median(log_prob - self.fitted.log_density(z))
-        if len(points := self._atlas.scout(run.z.reshape(-1, z.shape[1]))):
-            known = Mixture.joined([(0.9, self.fitted), (0.1, self._outposts)])
-            lack = self._target(points) - known.log_density(points) - usual
-            if len(points := points[np.argsort(-lack)][: np.sum(lack > _LACKING)]):
-                new = self._patch(points, 3 * self._growth)
-                self._outposts = Mixture.joined([(0.5, self._outposts), (0.5, new)]).levelled(0.7)
-
-    def _patch(self, points: Array, most: int) -> Mixture:
-        return self._tempered(self._atlas.cover(points[:: 1 + len(points) // (4 * most)], most))
+    def _learn(self, run: Run, growth: float, iterations: int) -> None:
+        own = map(Run, np.split(run.z, CHAINS, axis=1), np.split(run.log_prob, CHAINS, axis=1))
+        pairs = list(zip(self._proposals, own, strict=True))
+        scouts = [proposal.atlas.scouts(np.concatenate(part.z)) for proposal, part in pairs]
+        for (proposal, part), scouted in zip(pairs, land(self._objective, scouts, 7), strict=True):
+            proposal.refit(part, int(growth * proposal.growth), iterations)
+            proposal.extend(part, scouted)
 
     def _cool_to(self, warmth: float) -> None:
         """Raise the likelihood's power, and resample each ensemble to follow it."""
@@ -145,24 +123,5 @@ class Ensembles:
             marks = (np.arange(walkers) + self._rng.random()) / walkers * mass[-1]
             rows.append(chain * walkers + np.searchsorted(mass[:-1], marks))
         chosen = np.concatenate(rows)
-        self._target = LogPosterior(self.problem, warmth)
+        self._target.warmth = warmth
         self._z, self._log_prob = self._z[chosen], (log_prior + warmth * log_likelihood)[chosen]
-
-    def _start(self, count: int) -> tuple[Array, Array]:
-        """Walkers scattered over the atlas, closer in for those that land outside the prior."""
-        atlas, random = self._chart, np.random.RandomState(self._rng.integers(2**32))
-        z, log_prob = np.empty((count, atlas.means.shape[1])), np.full(count, -np.inf)
-        for attempt in range(200):
-            if not len(rows := np.flatnonzero(np.isinf(log_prob))):
-                return z, log_prob
-            home = self._rng.choice(len(atlas), len(rows), p=atlas.weights)
-            spreads = np.full(len(rows), 1.2 * 0.9**attempt)
-            z[rows] = atlas.means[home] + atlas.scatter(home, spreads, random)
-            log_prob[rows] = self._target(z[rows])
-        raise InputError("the posterior is not finite around the best fit; check the priors")
-
-    def _around_prior(self) -> Mixture:
-        noise = self.problem.noise_space
-        levels = noise.from_unit_cube(self._rng.random((512, len(noise))))
-        z = np.hstack([self.problem.draw(512, self._rng), levels])
-        return Mixture(np.ones(1), z.mean(axis=0)[None], np.diag(z.std(axis=0))[None])

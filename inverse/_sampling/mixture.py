@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,8 @@ DOF = 10.0
 # A component's last shape counts as this many points a dimension, so that few points suffice.
 _INERTIA = 1.0
 _LEAST_SUPPORT = 3.0
+# Terms larger than this cancel too many digits in a distance that is worked out from `features`.
+_LARGEST_TERM = 1e9
 
 
 class Mixture:
@@ -26,8 +29,12 @@ class Mixture:
         shifts = inverses @ (means - self.centre)[:, :, None]
         whitening = np.concatenate([inverses, -shifts], axis=2)
         forms = whitening.transpose(0, 2, 1) @ whitening
-        rows, columns = np.triu_indices(means.shape[1] + 1)
+        rows, columns = _pairs(means.shape[1] + 1)
         self._forms = forms[:, rows, columns] * np.where(rows == columns, 1, 2)
+        reach = np.abs(means - self.centre) + np.linalg.norm(factors, axis=2)
+        terms = ((np.abs(inverses) @ reach[:, :, None]) ** 2).sum(axis=(1, 2))
+        self.sharp, self._inverses = np.flatnonzero(terms > _LARGEST_TERM), inverses
+        """The components that are too narrow, for their distance from the centre, for that."""
         log_heights = np.log(self.weights) - np.linalg.slogdet(factors)[1]
         self._log_heights = log_heights[:, None].astype(np.float32)
 
@@ -49,12 +56,14 @@ class Mixture:
         """With more even weights: a region that is proposed too seldom traps walkers."""
         return Mixture(self.weights**power, self.means, self.factors)
 
-    def distances(self, x: Array) -> Array:
+    def distances(self, x: Array, products: Array | None = None) -> Array:
         """Squared Mahalanobis distances, shaped (component, point)."""
-        return self.distances_of(features(x - self.centre))
-
-    def distances_of(self, products: Array) -> Array:
-        return np.asarray(np.abs(self._forms @ products))
+        distances = np.abs(
+            self._forms @ (features(x - self.centre) if products is None else products)
+        )
+        for i in self.sharp:
+            distances[i] = (((x - self.means[i]) @ self._inverses[i].T) ** 2).sum(axis=1)
+        return np.asarray(distances)
 
     def shares(self, distances: Array) -> tuple[Array, Array]:
         """The log-density up to a constant, and each component's share of it."""
@@ -94,8 +103,15 @@ class Mixture:
 
 def features(offsets: Array) -> Array:
     """The distinct products of each point's coordinates and 1, shaped (product, point)."""
-    extended = np.vstack([offsets.T, np.ones(len(offsets))])
-    return np.concatenate([row * extended[i:] for i, row in enumerate(extended)])
+    extended = np.ones((offsets.shape[1] + 1, len(offsets)))
+    extended[:-1] = offsets.T
+    rows, columns = _pairs(len(extended))
+    return np.asarray(extended[rows] * extended[columns])
+
+
+@cache
+def _pairs(size: int) -> tuple[Array, ...]:
+    return np.triu_indices(size)
 
 
 def fit_mixture(draws: Array, start: Mixture, splits: int, iterations: int) -> Mixture:
@@ -105,25 +121,31 @@ def fit_mixture(draws: Array, start: Mixture, splits: int, iterations: int) -> M
     points, mixture = draws[first], _split(start, splits)
     products = features(points - mixture.centre)
     for _ in range(iterations):
-        mixture = _maximise(mixture, products, repeats)
+        mixture = _maximise(mixture, points, products, repeats)
     return mixture
 
 
-def _maximise(mixture: Mixture, products: Array, repeats: Array) -> Mixture:
+def _maximise(mixture: Mixture, points: Array, products: Array, repeats: Array) -> Mixture:
     size = mixture.means.shape[1]
-    shares = mixture.shares(mixture.distances_of(products))[1]
+    shares = mixture.shares(mixture.distances(points, products))[1]
     support = shares.sum(axis=1)
     kept = (support > _LEAST_SUPPORT) | (support == support.max())
     sums = (shares[kept] * repeats) @ products.T
     moments = np.empty((len(sums), size + 1, size + 1))
-    rows, columns = np.triu_indices(size + 1)
+    rows, columns = _pairs(size + 1)
     moments[:, rows, columns] = moments[:, columns, rows] = sums / sums[:, -1:]
     means = moments[:, :size, size]
     spreads = moments[:, :size, :size] - means[:, :, None] * means[:, None, :]
+    means += mixture.centre
+    for i in mixture.sharp[kept[mixture.sharp]]:
+        # Its shares have a floor, which would let far points set so small a spread.
+        weights, row = np.where(shares[i] > 1e-12, shares[i], 0) * repeats, kept[:i].sum()
+        means[row] = np.average(points, axis=0, weights=weights)
+        spreads[row] = np.cov(points.T, aweights=weights, bias=True)
     before = mixture.factors[kept] @ mixture.factors[kept].transpose(0, 2, 1)
     trust = (support[kept] / (support[kept] + _INERTIA * size))[:, None, None]
     factors = _factors(trust * spreads + (1 - trust) * before)
-    return Mixture(sums[:, -1], means + mixture.centre, factors, mixture.centre)
+    return Mixture(sums[:, -1], means, factors, mixture.centre)
 
 
 def _split(mixture: Mixture, count: int) -> Mixture:
@@ -147,4 +169,4 @@ def _factors(covariances: Array) -> Array:
     """Square roots that stay invertible, whatever the scales of the coordinates."""
     scales = np.sqrt(np.maximum(np.einsum("kii->ki", covariances), 1e-30))
     values, vectors = np.linalg.eigh(covariances / (scales[:, :, None] * scales[:, None, :]))
-    return np.asarray(scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-10))[:, None, :])
+    return np.asarray(scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-14))[:, None, :])

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import arviz, groups
-from rhofit.inverse._sampling.ensembles import CHAINS, Ensembles, Run
+from rhofit.inverse._sampling.ensembles import CHAINS, Ensembles
+from rhofit.inverse._sampling.proposal import Run
 
 RHAT_LIMIT = 1.01
-_FIRST_STEPS = 48
+_FIRST_STEPS = 72
 _DRAWS_PER_WALKER = 8
 _DRIFT_LIMIT = 3.3
 
@@ -35,22 +37,25 @@ def sample_in_rounds(
     """The last round's draws, and why they fall short, if they do.
 
     Each round has a frozen proposal. One that fails trains the next, which is twice as long.
+    Once the ensembles have disagreed, or failed twice, each learns where the others have been.
     """
     steps = max(_FIRST_STEPS, -(-2 * ess // ensembles.size))
-    while True:
+    for failures in count():
         room = (budget - ensembles.evaluations) // ensembles.size
         last = room < 2 * steps
         run = ensembles.run(max(room, 8) if last else steps)
-        slow = list(_walker_faults(run))
+        slow, apart = list(_walker_faults(run)), False
         if last or not slow:
             draws = _thin(ensembles.problem, run, stored)
             faults = [*_chain_faults(ensembles.problem, draws, ess), *slow]
             if last or not faults:
-                return draws, faults
-        ensembles.adapt(run)
+                break
+            apart = draws.rhat.max() >= RHAT_LIMIT
+        ensembles.adapt(run, together=apart or failures > 0)
         if slow:
             ensembles.thin_out()
         steps *= 2
+    return draws, faults
 
 
 def _walker_faults(run: Run) -> Iterator[str]:
@@ -68,11 +73,11 @@ def _walker_faults(run: Run) -> Iterator[str]:
 
 def _thin(problem: Problem, run: Run, stored: int) -> Draws:
     steps, total, size = run.z.shape
-    count = min(steps, -(-stored // total))
-    kept = steps - 1 - (np.arange(count)[::-1] * steps) // count
+    number = min(steps, -(-stored // total))
+    kept = steps - 1 - (np.arange(number)[::-1] * steps) // number
     z = run.z[kept].transpose(1, 0, 2).reshape(CHAINS, -1, size)
     values = groups.physical(problem, z.reshape(-1, size)).T.reshape(-1, *z.shape[:2])
-    walker = np.tile(np.repeat(np.arange(total // CHAINS), count), (CHAINS, 1))
+    walker = np.tile(np.repeat(np.arange(total // CHAINS), number), (CHAINS, 1))
     log_prob = run.log_prob[kept].T.reshape(CHAINS, -1)
     return Draws(z, log_prob, walker, values, *arviz.diagnostics(values))
 

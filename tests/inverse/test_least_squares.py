@@ -146,3 +146,14 @@ def test_a_fit_slides_along_a_constraint():
     expected = on_the_line @ (0.7 + 0.6 * X - X) / (on_the_line @ on_the_line)
     assert_allclose([result["a"]["best"], result["b"]["best"]], [expected, 1 - expected], atol=1e-3)
     assert any("constraint" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_profile_reaches_another_branch_of_its_valley(shared, seed):
+    """A spare layer can move to the top, where its resistivity is nearly free."""
+    path = shared / "data/soundings/Mawlamyine_data_locations_1.csv"
+    options = {"layers": 5, "shifts": False, "error": "3%", "method": "lsq", "seed": seed}
+    free = rhofit.fit("sounding", path, **options)
+    held = rhofit.fit("sounding", path, fix={"rho1": 98}, **options)
+    assert held.to_dict()["chi2"] < free.to_dict()["chi2"] + 1.96**2
+    assert free["rho1"]["lower"] < 98

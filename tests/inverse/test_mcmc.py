@@ -1,4 +1,5 @@
 import io
+import signal
 
 import numpy as np
 import pytest
@@ -8,7 +9,11 @@ from scipy import stats
 from targets import draws, problem
 
 import rhofit
-from rhofit.inverse._sampling import moves
+from rhofit.inverse._optimise.search import Ends
+from rhofit.inverse._problem.posterior import LogPosterior
+from rhofit.inverse._results.arviz import diagnostics
+from rhofit.inverse._sampling import ensembles, moves
+from rhofit.inverse._sampling.atlas import Atlas
 
 
 def parabola():
@@ -36,7 +41,7 @@ def test_linear_gaussian_posterior():
 
 def test_that_check_rejects_a_move_without_its_hastings_ratio(monkeypatch):
     accept = moves._accept
-    monkeypatch.setattr(moves, "_accept", lambda *arguments: accept(*arguments[:4], 0.0))
+    monkeypatch.setattr(moves, "_accept", lambda *arguments: accept(*arguments[:5], 0.0))
     assert np.cov(whitened_parabola_draws()[1]).diagonal().max() < 0.8
 
 
@@ -110,3 +115,51 @@ def test_progress_shows_only_on_a_terminal(monkeypatch):
         monkeypatch.setenv("TERM", "xterm")
         rhofit.sample(parabola()[1])
         assert ("Sampling" in stream.getvalue()) == terminal
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_twin_modes_far_narrower_than_the_prior_get_a_half_each(seed):
+    target = problem(lambda x, a: np.abs(a) + x, [3.0], 2e-7, a="uniform(-10,10)")
+    result = rhofit.sample(target, seed=seed)
+    assert result.converged
+    assert (draws(result, "a") > 0).mean() == pytest.approx(0.5, abs=0.02)
+    assert np.abs(draws(result, "a")).std() == pytest.approx(2e-7, rel=0.05)
+    assert result.log_evidence[0] == pytest.approx(np.log(2 / 20), abs=0.05)
+
+
+def test_a_mode_that_only_some_searches_find_fails_a_round_and_is_then_shared(monkeypatch):
+    def blind(objective, guessed, streams):
+        return [Ends(np.array([[0.44]]), objective.cost(np.array([[0.44]])))] * len(streams)
+
+    monkeypatch.setattr(ensembles, "search_again", blind)
+    monkeypatch.setattr(Atlas, "floor", lambda self, landed: np.empty((0, 1)))
+    target = problem(lambda x, a: np.abs(a) + x, [3.0], 1e-3, a="uniform(-10,10)")
+    stopped = rhofit.sample(target, budget=110_000)
+    assert not stopped.converged
+    assert any("R-hat" in warning for warning in stopped.warnings)
+    result = rhofit.sample(target)
+    assert result.converged
+    assert (draws(result, "a") > 0).mean() == pytest.approx(0.5, abs=0.02)
+
+
+def test_the_tail_ess_sees_chains_that_differ_slightly_in_a_tail():
+    rng = np.random.default_rng(0)
+    shares = np.array([0.02, 0.04, 0.06, 0.08])[:, None]
+    values = np.where(rng.random((4, 4000)) < shares, -10, 0) + rng.normal(size=(4, 4000))
+    rhat, _, tail = diagnostics(values[None])
+    assert rhat[0] < 1.01
+    assert tail[0] == pytest.approx(4 * 0.05 * 0.95 / shares.var(ddof=1), rel=0.5)
+
+
+def test_ctrl_c_while_sampling_prints_nothing(monkeypatch, capsys):
+    def interrupt(*arguments):
+        monkeypatch.setattr(
+            LogPosterior, "log_prior", lambda *_: signal.default_int_handler(2, None)
+        )
+        return proposal(*arguments)
+
+    proposal = moves._proposal
+    monkeypatch.setattr(moves, "_proposal", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        rhofit.sample(parabola()[1])
+    assert capsys.readouterr() == ("", "")

@@ -12,7 +12,16 @@ from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import lognormal, loguniform
 
-LAYERS = Option("layers", count_or_auto, "Number of layers, or auto.", "auto")
+_LAYER_LIMIT = 30
+
+
+def _layer_count(given: Any) -> int | str:
+    if isinstance(count := count_or_auto(given), int) and count > _LAYER_LIMIT:
+        raise ValueError(f"the limit is {_LAYER_LIMIT}, far more than a sounding resolves")
+    return count
+
+
+LAYERS = Option("layers", _layer_count, f"Number of layers, up to {_LAYER_LIMIT}, or auto.", "auto")
 SHIFTS = Option("shifts", bool, "Fit a shift between overlapping MN segments.", True)
 GEOMETRY = ("ab2", "ao", "mn2", "a", "b", "m", "n")
 MOST_LAYERS = 6
