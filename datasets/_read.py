@@ -20,12 +20,17 @@ from rhofit._base.options import (
     whole_number,
 )
 from rhofit.datasets._sounding.table import soundings
-from rhofit.datasets._spectrum.table import RADIANS, spectra
-from rhofit.datasets._tables import vocabulary
-from rhofit.datasets._tables.columns import Request
-from rhofit.datasets._tables.grid import Grid, load_grids
+from rhofit.datasets._sounding.vocabulary import SOUNDING
+from rhofit.datasets._spectrum.formats.touchstone import FIXTURES
+from rhofit.datasets._spectrum.phase import RADIANS
+from rhofit.datasets._spectrum.table import spectra
+from rhofit.datasets._spectrum.vocabulary import SPECTRUM
+from rhofit.datasets._tables.assignment import Request
+from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.stations import Stations, join_stations, part_stations
+from rhofit.datasets._tables.vocabulary import Vocabulary
 from rhofit.datasets._trace.table import join_traces, traces
+from rhofit.datasets._trace.vocabulary import TRACE
 
 _COMMON = (
     Option("station", str, "Which station, where the file holds several."),
@@ -35,6 +40,14 @@ _COMMON = (
     Option("decimal", str, "The decimal mark, where 1,234 is ambiguous.", None, ("point", "comma")),
     Option("encoding", str, "The text encoding, where it is misjudged."),
     Option("skip_missing", bool, "Leave out rows whose reading is missing.", False),
+)
+_SOUNDING = (
+    Option(
+        "repeats",
+        str,
+        "Average repeats and directions, or keep each as a station.",
+        choices=("mean", "apart"),
+    ),
 )
 _SPECTRUM = (
     Option("phase_unit", str, "The unit of the file's phase.", None, tuple(RADIANS)),
@@ -46,6 +59,9 @@ _SPECTRUM = (
     ),
     Option("reversed", bool, "The readings have the wrong sign, as from swapped leads.", False),
     Option("table", whole_number, "Which of several stacked spectra, from 1."),
+    Option("sweep", whole_number, "Which of a table's repeated sweeps, from 1."),
+    Option("resistor", positive_number, "The resistance (Ω) that a ratio, dB or S11 refers to."),
+    Option("fixture", str, "How a two-port analyser held the sample.", choices=FIXTURES),
 )
 _TRACE = (
     Option("channel", comma_separated, "Which channel, by name or number; several with commas."),
@@ -56,15 +72,15 @@ _TRACE = (
 
 @dataclass(frozen=True)
 class Kind:
-    vocabulary: vocabulary.Vocabulary
-    find: Callable[[list[Grid], Request, dict[str, Any]], Stations]
+    vocabulary: Vocabulary
+    find: Callable[[Source, Request], Stations]
     options: tuple[Option, ...]
 
 
 KINDS = {
-    "sounding": Kind(vocabulary.SOUNDING, soundings, _COMMON),
-    "spectrum": Kind(vocabulary.SPECTRUM, spectra, _COMMON + _SPECTRUM),
-    "trace": Kind(vocabulary.TRACE, traces, _COMMON + _TRACE),
+    "sounding": Kind(SOUNDING, soundings, _COMMON + _SOUNDING),
+    "spectrum": Kind(SPECTRUM, spectra, _COMMON + _SPECTRUM),
+    "trace": Kind(TRACE, traces, _COMMON + _TRACE),
 }
 
 
@@ -131,8 +147,7 @@ def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: 
         else:
             units = settled["units"] or {}
             request = Request(settled["columns"], units, settled["skip_missing"], **wishes)
-            how = (settled[name] for name in ("sheet", "encoding", "decimal"))
-            stations = entry.find(load_grids(source, entry.vocabulary, *how), request, settled)
+            stations = entry.find(Source(source, entry.vocabulary, settled), request)
         if not stations:
             raise InputError("there is no table of numbers here, so no readings")
         if (wanted := settled["station"]) is not None:

@@ -1,270 +1,151 @@
 """Reading soundings: AB/2, MN/2 and apparent resistivity, however the sheet gives them."""
 
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
-from rhofit.datasets._tables.blocks import Table, find_tables
-from rhofit.datasets._tables.columns import (
-    Assignment,
-    Columns,
-    Request,
-    assign,
-    filled_columns,
-    row_list,
-)
+from rhofit.datasets._sounding import names
+from rhofit.datasets._sounding.across import tables_across
+from rhofit.datasets._sounding.formats import FORMATS
+from rhofit.datasets._sounding.geometry import geometry, key_of
+from rhofit.datasets._sounding.groups import directions_of, stations_of
+from rhofit.datasets._sounding.parts import Block, blocks
+from rhofit.datasets._sounding.places import on_profile, place
+from rhofit.datasets._sounding.repeats import averaged
+from rhofit.datasets._sounding.values import measured_roles, readings
+from rhofit.datasets._sounding.vocabulary import EXAMPLE, KEYS, SOUNDING
+from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
+from rhofit.datasets._tables.blocks import find_tables
+from rhofit.datasets._tables.columns import Columns
 from rhofit.datasets._tables.grid import Grid
-from rhofit.datasets._tables.stations import Stations, by_station_column, uniquely_named
-from rhofit.datasets._tables.vocabulary import SOUNDING, Meaning, meaning_as
-
-_KEYS = ("ab2", "ab", "ao", "a")
-_TOLERANCE = 0.02
-_EXAMPLE = "--columns ab2,mn2,rhoa (in order) or --columns ab2=1,rhoa=4"
-Variables = dict[str, tuple[Array, str]]
-
-
-def soundings(grids: list[Grid], request: Request, options: dict[str, Any]) -> Stations:
-    tables = [table for grid in grids for table in find_tables(grid, SOUNDING, _KEYS)]
-    named = [t for t in tables if any(m.role in _KEYS for m in assign(t, SOUNDING, None).values())]
-    readers = []
-    for table in named if named and request.columns is None else tables:
-        assignment, assumed = _assignment(table, request)
-        for title, name, own, gaps in _side_by_side(table, assignment, request):
-            for station, rows in by_station_column(table, own).items():
-                read = partial(_read, table, own, request, rows, gaps, assumed)
-                readers.append(([table.grid.name, title, name, station], read))
-    return uniquely_named(readers)
+from rhofit.datasets._tables.rows import select_rows
+from rhofit.datasets._tables.source import Source, known_tables
+from rhofit.datasets._tables.stations import Reader, Stations, uniquely_named
+from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.units import parse_unit
+from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
 
 
-def _assignment(table: Table, request: Request) -> tuple[Assignment, list[str]]:
-    assignment = assign(table, SOUNDING, request.columns)
-    if any(meaning.role in _KEYS for meaning in assignment.values()):
-        return assignment, []
+def soundings(source: Source, request: Request) -> Stations:
+    entries: list[tuple[list[str], Reader]] = []
+    for table in known_tables(source, FORMATS) or _plain_tables(source.grids, request):
+        table, assignment = _assigned(table, request)
+        for block in blocks(table, assignment, request):
+            entries += _readers(table, block, request, source.options["repeats"])
+    if not any(labels[-1] for labels, _ in entries):
+        entries = [(labels[:-1], reader) for labels, reader in entries]
+    return on_profile(uniquely_named(entries))
+
+
+def _plain_tables(grids: list[Grid], request: Request) -> list[Table]:
+    def tables_in(grid: Grid) -> list[Table]:
+        down = find_tables(grid, SOUNDING, KEYS)
+        return down if any(map(_runs_down, down)) else tables_across(grid) or down
+
+    tables = [table for grid in grids for table in tables_in(grid)]
+    named = list(filter(_has_key, tables))
+    return named if named and request.columns is None else tables
+
+
+def _runs_down(table: Table) -> bool:
+    """A caption over a row of spacings passes for a header, but leaves their columns unnamed."""
+    unnamed_at_the_end = len(table.filled) > 2 and not any(table.headers[table.filled[-2] :])
+    roles = roles_of(assign(table, SOUNDING, None)) - {"station", "ignored"}
+    return _has_key(table) and (len(roles) > 1 or not unnamed_at_the_end)
+
+
+def _has_key(table: Table) -> bool:
+    return bool(roles_of(assign(table, SOUNDING, None)) & set(KEYS))
+
+
+def _assigned(table: Table, request: Request) -> tuple[Table, Assignment]:
+    assignment = _without_mistakes(table, assign(table, SOUNDING, request.columns))
+    if roles_of(assignment) & set(KEYS):
+        _check_bare_spacing(table, assignment)
+        return table, assignment
     if any(table.headers) or request.columns is not None:
         found = ", ".join(repr(header) for header in table.headers if header) or "the columns"
-        raise InputError(f"none of {found} is AB/2 or AB; say which with {_EXAMPLE}")
-    filled = filled_columns(table)
+        raise InputError(f"none of {found} is AB/2 or AB; say which with {EXAMPLE}")
+    filled = table.filled
     roles = {2: ["ab2", "rhoa"], 3: ["ab2", "mn2", "rhoa"]}.get(len(filled))
     with np.errstate(invalid="ignore"):
         disordered = len(filled) == 3 and (np.diff(table.values[:, filled[:2]]) >= 0).mean() > 0.3
     if roles is None or disordered:
-        raise InputError(f"there is no header to explain the {len(filled)} columns; use {_EXAMPLE}")
+        raise InputError(f"there is no header to explain the {len(filled)} columns; use {EXAMPLE}")
     assumed = f"There is no header: the columns are taken as {', '.join(roles)} (see --columns)."
-    return {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}, [assumed]
+    assignment = {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}
+    return replace(table, warnings=(assumed,)), assignment
 
 
-def _side_by_side(
-    table: Table, assignment: Assignment, request: Request
-) -> Iterator[tuple[str, str, Assignment, bool]]:
-    """Title, name and columns of each station, and whether it shares its rows with others."""
-    key = next(role for role in _KEYS if any(m.role == role for m in assignment.values()))
-    keys = [i for i, meaning in assignment.items() if meaning.role == key]
-    edges = [0, *(i - keys[0] + min(assignment) for i in keys[1:]), len(table.headers)]
-    for block in map(range, edges, edges[1:]):
-        own = {i: meaning for i, meaning in assignment.items() if i in block}
-        roles = {meaning.role for meaning in own.values()}
-        values = [i for i, meaning in own.items() if meaning.role == "rhoa"]
-        if not (values or "resistance" in roles or {"voltage", "current"} & roles):
-            unknown = [i for i in filled_columns(table) if i in block and i not in own]
-            # What stands before the spacings is more likely a label, if anything follows them.
-            values = [i for i in unknown if i > min(own, default=0)] or unknown
-            values = [] if request.columns is not None and "=" not in request.columns else values
-        shared = {i: meaning for i, meaning in own.items() if i not in values}
-        if not values:
-            yield table.title(block), "", shared, False
-        for i in values:
-            meaning = own.get(i) or meaning_as(table.headers[i], "rhoa", SOUNDING)
-            name = table.headers[i] if len(values) > 1 or i not in own else ""
-            if i in own and len(values) > 1:
-                name = table.title(range(i, i + 1)) or name
-            yield table.title(block), name, shared | {i: meaning}, len(values) > 1
+def _without_mistakes(table: Table, assignment: Assignment) -> Assignment:
+    """Letters that name stations or directions are no electrodes, and Res (Ω) is a resistance."""
+    roles, kept = roles_of(assignment), {}
+    lettered = bool(roles & {"ab2", "ab", "ao"}) and {"a", "b"} <= roles and not {"m", "n"} <= roles
+    for i, meaning in assignment.items():
+        ohmic = not meaning.given and parse_unit(
+            meaning.unknown_unit, ("resistance", "resistivity")
+        )
+        if meaning.role in ("a", "b", "m", "n", "x", "y", "z") and ohmic:
+            continue
+        if meaning.role in ("a", "b") and lettered and not (meaning.given or meaning.unit):
+            continue
+        short = re.match(r"(res|resist|сопр|сопротивление)\b", table.alias(i), re.IGNORECASE)
+        if meaning.role == "rhoa" and ohmic and short and "rhoa" not in names.kinds(table.alias(i)):
+            meaning = meaning_as(table.alias(i), "resistance", SOUNDING)
+        kept[i] = meaning
+    return kept
+
+
+def _check_bare_spacing(table: Table, assignment: Assignment) -> None:
+    """A mere "spacing" is Wenner's only if the sheet says so, or gives resistances and no MN."""
+    keys = {i: meaning for i, meaning in assignment.items() if meaning.role in KEYS}
+    if not all(meaning.loose for meaning in keys.values()):
+        return
+    texts = (*table.notes, *(text for row in table.grid.text.values() for text in row.values()))
+    resistances = any(names.role(header) == "resistance" for header in table.headers)
+    if not (resistances or any("wenner" in text.casefold() for text in texts)):
+        raise InputError(
+            f"{table.label(column := min(keys))} may be AB/2 or a Wenner spacing; use "
+            f"--columns ab2={column + 1} or --columns a={column + 1}"
+        )
+
+
+def _readers(
+    table: Table, block: Block, request: Request, repeats: str | None
+) -> Iterator[tuple[list[str], Reader]]:
+    """Each sounding of the block, labelled by sheet, title, column, station and direction."""
+    own, several = block.parts[0].columns, len(block.parts) > 1
+    taken = {i for part in block.parts for i, m in part.columns.items() if m.role != "ignored"}
+    table = replace(table, gaps=True) if several else table
+    mean = repeats == "mean" or (repeats is None and block.are_repeats)
+    for station, rows in stations_of(table, own).items():
+        readers: dict[tuple[str, str], list[Reader]] = {}
+        for direction, among in directions_of(table, own, rows, taken | block.outside).items():
+            for part in block.parts:
+                elsewhere = block.outside | (taken - set(part.columns))
+                key = ("", "") if repeats == "mean" else ("" if mean else part.name, direction)
+                readers.setdefault(key, []).append(
+                    partial(_read, table, part.columns, request, among, elsewhere)
+                )
+        for (name, direction), alike in readers.items():
+            for read in [partial(averaged, alike, repeats == "mean")] if mean else alike:
+                yield [table.grid.name, block.title, name, station, direction], read
 
 
 def _read(
-    table: Table,
-    assignment: Assignment,
-    request: Request,
-    rows: Array | None,
-    gaps: bool,
-    assumed: list[str],
+    table: Table, assignment: Assignment, request: Request, rows: Array, elsewhere: set[int]
 ) -> xr.Dataset:
     columns = Columns(table, assignment, SOUNDING, request, rows)
-    columns.warnings += assumed
-    measured = _measured_roles(columns)
-    columns.select_rows(next(key for key in _KEYS if key in columns), measured, gaps=gaps)
-    variables = _geometry(columns)
+    measured = measured_roles(columns)
+    select_rows(columns, key_of(columns), measured)
+    variables = geometry(columns)
     if "frequency" in columns:
         variables["frequency"] = columns.positive("frequency"), "Hz"
     if measured:
-        rhoa = _resistivity(columns, variables)
-        variables |= {"rhoa": (rhoa, "Ω·m"), **_errors(columns, rhoa), **_phase(columns)}
-    if "position" in columns and len(np.unique(at := _carried_down(columns, "position"))) == 1:
-        variables |= {"position": (at, "m")} if np.isfinite(at[0]) else {}
-    return columns.dataset(variables)
-
-
-def _measured_roles(columns: Columns) -> list[str]:
-    def has_values(role: str) -> bool:
-        return role in columns and not np.isnan(columns.raw(role)).all()
-
-    for roles in (["rhoa"], ["voltage", "current"], ["resistance"]):
-        if all(map(has_values, roles)):
-            return roles
-    if columns.request.geometry_only:
-        return []
-    if "rhoa" in columns:
-        return ["rhoa"]
-    raise InputError(f"no column holds the apparent resistivity, or V and I; use {_EXAMPLE}")
-
-
-def _geometry(columns: Columns) -> Variables:
-    if all(role in columns for role in "abmn"):
-        return {role: (columns.get(role, infinite=role in "bn"), "m") for role in "abmn"}
-    key = next(key for key in _KEYS if key in columns)
-    outer, inner = columns.positive(key) * (0.5 if key == "ab" else 1), _half_mn(columns)
-    if columns.unit(key) is None:
-        columns.notes.append("Lengths have no unit and are taken as metres.")
-    if key == "a":
-        if inner is not None or "n" in columns or "b" in columns:
-            raise InputError(f"the spacing 'a' could belong to several arrays; use {_EXAMPLE}")
-        columns.warnings.append("The column 'a' is taken as the spacing of a Wenner array.")
-        outer, inner = 1.5 * outer, 0.5 * outer
-    name = "ao" if key == "ao" else "ab2"
-    if inner is None and "k" in columns and name == "ab2":
-        k = columns.positive("k") / np.pi
-        inner = outer**2 / (k + np.hypot(k, outer))
-        # K is rounded in the file, which would otherwise give each row an MN of its own.
-        inner = np.array([float(f"{x:.3g}") for x in inner])
-        columns.notes.append("There is no MN column: MN/2 is computed from K and AB/2.")
-    if "frequency" not in columns:
-        _check_restart(columns, outer)
-    if inner is None:
-        return {name: (outer, "m")}
-    columns.require(inner >= 0, inner, "MN/2 must not be negative")
-    columns.require(inner < outer, inner, f"MN/2 must be below {'AO' if key == 'ao' else 'AB/2'}")
-    return {name: (outer, "m"), "mn2": (inner, "m")}
-
-
-def _half_mn(columns: Columns) -> Array | None:
-    role = next((role for role in ("mn2", "mn") if role in columns), None)
-    if role is None or np.isnan(given := columns.raw(role)).all():
-        return None
-    written = given[~np.isnan(given)]
-    once_a_segment = not np.isnan(given[0]) and np.all(np.diff(written) != 0)
-    if once_a_segment and len(written) <= len(given) / 2:
-        columns.notes.append("MN is written once a segment, and is carried down.")
-        return _carried_down(columns, role) * (0.5 if role == "mn" else 1)
-    return columns.get(role) * (0.5 if role == "mn" else 1)
-
-
-def _carried_down(columns: Columns, role: str) -> Array:
-    values = columns.raw(role)
-    return values[np.maximum.accumulate(np.arange(len(values)) * ~np.isnan(values))]
-
-
-def _check_restart(columns: Columns, spacing: Array) -> None:
-    restarts = (spacing[1:] <= spacing[0]) & (spacing[:-1] > 10 * spacing[0])
-    if restarts.any():
-        columns.warnings.append(
-            f"AB/2 starts again in {row_list(columns.rows[1:][restarts])}. All rows are taken as "
-            "one sounding; if they are several, add a station column."
-        )
-
-
-def _resistivity(columns: Columns, geometry: Variables) -> Array:
-    factor = _geometric_factor({name: values for name, (values, _) in geometry.items()})
-    if "k" in columns:
-        stated = np.abs(columns.raw("k"))
-        _warn_of_mismatch(columns, stated, factor, "K", "what the spacings give")
-        factor = np.where(np.isnan(stated), factor, stated)
-    given = _measured_roles(columns) == ["rhoa"]
-    with np.errstate(all="ignore"):
-        computed = factor * _resistance(columns, strict=not given)
-    if given:
-        rhoa = columns.get("rhoa")
-        _warn_of_mismatch(columns, rhoa, np.abs(computed), "The resistivity", "K·V/I")
-    else:
-        if not np.isfinite(factor).all():
-            raise InputError("the resistivity cannot be computed from V and I without MN or K")
-        columns.notes.append("The apparent resistivity is computed as K·V/I.")
-        rhoa = computed
-    columns.require(np.isfinite(rhoa) & (rhoa > 0), rhoa, "the resistivity must be positive")
-    return rhoa
-
-
-def _geometric_factor(geometry: dict[str, Array]) -> Array:
-    with np.errstate(all="ignore"):
-        if "a" in geometry:
-            a, b, m, n = (geometry[name] for name in "abmn")
-            inverse = np.nan_to_num(1 / np.abs([m - a, n - a, m - b, n - b]))
-            return np.asarray(2 * np.pi / (inverse[0] - inverse[1] - inverse[2] + inverse[3]))
-        outer = geometry["ao" if "ao" in geometry else "ab2"]
-        inner = geometry.get("mn2", np.nan)
-        return np.asarray(np.pi * (outer**2 - inner**2) / inner / (1 if "ao" in geometry else 2))
-
-
-def _resistance(columns: Columns, strict: bool) -> Array | float:
-    if "voltage" in columns and "current" in columns:
-        stated = [columns.unit(role) is not None for role in ("voltage", "current")]
-        if stated[0] != stated[1]:
-            if not strict:
-                return np.nan
-            raise InputError("only one of V and I has a unit; use --units voltage=mV,current=mA")
-        if strict and not stated[0]:
-            columns.warnings.append("V and I have no units and are taken as mV and mA (--units).")
-        return np.asarray(columns.raw("voltage") / columns.raw("current"))
-    if "resistance" not in columns:
-        return np.nan
-    header = columns.table.headers[columns.index("resistance")]
-    if strict and columns.unit("resistance") is None and header.strip().upper() == "R":
-        raise InputError(
-            "the column 'R' could be a resistance or a resistivity; "
-            "use --columns rhoa=R or --units resistance=ohm"
-        )
-    return columns.raw("resistance")
-
-
-def _warn_of_mismatch(
-    columns: Columns, stated: Array, expected: Array, what: str, source: str
-) -> None:
-    with np.errstate(all="ignore"):
-        departure = stated / np.abs(expected) - 1
-    off = np.flatnonzero(np.isfinite(expected) & (np.abs(departure) > _TOLERANCE))
-    if len(off):
-        listed = ", ".join(f"row {columns.rows[i]} by {100 * departure[i]:+.0f} %" for i in off[:6])
-        more = f" and {len(off) - 6} more" if len(off) > 6 else ""
-        columns.warnings.append(
-            f"{what} differs from {source} in {listed}{more}. The file's value is used."
-        )
-
-
-def _errors(columns: Columns, rhoa: Array) -> Variables:
-    role = next((role for role in ("relative_error", "error") if role in columns), None)
-    if role is None:
-        return {}
-    error, unit = columns.positive(role), columns.unit(role)
-    if unit is None and (error.max() >= 0.5 or (role == "error" and rhoa.min() < 1)):
-        raise InputError(
-            f"the errors in {columns.table.label(columns.index(role))} have no unit; "
-            f"use --units {role}=% (or fraction, or ohm-m)"
-        )
-    if unit is None and role == "error":
-        columns.warnings.append("The errors have no unit and are taken as fractions (--units).")
-    absolute = unit is not None and unit.dimension == "resistivity"
-    return {"relative_error": (error / rhoa if absolute else error, "")}
-
-
-def _phase(columns: Columns) -> Variables:
-    if "phase" not in columns or "frequency" not in columns:
-        return {}
-    if (unit := columns.unit("phase")) is None:
-        raise InputError("the phase has no unit; use --units phase=deg (or mrad, or rad)")
-    variables = {"phase": (columns.get("phase"), "rad")}
-    if "phase_error" in columns:
-        factor = 1 if columns.unit("phase_error") else unit.factor
-        variables["phase_error"] = columns.positive("phase_error") * factor, "rad"
-    return variables
+        variables |= readings(columns, variables, measured)
+    return columns.dataset(variables | place(columns), elsewhere)

@@ -1,94 +1,135 @@
 """Reading spectra: frequency with complex impedance or resistivity, or amplitude alone."""
 
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum import bode
-from rhofit.datasets._tables.blocks import Table, find_tables
-from rhofit.datasets._tables.columns import Assignment, Columns, Request, assign, filled_columns
-from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._spectrum.errors import errors
+from rhofit.datasets._spectrum.formats import FORMATS
+from rhofit.datasets._spectrum.forms import (
+    FORMS,
+    Form,
+    form_of,
+    impedance,
+    refuse_lost_phase,
+    unit_of,
+)
+from rhofit.datasets._spectrum.phase import RADIANS, check_parts, with_sign_convention
+from rhofit.datasets._spectrum.sweeps import sweep_numbers
+from rhofit.datasets._spectrum.vocabulary import KEYS, SPECTRUM
+from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
+from rhofit.datasets._tables.blocks import find_tables
+from rhofit.datasets._tables.columns import Columns, Variables
+from rhofit.datasets._tables.rows import leave_out, select_rows
+from rhofit.datasets._tables.source import Options, Source, known_tables
 from rhofit.datasets._tables.stations import Stations, by_station_column, uniquely_named
-from rhofit.datasets._tables.vocabulary import SPECTRUM, Meaning
+from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.vocabulary import Meaning
 
-RADIANS = {"rad": 1.0, "deg": np.pi / 180, "mrad": 1e-3}
-_KEYS = ("frequency", "omega")
-_EXAMPLE = "--columns frequency,real,imag or --columns frequency=1,amplitude=2,phase=4"
-Variables = dict[str, tuple[Array, str]]
+_EXAMPLE = (
+    "--columns frequency,real,imag or --columns frequency=1,amplitude=2,phase=4 if they hold an "
+    "impedance; the manual lists the roles for an admittance, S11 and LCR readings"
+)
 
 
-def spectra(grids: list[Grid], request: Request, options: dict[str, Any]) -> Stations:
+def spectra(source: Source, request: Request) -> Stations:
+    groups: dict[tuple[str, str], list[Table]] = {}
+    for table in known_tables(source, FORMATS) or (
+        table for grid in source.grids for table in find_tables(grid, SPECTRUM, KEYS)
+    ):
+        groups.setdefault((table.grid.name, table.name), []).append(table)
     readers = []
-    for grid in grids:
-        if not (tables := find_tables(grid, SPECTRUM, _KEYS)):
-            continue
-        table, notes = _choose_table(tables, options["table"])
+    for labels, tables in groups.items():
+        table = _choose_table(tables, source.options["table"])
         assignment = assign(table, SPECTRUM, request.columns)
         for station, rows in by_station_column(table, assignment).items():
-            read = partial(_read, table, assignment, request, rows, options, notes)
-            readers.append(([grid.name, station], read))
+            read = partial(_read, table, assignment, request, rows, source.options)
+            readers.append(([*labels, station], read))
     return uniquely_named(readers)
 
 
-def _choose_table(tables: list[Table], number: int | None) -> tuple[Table, list[str]]:
+def _choose_table(tables: list[Table], number: int | None) -> Table:
     def has_values(table: Table) -> bool:
-        return any(m.role in ("real", "amplitude") for m in assign(table, SPECTRUM, None).values())
+        return bool(roles_of(assign(table, SPECTRUM, None)) & {form[0] for form in FORMS})
 
     tables = list(filter(has_values, tables)) or tables
     if number is not None and not 1 <= number <= len(tables):
         raise InputError(f"--table is {number}, but the file has {len(tables)} with a spectrum")
     if number is not None or len(tables) == 1:
-        return tables[(number or 1) - 1], []
+        return tables[(number or 1) - 1]
     starts = ", ".join(str(table.rows[0]) for table in tables)
-    return tables[0], [f"Spectra start in rows {starts}; the first is read (see --table)."]
+    warning = f"Spectra start in rows {starts}; the first is read (see --table)."
+    return replace(tables[0], warnings=(*tables[0].warnings, warning))
 
 
 def _read(
-    table: Table,
-    assignment: Assignment,
-    request: Request,
-    rows: Array | None,
-    options: dict[str, Any],
-    warnings: list[str],
+    table: Table, assignment: Assignment, request: Request, rows: Array, options: Options
 ) -> xr.Dataset:
-    if not any(meaning.role in _KEYS for meaning in assignment.values()):
+    if not roles_of(assignment) & set(KEYS):
         assignment = _without_header(table, assignment, request, options["phase_unit"])
         roles = ", ".join(meaning.role for meaning in assignment.values())
-        warnings = [*warnings, f"The columns are not named, and are taken as {roles} (--columns)."]
+        warning = f"The columns are not named, and are taken as {roles} (--columns)."
+        table = replace(table, warnings=(*table.warnings, warning))
     columns = Columns(table, assignment, SPECTRUM, request, rows)
-    columns.warnings += warnings
+    form = () if request.ignore_measured else form_of(columns)
+    if not (form or request.geometry_only):
+        raise InputError(f"no columns are known to hold a spectrum; use {_EXAMPLE}")
+    frequency, sweeps = _frequencies(columns, form, options["sweep"])
+    variables: Variables = {"frequency": (frequency, "Hz")}
+    if form:
+        variables |= _readings(columns, form, frequency, options)
+    return columns.dataset(variables | ({"sweep": (sweeps, "")} if np.ptp(sweeps) else {}))
+
+
+def _frequencies(columns: Columns, form: Form, sweep: int | None) -> tuple[Array, Array]:
+    """Keep the rows to be read, and return each one's frequency and sweep."""
     key = "frequency" if "frequency" in columns else "omega"
-    measured = _measured_roles(columns)
-    columns.select_rows(key, measured)
+    select_rows(columns, key, form)
+    # A potentiostat logs its rest before the sweep in the same table.
+    resting = ~np.any([columns.raw(role) for role in (key, *form)], axis=0)
+    columns.notes += leave_out(columns, resting, "are all zero")
     frequency = columns.positive(key) / (1 if key == "frequency" else 2 * np.pi)
     if key == "frequency" and columns.unit(key) is None:
         columns.notes.append("The frequency has no unit and is taken as Hz.")
-    if (repeats := len(frequency) - len(np.unique(frequency))) > 0:
+    sweeps = sweep_numbers(frequency)
+    if sweep is not None:
+        if sweep > sweeps.max():
+            raise InputError(f"--sweep is {sweep}, but the table has {sweeps.max()}")
+        columns.kept, frequency = columns.kept[sweeps == sweep], frequency[sweeps == sweep]
+        return frequency, sweeps[sweeps == sweep]
+    if sweeps.max() > 1:
+        columns.notes.append(f"There are {sweeps.max()} sweeps; all are kept (see --sweep).")
+    elif (repeats := len(frequency) - len(np.unique(frequency))) > 0:
         columns.notes.append(f"{repeats} readings repeat a frequency; all are kept.")
-    variables: Variables = {"frequency": (frequency, "Hz")}
-    if not measured:
-        return columns.dataset(variables)
-    stated = columns.unit(measured[0])
-    unit = {"resistance": "Ω", "resistivity": "Ω·m"}[stated.dimension] if stated else ""
-    if measured == ["amplitude"]:
-        values, radians = _amplitude(columns, options["reversed"]), 1.0
-        variables["amplitude"] = values, unit
-    else:
-        values, radians = _complex_values(columns, frequency, measured, options)
-        values = _with_sign_convention(columns, frequency, values, options["phase_sign"])
-        variables |= {"real": (values.real, unit), "imag": (values.imag, unit)}
-    return columns.dataset(variables | _errors(columns, values, radians, unit))
+    return frequency, sweeps
+
+
+def _readings(columns: Columns, form: Form, frequency: Array, options: Options) -> Variables:
+    values, unit = impedance(columns, form, frequency, options), unit_of(columns, form)
+    if form[0] not in ("real", "amplitude"):
+        columns.notes.append(f"The impedance is computed from {' and '.join(form)}.")
+    if len(form) == 1:
+        refuse_lost_phase(columns)
+        return {"amplitude": (values, unit), **errors(columns, form, values, unit, options)}
+    if form == ("real", "imag"):
+        check_parts(columns, frequency, values, options)
+    unsigned = form[1] not in ("imag", "phase", "susceptance", "admittance_phase")
+    stated = unsigned or columns.table.aliases is not None or columns.meaning(form[1]).negated
+    values = with_sign_convention(columns, frequency, values, options["phase_sign"], stated)
+    parts = {"real": (values.real, unit), "imag": (values.imag, unit)}
+    return parts | errors(columns, form, values, unit, options)
 
 
 def _without_header(
     table: Table, named: Assignment, request: Request, phase_unit: str | None
 ) -> Assignment:
-    filled = filled_columns(table)
+    filled = table.filled
     unclear = InputError(f"the columns cannot be told apart; say what they are with {_EXAMPLE}")
-    if named and {meaning.role for meaning in named.values()} == {"real", "imag"}:
+    if filled and roles_of(named) == {"real", "imag"} and filled[0] not in named:
         return {filled[0]: Meaning("frequency"), **named}
     if any(table.headers) or request.columns is not None or len(filled) not in (2, 3):
         raise unclear
@@ -103,114 +144,3 @@ def _without_header(
             raise unclear
         roles = ["frequency", "real", "imag"] if winner == "parts" else roles
     return {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}
-
-
-def _measured_roles(columns: Columns) -> list[str]:
-    chosen = columns.request.columns or ""
-    choices = [["real", "imag"], ["amplitude", "phase"]]
-    for roles in choices[::-1] if "amplitude" in chosen else choices:
-        if all(role in columns for role in roles):
-            return roles
-    if "amplitude" in columns:
-        return ["amplitude"]
-    if columns.request.geometry_only:
-        return []
-    raise InputError(f"no columns hold an amplitude, or real and imaginary parts; use {_EXAMPLE}")
-
-
-def _amplitude(columns: Columns, reversed_leads: bool) -> Array:
-    amplitude = columns.get("amplitude") * (-1 if reversed_leads else 1)
-    if (amplitude < 0).all() and not reversed_leads:
-        raise InputError(
-            f"row {columns.rows[0]}: the amplitude or resistivity is negative, here "
-            f"({amplitude[0]:g}) and in every row, which is unphysical. If a pair of leads was "
-            "swapped or the geometric factor has the wrong sign, pass --reversed"
-        )
-    columns.require(amplitude > 0, amplitude, "the amplitude must be positive")
-    return amplitude
-
-
-def _complex_values(
-    columns: Columns, frequency: Array, measured: list[str], options: dict[str, Any]
-) -> tuple[Array, float]:
-    """The readings, and the factor from the file's phase unit to radians."""
-    unit = columns.unit("phase") if "phase" in columns else None
-    stated = RADIANS.get(options["phase_unit"], unit.factor if unit else None)
-    if measured[0] == "real":
-        values = (columns.get("real") + 1j * columns.get("imag")) * (1 - 2 * options["reversed"])
-        columns.require(values != 0, np.abs(values), "the amplitude must be positive")
-        if stated is None and "phase" in columns and "phase_error" in columns:
-            phase, true = np.abs(columns.get("phase")), np.abs(np.angle(values))
-            stated = min(RADIANS.values(), key=lambda factor: np.abs(phase * factor - true).sum())
-        return values, stated or np.nan
-    amplitude = _amplitude(columns, options["reversed"])
-    phase = columns.get("phase") / (unit.factor if unit else 1)
-    radians = _phase_factor(columns, frequency, amplitude, phase, stated)
-    return amplitude * np.exp(1j * phase * radians), radians
-
-
-def _phase_factor(
-    columns: Columns, frequency: Array, amplitude: Array, phase: Array, stated: float | None
-) -> float:
-    largest = np.abs(phase).max()
-    likely = bode.clear_winner(frequency, {n: (amplitude, phase * f) for n, f in RADIANS.items()})
-    if stated is None:
-        possible = [name for name, factor in RADIANS.items() if largest * factor <= np.pi]
-        name = possible[0] if len(possible) == 1 else likely
-        if name is None:
-            raise InputError(
-                f"the phase, which reaches {largest:.3g}, has no unit and the amplitude does not "
-                "reveal it; use --phase-unit deg, mrad or rad"
-            )
-        columns.warnings.append(
-            f"The phase has no unit. It is taken as {name}, the only unit that suits its size and "
-            "the amplitude (see --phase-unit)."
-        )
-        return RADIANS[name]
-    if largest * stated > 2 * np.pi:
-        raise InputError(
-            f"row {columns.rows[np.abs(phase).argmax()]}: the phase is more than a full turn, so "
-            f"its unit looks wrong; try --phase-unit {likely or 'mrad'}"
-        )
-    if likely is not None and RADIANS[likely] != stated:
-        columns.warnings.append(
-            f"The phase unit looks wrong: the amplitude curve suggests {likely}. The stated unit "
-            f"is used; change it with --phase-unit {likely}."
-        )
-    return stated
-
-
-def _with_sign_convention(
-    columns: Columns, frequency: Array, values: Array, convention: str | None
-) -> Array:
-    if convention is None and bode.looks_negated(frequency, np.abs(values), np.angle(values)):
-        columns.warnings.append(
-            "The phase has the opposite sign to what the amplitude implies, so the file seems to "
-            "count capacitive phases as positive. The sign is reversed (see --phase-sign)."
-        )
-        convention = "reverse"
-    return np.conj(values) if convention == "reverse" else values
-
-
-def _errors(columns: Columns, values: Array, radians: float, unit: str) -> Variables:
-    is_complex = np.iscomplexobj(values)
-    if is_complex and "real_error" in columns and "imag_error" in columns:
-        return {role: (columns.positive(role), unit) for role in ("real_error", "imag_error")}
-    role = next((r for r in ("relative_error", "amplitude_error") if r in columns), None)
-    if role is None:
-        if "phase_error" in columns:
-            columns.warnings.append("The phase errors are not used: the amplitude has none.")
-        return {}
-    error, stated = columns.positive(role), columns.unit(role)
-    if role == "amplitude_error" and (stated is None or stated.dimension != "share"):
-        own = columns.unit("amplitude") if stated is None and "amplitude" in columns else None
-        error = error * (own.factor if own else 1) / np.abs(values)
-    variables = {"relative_error": (error, "")}
-    if is_complex and "phase_error" in columns:
-        factor = 1 if columns.unit("phase_error") else radians
-        if np.isnan(factor):
-            raise InputError("the phase errors have no unit; use --phase-unit deg, mrad or rad")
-        variables["phase_error"] = columns.positive("phase_error") * factor, "rad"
-    elif is_complex:
-        columns.notes.append("The phase has no errors, so 1 % in amplitude stands for 10 mrad too.")
-    return variables

@@ -1,139 +1,132 @@
 """Finding the tables in a sheet: a header, perhaps a row of units, and the rows below."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Collection
+from functools import cache, partial
 
 import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.datasets._tables.delimited import SPACES, spaced_header
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
-from rhofit.datasets._tables.vocabulary import Vocabulary, recognise, split_unit
+from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, recognise, split_unit
 
 _ALIGNED_ROWS = 12
 
 
-@dataclass(frozen=True)
-class Table:
-    grid: Grid
-    headers: list[str]
-    """One a column, with the unit from the row below; all empty if there is no header."""
-    body: slice
-    header_index: int | None = None
-
-    @property
-    def values(self) -> Array:
-        return self.grid.values[self.body]
-
-    @property
-    def rows(self) -> Array:
-        return self.grid.rows[self.body]
-
-    @property
-    def widths(self) -> Array:
-        return self.grid.widths[self.body]
-
-    def misshapen(self, rows: Array, complete: Array) -> Array:
-        """Which `rows` have slipped cells: spaces hide an empty one, and a comma may split one."""
-        widths, delimiter = self.widths[rows], self.grid.delimiter
-        if delimiter not in (SPACES, ",") or not complete.any():
-            return np.zeros(len(rows), dtype=bool)
-        usual = np.bincount(widths[complete]).argmax()
-        named = max((i + 1 for i, header in enumerate(self.headers) if header), default=usual)
-        if delimiter == ",":
-            return np.asarray(np.isfinite(self.values[rows, named : named + 1]).sum(axis=1) > 0)
-        odd = (widths < min(usual, named)) | (widths > max(usual, named))
-        # In fixed-width columns a padded date or time splits in two, and shifts nothing before it.
-        typical = self.grid.lines[self.rows[rows[complete & (widths == usual)][0]] - 1]
-        for i in np.flatnonzero(odd & (widths > usual)):
-            line = self.grid.lines[self.rows[rows[i]] - 1]
-            padded = "  " in typical.strip() and len(line) == len(typical)
-            odd[i] = not (padded or np.isnan(self.values[rows[i], usual:]).all())
-        return odd
-
-    def text(self, index: int, column: int) -> str:
-        return self.grid.text.get(self.body.start + index, {}).get(column, "")
-
-    def label(self, column: int) -> str:
-        header = self.headers[column]
-        return f"column {column + 1} ({header!r})" if header else f"column {column + 1}"
-
-    def title(self, columns: range) -> str:
-        """The text just above the header, over the given columns."""
-        if self.header_index is None or self.header_index == 0:
-            return ""
-        above = self.grid.cells(self.header_index - 1)
-        if self.header_index - 1 not in self.grid.text:
-            return ""
-        return " ".join(filter(None, above[columns.start : columns.stop]))
-
-
 def find_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> list[Table]:
     """One table under each header that names a `keys` role; failing that, the block of numbers."""
+    return headed_tables(grid, vocabulary, keys) or _block_of_numbers(grid)
+
+
+def headed_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> list[Table]:
+    finite = np.isfinite(grid.values)
+    numeric = finite.sum(axis=1)
+    known = cache(partial(recognise, vocabulary=vocabulary))
+    named = {i: found for i in sorted(grid.text) if (found := _keys(grid, finite, i, known, keys))}
+    # A title may hold a word like a key. Only a header has numbers below it, with more beside them;
+    # a lone column is the last resort.
+    for fewest in (2, 1):
+        tables: list[Table] = []
+        stop = len(numeric)
+        for start, columns in reversed(named.items()):
+            rows = numeric[start + 1 : stop] >= fewest
+            if grid.delimiter != SPACES:
+                rows &= finite[start + 1 : stop, columns].any(axis=1)
+            if rows.sum() > (0 if stop == len(numeric) or not numeric[start] else 1):
+                tables.insert(0, under_header(grid, start, stop))
+                stop = start
+        if tables:
+            return tables
+    return []
+
+
+def under_header(grid: Grid, start: int, stop: int | None = None) -> Table:
+    """The table whose header is row `start`."""
+    stop = len(grid.rows) if stop is None else stop
+    numeric = np.isfinite(grid.values[start + 1 : stop]).sum(axis=1)
+    first, width = start + 1, grid.values.shape[1]
+    headers, below = grid.cells(start), grid.cells(first) if first < stop else []
+    if spaced := grid.delimiter == SPACES and first < stop:
+        rows = first + np.flatnonzero(numeric > 1)[:_ALIGNED_ROWS]
+        data = [grid.lines[row - 1] for row in grid.rows[rows]]
+        headers = spaced_header(grid.lines[grid.rows[start] - 1], data)
+        below = spaced_header(grid.lines[grid.rows[first] - 1], data)
+    headers = (headers + [""] * width)[:width]
+    second_names = not spaced and len(grid.text.get(first, ())) > 1 and not numeric[:1].any()
+    if first < stop and (_is_unit_row(grid, first) or second_names):
+        for column, cell in enumerate(below[:width]):
+            headers[column] = _with_second_row(headers[column], cell)
+        first += 1
+    elif len(below) == 1 and 2 < grid.values[first, 0] == (numeric > 1).sum():
+        note = f"Row {grid.rows[first]} counts the readings."
+        return Table(grid, headers, slice(first + 1, stop), start, notes=(note,))
+    return Table(grid, headers, slice(first, stop), start)
+
+
+def _block_of_numbers(grid: Grid) -> list[Table]:
     numeric = np.isfinite(grid.values).sum(axis=1)
-    starts = [i for i in sorted(grid.text) if _is_header(grid, i, vocabulary, keys)]
-    tables = [
-        _under_header(grid, start, stop, numeric)
-        for start, stop in zip(starts, [*starts[1:], len(numeric)], strict=False)
-        if numeric[start + 1 : stop].any()
-    ]
-    if tables or not (numeric > 1).any():
-        return tables
+    if not (numeric > 1).any():
+        return []
     # Metadata above a table may hold numbers too, but not as many as its typical row.
     typical = np.bincount(numeric[numeric > 1]).argmax()
     first = int(np.flatnonzero(numeric == typical)[0])
-    while (
-        first > 0 and numeric[first - 1] and numeric[first - 1] >= len(grid.text.get(first - 1, ()))
-    ):
+    while first > 0 and _continues(grid, numeric, first):
         first -= 1
     above = [i for i in range(max(first - 3, 0), first) if len(grid.text.get(i, ())) > 1]
     if above and _is_unit_row(grid, above[-1]) and len(above) > 1:
         above.pop()
     if above and (grid.delimiter != SPACES or grid.widths[above[-1]] == grid.widths[first]):
-        return [_under_header(grid, above[-1], len(numeric), numeric)]
-    return [Table(grid, [""] * grid.values.shape[1], slice(first, len(numeric)))]
+        return [under_header(grid, above[-1])]
+    table = Table(grid, [""] * grid.values.shape[1], slice(first, len(numeric)))
+    if grid.widths[:first].any():
+        table = table.noted(f"What stands above row {grid.rows[first]} is not read.")
+    return [table]
 
 
-def _is_header(grid: Grid, index: int, vocabulary: Vocabulary, keys: Collection[str]) -> bool:
-    cells = grid.text[index].values()
-    if _is_unit_row(grid, index) and index - 1 in grid.text and len(grid.text[index - 1]) > 1:
-        known = [recognise(cell, vocabulary) for cell in grid.text[index - 1].values()]
-        if any(meaning and meaning.role in keys for meaning in known):
-            return False
-    meanings = [m for cell in cells if (m := recognise(cell, vocabulary)) and m.role != "ignored"]
-    named = [m for m in meanings if m.role in keys]
+def _continues(grid: Grid, numeric: Array, first: int) -> bool:
+    """Whether the row above `first` has mostly numbers, or text only where `first` has."""
+    text = grid.text.get(first - 1, {}).keys()
+    alike = text <= grid.text.get(first, {}).keys()
+    return bool(numeric[first - 1] and (numeric[first - 1] >= len(text) or alike))
+
+
+def _keys(
+    grid: Grid,
+    finite: Array,
+    index: int,
+    known: Callable[[str], Meaning | None],
+    keys: Collection[str],
+) -> list[int]:
+    """The columns in which the row names a key, if it may be a header."""
+
+    def named_in(row: int) -> dict[int, str]:
+        cells = grid.text.get(row, {}).items()
+        found = ((i, cell, m) for i, cell in cells if (m := known(cell)) and m.role in keys)
+        return {i: cell for i, cell, meaning in found if not parse_unit(meaning.unknown_unit)}
+
+    numbers = finite[index]
+    like_a_neighbour = (finite[max(index - 1, 0) : index + 2] == numbers).all(axis=1).sum() > 1
+    if numbers.sum() > 1 and like_a_neighbour:
+        return []
+    if index and _is_unit_row(grid, index) and grid.widths[index - 1] > 1 and named_in(index - 1):
+        return []
+    if not (named := named_in(index)):
+        return []
     # A single letter turns up in any note, so it needs the company of another known name.
-    plain = any(
-        len(cell) > 1 and (m := recognise(cell, vocabulary)) in named and m for cell in cells
-    )
-    alone = grid.delimiter != SPACES and np.isnan(grid.values[index]).all()
-    return bool(named) and (plain or alone or len(meanings) > 1)
+    company = sum(bool(m and m.role != "ignored") for m in map(known, grid.text[index].values()))
+    alone = grid.delimiter != SPACES and not numbers.any()
+    return list(named) if alone or company > 1 or max(map(len, named.values())) > 1 else []
 
 
 def _is_unit_row(grid: Grid, index: int) -> bool:
+    """A row with numbers is data, whatever its text."""
     cells = grid.text.get(index, {}).values()
-    return bool(cells) and 2 * sum(parse_unit(cell) is not None for cell in cells) >= len(cells)
-
-
-def _under_header(grid: Grid, start: int, stop: int, numeric: Array) -> Table:
-    headers, below = grid.cells(start), grid.cells(start + 1)
-    spaced = grid.delimiter == SPACES
-    if spaced:
-        rows = start + 1 + np.flatnonzero(numeric[start + 1 : stop] > 1)[:_ALIGNED_ROWS]
-        data = [grid.lines[row - 1] for row in grid.rows[rows]]
-        headers = spaced_header(grid.lines[grid.rows[start] - 1], data)
-        below = spaced_header(grid.lines[grid.rows[start + 1] - 1], data)
-    width = grid.values.shape[1]
-    headers = (headers + [""] * width)[:width]
-    first = start + 1
-    second_names = not spaced and not numeric[first] and len(grid.text.get(first, ())) > 1
-    if _is_unit_row(grid, first) or second_names:
-        for column, cell in enumerate(below[:width]):
-            if cell and np.isnan(grid.values[first, column]):
-                headers[column] = _with_second_row(headers[column], cell)
-        first += 1
-    return Table(grid, headers, slice(first, stop), start)
+    if not cells or np.isfinite(grid.values[index]).any():
+        return False
+    return 2 * sum(parse_unit(cell) is not None for cell in cells) >= len(cells)
 
 
 def _with_second_row(name: str, cell: str) -> str:
@@ -141,7 +134,9 @@ def _with_second_row(name: str, cell: str) -> str:
     if not name or not below:
         return name or cell
     bare, own = split_unit(name)
-    if own and (unit := parse_unit(below)):
+    # The A of "Channel A" is a name.
+    if own and (unit := parse_unit(below)) and not re.search(" [A-H]$", name):
         # Two units that disagree read as an unknown one, which asks for --units.
         return name if parse_unit(own) == unit else f"{bare} ({own} or {below})"
-    return f"{name} ({below})"
+    has_its_own_unit = parse_unit(below) is None and split_unit(cell)[1]
+    return f"{name} {cell}" if has_its_own_unit else f"{name} ({below})"

@@ -11,14 +11,14 @@ from rhofit.datasets._tables.numbers import numeral
 SPACES = " "
 # In order of preference. A comma comes last because it may be a decimal mark.
 _DELIMITERS = ("\t", ";", "|", SPACES, ",")
-_SAMPLED_LINES = 1000
+_SAMPLED_LINES, _SAMPLED_WIDTH = 1000, 2000
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _HEADER_WORD = re.compile(r'"[^"]*"|[^ \t]+?,[ ][^ \t]+|[^ \t]+(?:[ ]?[(\[][^)\]]*[)\]]|[ ]/\S+)*')
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter under which most lines fall into numbers."""
-    sample = [line for line in lines[:_SAMPLED_LINES] if re.search("[0-9]", line)]
+    sample = [line[:_SAMPLED_WIDTH] for line in lines[:_SAMPLED_LINES] if re.search("[0-9]", line)]
     scores, widths = {}, {}
     for delimiter in _DELIMITERS:
         rows = [_plain_split(line, delimiter) for line in sample]

@@ -1,16 +1,19 @@
-"""From a path to text or to a workbook's cells."""
+"""From a path to text, and the limits on a file's size."""
 
 import codecs
 import re
-import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from rhofit._base.checks import InputError
 
-MOST_BYTES = 500_000_000
-MOST_CELLS = 200_000_000
+# Chosen so that a file just within all of them is read in 4 GB.
+MOST_BYTES = 250_000_000
+MOST_LINES = 12_100_000
+MOST_COLUMNS = 5000
+MOST_CELLS = 50_000_000
+MOST_MIXED_CELLS = 2_000_000
+"""Those read one by one: in workbooks, and on lines that hold more than plain numbers."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,33 +29,26 @@ def check_file(path: Path) -> None:
     if not path.is_file():
         raise InputError("this is a folder, not a file" if path.is_dir() else "no such file")
     if (size := path.stat().st_size) > MOST_BYTES:
-        raise InputError(f"the file has {size / 1e6:.0f} MB; the limit is {MOST_BYTES // 10**6} MB")
+        raise InputError(f"the file has {size:,} bytes; the limit is {MOST_BYTES // 10**6} MB")
     if size == 0:
         raise InputError("the file is empty")
 
 
-def is_workbook(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+def check_extent(rows: int, columns: int) -> None:
+    if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
+        raise InputError(
+            f"the table spans {rows:,} rows and {columns:,} columns; the limits are "
+            f"{MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells. Delete what is not needed, such "
+            "as stray cells far from the table"
+        )
 
 
-def read_workbook(path: Path) -> dict[str, list[list[Any]]]:
-    """Each sheet's rows, from the first row and column."""
-    from python_calamine import CalamineWorkbook
-
-    try:
-        if zipfile.is_zipfile(path):
-            _check_unpacked_size(path)
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        return {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in book.sheet_names
-        }
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in calamine is not an Exception.
-        raise InputError(f"the workbook is damaged or protected: {error}") from None
+def check_mixed_cells(count: int) -> None:
+    if count > MOST_MIXED_CELLS:
+        raise InputError(
+            f"there are over {MOST_MIXED_CELLS:,} cells in a workbook or among text, which is the "
+            "limit; save the columns of numbers alone as CSV"
+        )
 
 
 def read_text(path: Path, encoding: str | None, sense: Callable[[str], int]) -> tuple[str, str]:
@@ -97,22 +93,3 @@ def _code_page(sample: bytes, sense: Callable[[str], int]) -> str:
     words = b" ".join(re.findall(rb"[A-Za-z\xc0-\xff]*[\xc0-\xff][A-Za-z\xc0-\xff]*", sample))
     guess = from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
     return guess.encoding if guess else _CODE_PAGES[0]
-
-
-def _check_unpacked_size(path: Path) -> None:
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > MOST_BYTES:
-            raise InputError(
-                f"the workbook unpacks to {size / 1e6:.0f} MB; "
-                f"the limit is {MOST_BYTES // 10**6} MB"
-            )
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                extent = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', member.read(4096))
-            if extent:
-                columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
-                if columns * int(extent[2]) > MOST_CELLS:
-                    raise InputError(
-                        f"a sheet reaches to cell {(extent[1] + extent[2]).decode()}; the limit "
-                        f"is {MOST_CELLS:,} cells. Delete the stray cells far from the table"
-                    )

@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     r"|[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*([^\d\s.,].{0,12})")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -24,6 +25,18 @@ def numeral(text: str) -> str | None:
     """`text` tidied, if it is a number under some convention."""
     tidy = text.translate(_CLEANUP).strip()
     return tidy if _NUMBER.fullmatch(tidy) else None
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """The `numeral` and the rest of text like `2.5 mV`; both empty if it is not like that."""
+    match = _WITH_UNIT.fullmatch(text.strip())
+    return (tidy, match[2]) if match and (tidy := numeral(match[1])) else ("", "")
+
+
+def infinity(text: str) -> float | None:
+    if text.lstrip("+-−").casefold() not in ("inf", "infinity", "∞"):
+        return None
+    return -math.inf if text[0] in "-−" else math.inf
 
 
 def is_missing(text: str) -> bool:

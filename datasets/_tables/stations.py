@@ -1,36 +1,45 @@
 """Several data sets in one file: found by name, read when asked for, joined and parted."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
-from rhofit.datasets._tables.blocks import Table
-from rhofit.datasets._tables.columns import Assignment
+from rhofit.datasets._tables.assignment import Assignment
+from rhofit.datasets._tables.table import Table
 
-Stations = dict[str, Callable[[], xr.Dataset]]
+Reader = Callable[[], xr.Dataset]
+Stations = dict[str, Reader]
 """Readers by station name, so that one station's fault does not block the others."""
+_OPTIONAL = ("relative_error", "phase_error", "position", "x", "y", "z", "sweep")
 
 
-def by_station_column(table: Table, assignment: Assignment) -> dict[str, Array | None]:
-    """The rows of each station. A name holds until the next one, as in merged cells."""
-    column = next((i for i, meaning in assignment.items() if meaning.role == "station"), None)
-    if column is None:
-        return {"": None}
-    rows: dict[str, list[int]] = {}
+def by_station_column(table: Table, assignment: Assignment) -> dict[str, Array]:
+    """The rows of each station."""
+    rows = np.arange(len(table.rows))
+    columns = [i for i, meaning in assignment.items() if meaning.role == "station"]
+    return by_label(table, columns[:1], rows)
+
+
+def by_label(table: Table, columns: Sequence[int], rows: Array) -> dict[str, Array]:
+    """`rows` by their names in `columns`. A name holds until the next one, as in merged cells."""
+    if not columns:
+        return {"": rows}
+    others = np.asarray(np.isfinite(np.delete(table.values[rows], columns, axis=1)).any(axis=1))
+    places: dict[str, list[int]] = {}
     name = ""
-    others: Array = np.asarray(np.isfinite(np.delete(table.values, column, axis=1)).any(axis=1))
-    for i, number in enumerate(table.values[:, column]):
+    for i, row in enumerate(rows.tolist()):
         if others[i]:
-            name = table.text(i, column) or (name if np.isnan(number) else f"{number:.10g}")
-        rows.setdefault(name, []).append(i)
-    found = {name: np.array(indices) for name, indices in rows.items() if others[indices].any()}
+            name = " ".join(table.cell(row, column) for column in columns).strip() or name
+        places.setdefault(name, []).append(i)
+    found = {name: rows[indices] for name, indices in places.items() if others[indices].any()}
     # A label that differs on every row numbers the readings, not the stations.
-    return {"": None} if len(found) in (0, others.sum()) else dict(found)
+    return {"": rows} if len(found) in (0, others.sum()) else found
 
 
-def uniquely_named(readers: Iterable[tuple[list[str], Callable[[], xr.Dataset]]]) -> Stations:
+def uniquely_named(readers: Iterable[tuple[list[str], Reader]]) -> Stations:
     """Name each station by those of its labels (sheet, table, column…) that tell it apart."""
     entries = list(readers)
     varying = [
@@ -47,8 +56,9 @@ def uniquely_named(readers: Iterable[tuple[list[str], Callable[[], xr.Dataset]]]
 
 
 def join_stations(stations: Mapping[str, xr.Dataset]) -> xr.Dataset:
-    """One data set with a `station` variable."""
-    if len({tuple(data.data_vars) for data in stations.values()}) > 1:
+    """One data set with a `station` variable. What only some stations have is NaN in the rest."""
+    names = list(dict.fromkeys(str(name) for data in stations.values() for name in data.data_vars))
+    if any(name not in data for data in stations.values() for name in set(names) - {*_OPTIONAL}):
         raise InputError(
             f"the stations have different columns; choose one with --station: {', '.join(stations)}"
         )
@@ -56,7 +66,7 @@ def join_stations(stations: Mapping[str, xr.Dataset]) -> xr.Dataset:
         data.assign(station=("reading", np.full(data.sizes["reading"], name, dtype=object)))
         for name, data in stations.items()
     ]
-    joined = xr.concat(parts, "reading")
+    joined = xr.concat(parts, "reading", data_vars="all")
     for key in ("notes", "warnings"):
         shared = set.intersection(*(set(data.attrs[key]) for data in parts))
         texts = (
@@ -66,7 +76,7 @@ def join_stations(stations: Mapping[str, xr.Dataset]) -> xr.Dataset:
         )
         joined.attrs[key] = list(dict.fromkeys(texts))
     joined.attrs["station"] = ""
-    return joined[["station", *next(iter(stations.values())).data_vars]]
+    return joined[["station", *names]]
 
 
 def part_stations(data: xr.Dataset) -> Stations:
@@ -75,7 +85,9 @@ def part_stations(data: xr.Dataset) -> Stations:
         return {data.attrs.get("station", ""): data.copy}
     names = data["station"].values
 
-    def reader(name: str) -> Callable[[], xr.Dataset]:
-        return lambda: data.isel(reading=names == name).drop_vars("station")
+    def read(name: str) -> xr.Dataset:
+        own = data.isel(reading=names == name)
+        absent = [key for key in _OPTIONAL if key in own and own[key].isnull().all()]
+        return own.drop_vars(["station", *absent])
 
-    return {name: reader(name) for name in dict.fromkeys(names.tolist())}
+    return {name: partial(read, name) for name in dict.fromkeys(names.tolist())}

@@ -2,7 +2,9 @@
 
 import math
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import product
 
 _LOOKALIKES = str.maketrans('авекмнорстухρμωδ∆φϕ″’′”"−–', "abekmhopctyxpuwddff2''22--")
 _DROPPED = str.maketrans("", "", " \t\n\r._()[]{}*·⋅×:\u00a0")
@@ -32,6 +34,7 @@ _SMALL = {"": 1.0, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "н": 1e-9, "p": 1e-12, 
 _LARGE = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": math.nan, "mega": 1e6, "meg": 1e6, "g": 1e9}
 _OHMS = ("ohm", "ohms", "ohmio", "ohmios", "Ω", "ом", "?")
 _METRES = ("m", "metre", "meter", "metres", "meters", "metro", "metros")
+_SIEMENS = ("S", "siemens", "mho", "ohm-1", "ohm^-1", "Ω-1")
 _NAMES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "length": (_METRES, {"": 1.0, "c": 1e-2, "m": 1e-3, "k": 1e3}),
     "time": (("s", "sec", "second", "seconds", "seg", "segundos", "secondes", "с", "сек"), _SMALL),
@@ -43,11 +46,22 @@ _NAMES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
         tuple(ohm + joint + m for ohm in _OHMS for joint in ("", "-", "x") for m in _METRES),
         _LARGE,
     ),
+    "conductance": (_SIEMENS, _SMALL),
+    "conductivity": (("S/m", "Sm-1", "Sm", "См/м"), _SMALL | {"d": 0.1}),
+    "capacitance": (("F", "farad"), _SMALL),
+    "inductance": (("H", "henry"), _SMALL),
 }
 _SINGLES: dict[tuple[str, float], tuple[str, ...]] = {
-    ("length", 0.3048): ("ft", "feet"),
-    ("resistivity", 0.01): ("ohmcm", "ohm-cm", "Ωcm"),
-    ("resistivity", 0.3048): ("ohmft", "ohm-ft", "Ωft"),
+    ("length", 0.3048): ("ft", "feet", "foot"),
+    ("length", 1.0): ("masl", "mamsl", "msnm", "utm"),
+    ("conductance", 1.0): ("1/ohm", "1/Ω"),
+    ("conductivity", 100.0): ("S/cm", "Scm-1"),
+    ("conductivity", 0.1): ("mS/cm",),
+    ("conductivity", 1e-4): ("uS/cm",),
+    ("decibel", 1.0): ("dB", "dBohm", "dBΩ"),
+    ("ratio", 1.0): ("ratio", "V/V"),
+    ("resistivity", 0.01): ("ohmcm", "ohm-cm", "Ωcm", "Ω-cm"),
+    ("resistivity", 0.3048): ("ohmft", "ohm-ft", "Ωft", "Ω-ft", "ohm-feet", "ohmfeet"),
     ("angle", 1.0): ("rad", "radian", "radians", "radianes", "рад"),
     ("angle", 1e-3): ("mrad", "mr", "мрад"),
     ("angle", math.pi / 180): (
@@ -57,20 +71,31 @@ _SINGLES: dict[tuple[str, float], tuple[str, ...]] = {
     ("share", 1.0): ("fraction", "relative"),
     ("count", 1.0): ("sequence", "sample", "samples", "index"),
 }
-_UNITS = {
-    fold(prefix + name): Unit(dimension, factor)
-    for dimension, (names, prefixes) in _NAMES.items()
-    for name in names
-    for prefix, factor in prefixes.items()
-} | {fold(name): Unit(*unit) for unit, names in _SINGLES.items() for name in names}
 
 
-def parse_unit(text: str) -> Unit | None:
-    unit = _UNITS.get(fold(text))
+def _all_units() -> dict[str, list[Unit]]:
+    """By folded name. Folding makes some names stand for two: ms is a time, then a conductance."""
+    units: dict[str, list[Unit]] = {}
+    for dimension, (names, prefixes) in _NAMES.items():
+        for name, (prefix, factor) in product(names, prefixes.items()):
+            units.setdefault(fold(prefix + name), []).append(Unit(dimension, factor))
+    for unit, names in _SINGLES.items():
+        for name in names:
+            units.setdefault(fold(name), []).append(Unit(*unit))
+    return units
+
+
+_UNITS = _all_units()
+
+
+def parse_unit(text: str, dimensions: Collection[str] | None = None) -> Unit | None:
+    """The unit that `text` names, if it has one of `dimensions` (by default, any)."""
+    named = _UNITS.get(fold(text), ())
+    unit = next((u for u in named if dimensions is None or u.dimension in dimensions), None)
     if unit is None or not math.isnan(unit.factor):
         return unit
     # mHz and MHz differ by case alone, which says nothing if the rest has lost its case.
     prefix, rest = (bare := text.strip(" ([{"))[0], bare[1:].strip(" )]}")
-    if rest[0].isupper() and (rest[0] in "ΩΩ" or not rest.isupper()):
+    if rest[:1].isupper() and (rest[0] in "ΩΩ" or not rest.isupper()):
         return Unit(unit.dimension, 1e6 if prefix.isupper() else 1e-3)
     return Unit(unit.dimension, 1e6) if prefix.isupper() and rest.islower() else unit

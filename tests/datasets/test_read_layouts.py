@@ -212,7 +212,7 @@ def test_objects_in_memory():
 def test_size_limits(tmp_path):
     with (big := tmp_path / "big.csv").open("wb") as file:
         file.truncate(files.MOST_BYTES + 1)
-    with pytest.raises(InputError, match="limit is 500 MB"):
+    with pytest.raises(InputError, match="limit is 250 MB"):
         read("trace", big)
     with (
         zipfile.ZipFile(
@@ -220,7 +220,7 @@ def test_size_limits(tmp_path):
         ) as book,
         book.open("xl/worksheets/sheet1.xml", "w") as sheet,
     ):
-        for _ in range(51):
+        for _ in range(16):
             sheet.write(bytes(10**7))
-    with pytest.raises(InputError, match="unpacks to 510 MB"):
+    with pytest.raises(InputError, match="unpacks to 160 MB"):
         read("sounding", packed)

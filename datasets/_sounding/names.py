@@ -1,0 +1,60 @@
+"""What the words of a header that the vocabulary lacks, such as `res_ns_ohm`, let on."""
+
+import re
+
+from rhofit.datasets._sounding.vocabulary import NOT_A_READING
+from rhofit.datasets._tables import vocabulary as words
+from rhofit.datasets._tables.units import fold, parse_unit, skeleton
+from rhofit.datasets._tables.vocabulary import split_unit
+
+_WORDS = {
+    kind: re.compile(skeleton(pattern))
+    for kind, pattern in {
+        "error": words.ERROR,
+        "resistance": "r|resistance|resistencia",
+        "voltage": words.VOLTAGE.pattern,
+        "current": words.CURRENT.pattern,
+        "rhoa": r"rhoa?|roa?|resistivi\w+|app?|apparente?|aparente",
+        "filler": r"res|measured|reading|lectura|leitura|repeat|trial|dire[cç]\w+",
+        "mean": r"mean|avg|average|moy(enne)?|promedio|media|сред\w*",
+        "other": NOT_A_READING,
+    }.items()
+}
+
+
+def role(header: str) -> str | None:
+    """The column's role: empty if nothing tells, and None if it is no reading."""
+    found, unit_text = kinds(header), split_unit(header)[1]
+    unit = parse_unit(unit_text, ("resistance", "resistivity"))
+    if "error" in found:
+        return "error" if not unit or unit.dimension == "resistivity" else None
+    if "other" in found and not any(map(str.isdigit, header)):
+        return None
+    if unit:
+        return "rhoa" if unit.dimension == "resistivity" or "rhoa" in found else "resistance"
+    roles = found & {"resistance", "voltage", "current"}
+    # A letter or two alone may be anything, unless a number or a unit goes with them.
+    plain = tag(header).isdigit() or not tag(header) or unit_text or "resist" in header.casefold()
+    return roles.pop() if len(roles) == 1 and plain else ""
+
+
+def kinds(header: str) -> set[str]:
+    return {kind for word in _split(header) for kind in _kinds(word)}
+
+
+def tag(header: str) -> str:
+    """What tells the column from its fellows: the ns of res_ns_ohm, or the 2 of R2."""
+    return " ".join(word for word in _split(header) if not _kinds(word) - {"mean", "other"})
+
+
+def stem(header: str) -> str:
+    return "".join(word for word in _split(header) if not word.isdigit())
+
+
+def _split(header: str) -> list[str]:
+    name = header if re.search(" [A-H]$", header) else split_unit(header)[0]
+    return re.findall(r"[^\W\d_]+|\d+", name)
+
+
+def _kinds(word: str) -> set[str]:
+    return {kind for kind, pattern in _WORDS.items() if pattern.fullmatch(fold(word))}

@@ -1,0 +1,135 @@
+"""Columns side by side that share their spacings: stations, directions or repeats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from rhofit.datasets._sounding import names
+from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
+from rhofit.datasets._tables.assignment import Assignment, Request, roles_of
+from rhofit.datasets._tables.numbers import split_quantity
+from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    columns: Assignment
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns that go with one column of spacings."""
+
+    title: str
+    parts: list[Part]
+    outside: set[int]
+    are_repeats: bool = False
+
+
+def blocks(table: Table, assignment: Assignment, request: Request) -> Iterator[Block]:
+    key = next(role for role in KEYS if role in roles_of(assignment))
+    keys = [i for i, meaning in assignment.items() if meaning.role == key]
+    edges = [0, *(i - keys[0] + min(assignment) for i in keys[1:]), len(table.headers)]
+    for span in map(range, edges, edges[1:]):
+        own = _without_false_resistivities(
+            table, {i: assignment[i] for i in span if i in assignment}
+        )
+        described = {} if _is_settled(table, own, request) else _guesses(table, span, own, request)
+        parts, are_repeats = _parts(table, own, described)
+        outside = set(range(len(table.headers))) - set(span)
+        yield Block(table.title(span), parts, outside, are_repeats)
+
+
+def _without_false_resistivities(table: Table, own: Assignment) -> Assignment:
+    """PS is a self-potential where anything else gives the resistivity, though ρs is not."""
+
+    def is_doubtful(i: int) -> bool:
+        latin = table.alias(i).casefold() == "ps"
+        return own[i].role == "rhoa" and not own[i].given and bool(latin or own[i].unknown_unit)
+
+    others = {i: m for i, m in own.items() if not is_doubtful(i) and _is_used(table, i)}
+    if not _is_complete(roles_of(others)):
+        return own
+    sure = "rhoa" in roles_of(others)
+    dropped = [i for i in own if is_doubtful(i) and (sure or not own[i].unknown_unit)]
+    return own | dict.fromkeys(dropped, Meaning("ignored"))
+
+
+def _is_complete(roles: set[str]) -> bool:
+    return "rhoa" in roles or "resistance" in roles or {"voltage", "current"} <= roles
+
+
+def _is_settled(table: Table, own: Assignment, request: Request) -> bool:
+    stated = table.aliases is not None or request.lists_all_columns
+    # An empty column of resistivities is not filled from a column that may hold anything.
+    return stated or _is_complete(roles_of(own))
+
+
+def _is_used(table: Table, column: int) -> bool:
+    return column in table.filled or any(
+        split_quantity(text)[0] for text in table.texts.get(column, {}).values()
+    )
+
+
+def _guesses(table: Table, span: range, own: Assignment, request: Request) -> Assignment:
+    """What columns with names of their own hold, going by their units and words."""
+    unknown = [i for i in table.filled if i in span and i not in own]
+    # What stands before the spacings is more likely a label, if anything follows them.
+    unknown = [i for i in unknown if i > min(own, default=0)] or unknown
+    roles = {i: role for i in unknown if (role := names.role(table.headers[i])) is not None}
+    bare = "resistance" if "resistance" in request.units else "rhoa"
+    # V1 is a station unless there is a current, and R1 is one if the user says Ω·m.
+    paired = {"voltage", "current"} <= {*roles.values(), *roles_of(own)}
+    unmeant = ["voltage", "current"] * (not paired) + ["resistance"] * ("rhoa" in request.units)
+    roles |= {i: "" for i, role in roles.items() if role in unmeant}
+    guesses = {i: meaning_as(table.headers[i], role, SOUNDING) for i, role in roles.items() if role}
+    named = {
+        names.stem(table.headers[i]) for i, meaning in guesses.items() if meaning.role == "rhoa"
+    }
+    anything = not _is_complete(roles_of(guesses)) and not {"voltage", "current"} & roles_of(own)
+    for i in (i for i, role in roles.items() if not role and not request.excludes(bare)):
+        meaning = replace(meaning_as(table.headers[i], bare, SOUNDING), loose=True)
+        if not meaning.unknown_unit and (anything or names.stem(table.headers[i]) in named):
+            guesses[i] = meaning
+    return {i: m for i, m in sorted(guesses.items()) if not request.excludes(m.role)}
+
+
+def _parts(table: Table, own: Assignment, guesses: Assignment) -> tuple[list[Part], bool]:
+    columns = own | guesses
+    values = _value_columns(table, columns)
+    if not values:
+        return [Part("", columns)], False
+    role = columns[values[0]].role
+    shared = {i: m for i, m in own.items() if m.role != role}
+    tags = {i: names.tag(table.headers[i]) for i in (*values, *guesses)}
+    titles = {i: table.title(range(i, i + 1)) for i in values}
+    parts = []
+    for i in values:
+        alike = {j: m for j, m in guesses.items() if m.role != role and tags[j] == tags[i]}
+        kept = {j: m for j, m in shared.items() if m.role not in roles_of(alike)}
+        name = table.headers[i] if role == "rhoa" else tags[i] or table.headers[i]
+        parts.append(Part(titles[i] or name if i in own else name, kept | alike | {i: columns[i]}))
+    numbered = all(tags[i].isdigit() or not tags[i] for i in values)
+    untitled = sum(map(bool, titles.values())) < 2
+    return parts, role != "rhoa" and len(parts) > 1 and numbered and untitled
+
+
+def _value_columns(table: Table, columns: Assignment) -> list[int]:
+    """The columns of the most direct role: each is a sounding of its own."""
+    chosen = {m.role for m in columns.values() if m.given}
+    for role in ("rhoa", "resistance", "voltage"):
+        found = [i for i, m in columns.items() if m.role == role]
+        if role == "rhoa" and _is_complete(chosen) and role not in chosen:
+            continue
+        if role != "rhoa":
+            readings = [i for i in found if "mean" not in names.kinds(table.headers[i])]
+            found = readings if len(readings) > 1 else found
+            # V/I beside R (Ω) is one reading twice.
+            if len({names.stem(table.headers[i]) for i in found}) > 1 and not all(
+                names.tag(table.headers[i]) for i in found
+            ):
+                return []
+        if any(_is_used(table, i) for i in found):
+            return found
+    return []

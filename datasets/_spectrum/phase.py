@@ -1,0 +1,131 @@
+"""A phase's unit and sign, and whether it agrees with the real and imaginary parts."""
+
+import numpy as np
+
+from rhofit._base.checks import Array, InputError
+from rhofit.datasets._spectrum import bode
+from rhofit.datasets._tables.columns import Columns, row_list
+from rhofit.datasets._tables.rows import most
+from rhofit.datasets._tables.source import Options
+from rhofit.datasets._tables.units import Unit
+
+RADIANS = {"rad": 1.0, "deg": np.pi / 180, "mrad": 1e-3}
+_BEYOND_ROUNDING = 0.05
+
+
+def stated_factor(unit: Unit | None, options: Options) -> float | None:
+    """To radians: by `--phase-unit`, or else by the phase's own `unit`."""
+    return RADIANS.get(options["phase_unit"], unit.factor if unit else None)
+
+
+def phase_in_radians(
+    columns: Columns, role: str, curve: tuple[Array, Array] | None, options: Options
+) -> Array:
+    """`curve` is the frequency and the amplitude that go with the phase."""
+    unit = columns.unit(role)
+    phase = columns.get(role) / (unit.factor if unit else 1)
+    largest, stated = np.abs(phase).max(), stated_factor(unit, options)
+    likely = curve and bode.clear_winner(
+        curve[0], {name: (curve[1], phase * factor) for name, factor in RADIANS.items()}
+    )
+    if stated is None:
+        possible = [name for name, factor in RADIANS.items() if largest * factor <= np.pi]
+        if (name := possible[0] if len(possible) == 1 else likely) is None:
+            raise InputError(
+                f"the phase, which reaches {largest:.3g}, has no unit and the amplitude does not "
+                "reveal it; use --phase-unit deg, mrad or rad"
+            )
+        columns.warnings.append(
+            f"The phase has no unit. It is taken as {name}, the only unit that suits its size and "
+            "the amplitude (see --phase-unit)."
+        )
+        stated = RADIANS[name]
+    elif largest * stated > 2 * np.pi:
+        raise InputError(
+            f"row {columns.rows[np.abs(phase).argmax()]}: the phase is more than a full turn, so "
+            f"its unit looks wrong; give the right one with --phase-unit {likely or 'UNIT'}"
+        )
+    elif likely is not None and RADIANS[likely] != stated:
+        columns.warnings.append(
+            f"The phase unit looks wrong: the amplitude curve suggests {likely}. The stated unit "
+            f"is used; change it with --phase-unit {likely}."
+        )
+    columns.settle_unit(role, "angle", stated)
+    return np.asarray(phase * stated)
+
+
+def check_parts(columns: Columns, frequency: Array, values: Array, options: Options) -> None:
+    """Hold `values`, from the real and imaginary parts, against the amplitude and phase."""
+    if not columns.is_usable("phase"):
+        return
+    angle, unit = np.angle(values), columns.unit("phase")
+    phase = columns.raw("phase") / (unit.factor if unit else 1)
+    stated = stated_factor(unit, options)
+    factor = stated or min(
+        RADIANS.values(), key=lambda f: np.nansum(abs(abs(phase) * f - abs(angle)))
+    )
+    columns.settle_unit("phase", "angle", factor)
+    size = _comparable_amplitude(columns, values)
+    gaps = [np.abs(size * np.exp(1j * sign * phase * factor) / values - 1) for sign in (1, -1)]
+    opposed = np.nansum(gaps[1]) < np.nansum(gaps[0])
+    off, compared = gaps[int(opposed)] > _BEYOND_ROUNDING, ~np.isnan(gaps[0])
+    chosen = columns.meaning("real").given or options["reversed"]
+    if most(off, compared) and not chosen:
+        parts = f"real={columns.index('real') + 1},imag={columns.index('imag') + 1}"
+        raise InputError(
+            "the real and imaginary parts disagree with the amplitude and phase in most rows; "
+            f"check their units, or choose with --columns {parts} or --columns "
+            f"amplitude={_number(columns, 'amplitude')},phase={columns.index('phase') + 1}"
+        )
+    if off.any():
+        columns.warnings.append(
+            f"The parts disagree with the amplitude and phase in {row_list(columns.rows[off])}. "
+            "The parts are used."
+        )
+    if opposed and options["phase_sign"] is None and not off.all():
+        _check_opposed_signs(columns, frequency, values)
+
+
+def with_sign_convention(
+    columns: Columns, frequency: Array, values: Array, convention: str | None, stated: bool
+) -> Array:
+    """`stated`: the header or the format gives the sign, which no guess may then overturn."""
+    if convention is None and bode.looks_negated(frequency, np.abs(values), np.angle(values)):
+        outcome = (
+            "The file states its sign, which is kept; --phase-sign reverse changes it."
+            if stated
+            else "The sign is reversed (see --phase-sign)."
+        )
+        columns.warnings.append(
+            "The phase has the opposite sign to what the amplitude implies, so the file seems to "
+            f"count capacitive phases as positive. {outcome}"
+        )
+        convention = "keep" if stated else "reverse"
+    return np.conj(values) if convention == "reverse" else values
+
+
+def _comparable_amplitude(columns: Columns, values: Array) -> Array:
+    """The file's amplitude if it is of the same quantity as the parts; a resistivity is not."""
+    if columns.is_usable("amplitude"):
+        own, parts = columns.unit("amplitude"), columns.unit("real")
+        unnamed = "res" not in columns.label("amplitude").casefold()
+        if (own and parts and own.dimension == parts.dimension) or (
+            unnamed and not own and not parts
+        ):
+            return np.abs(columns.raw("amplitude"))
+    return np.asarray(np.abs(values))
+
+
+def _number(columns: Columns, role: str) -> str:
+    return str(columns.indices(role)[0] + 1) if role in columns else "N"
+
+
+def _check_opposed_signs(columns: Columns, frequency: Array, values: Array) -> None:
+    size, angle = np.abs(values), np.angle(values)
+    fault = f"{columns.label('imag')} and {columns.label('phase')} have opposite signs"
+    if not any(bode.looks_negated(frequency, size, sign * angle) for sign in (1, -1)):
+        raise InputError(
+            f"{fault}; use --phase-sign keep if the imaginary part is negative for a capacitor, "
+            "or else --phase-sign reverse"
+        )
+    columns.notes.append(f"The amplitude settles the sign, since {fault}.")

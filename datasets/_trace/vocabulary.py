@@ -1,0 +1,16 @@
+"""The headers of a trace."""
+
+from rhofit.datasets._tables import vocabulary as words
+from rhofit.datasets._tables.vocabulary import Role, Vocabulary
+
+TRACE: Vocabulary = {
+    "time": Role(r"t|time|tiempo|temps|zeit|время|seconds?|x|xaxis", ("time", "count")),
+    "current": words.CURRENT,
+    "voltage": Role(f"(shunt)?({words.VOLTAGE.pattern})(shunt)?", ("voltage",)),
+    "channel": Role(
+        r"(ch|c|channel|canal|kanal|voie|канал)[0-9a-h]|ampl|y", ("voltage", "current")
+    ),
+    "trace": Role("trace|repeat|shot"),
+    "position": Role("position|x/p"),
+    "ignored": Role("start|increment|no|index|sample|row"),
+}
