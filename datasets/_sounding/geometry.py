@@ -66,7 +66,7 @@ def refuse_a_line(shapes: Array, places: Array) -> None:
 def _positions(columns: Columns) -> Variables:
     at = {role: columns.get(role, infinite=role in "bn") for role in "abmn"}
     refuse_a_line(np.column_stack([at[role] - at["a"] for role in "bmn"]), at["a"])
-    if columns.unit("a") is None:
+    if columns.unit("a") is None and all((x == x.round()).all() for x in at.values()):
         columns.warnings.append(
             "A, B, M and N have no unit. They are taken as positions in metres, not as electrode "
             "numbers (--units a=m confirms it)."

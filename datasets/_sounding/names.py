@@ -27,7 +27,7 @@ def role(header: str) -> str | None:
     found, unit_text = kinds(header), split_unit(header)[1]
     unit = parse_unit(unit_text, ("resistance", "resistivity"))
     if "error" in found:
-        return "error" if not unit or unit.dimension == "resistivity" else None
+        return "error"
     if "other" in found and not any(map(str.isdigit, header)):
         return None
     if unit:
@@ -52,7 +52,7 @@ def stem(header: str) -> str:
 
 
 def _split(header: str) -> list[str]:
-    name = header if re.search(" [A-H]$", header) else split_unit(header)[0]
+    name = header if re.search("( [A-H]|[ _](S|ns|NS))$", header) else split_unit(header)[0]
     return re.findall(r"[^\W\d_]+|\d+", name)
 
 

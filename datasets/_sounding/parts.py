@@ -1,12 +1,12 @@
 """Columns side by side that share their spacings: stations, directions or repeats."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rhofit.datasets._sounding import names
 from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.assignment import Assignment, Request, roles_of
-from rhofit.datasets._tables.numbers import split_quantity
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
 
@@ -32,52 +32,39 @@ def blocks(table: Table, assignment: Assignment, request: Request) -> Iterator[B
     keys = [i for i, meaning in assignment.items() if meaning.role == key]
     edges = [0, *(i - keys[0] + min(assignment) for i in keys[1:]), len(table.headers)]
     for span in map(range, edges, edges[1:]):
-        own = _without_false_resistivities(
-            table, {i: assignment[i] for i in span if i in assignment}
-        )
-        described = {} if _is_settled(table, own, request) else _guesses(table, span, own, request)
-        parts, are_repeats = _parts(table, own, described)
+        own = {i: assignment[i] for i in span if i in assignment}
+        # Only where nothing else gives the resistivity may a doubtful column do so.
+        doubtful = [i for i, meaning in own.items() if _is_doubtful(table.alias(i), meaning)]
+        sure = own | dict.fromkeys(doubtful, Meaning("ignored"))
+        guesses = _guesses(table, span, sure, request)
+        if doubtful and not _is_complete(roles_of(sure | guesses)):
+            sure, guesses = own | {i: replace(own[i], loose=True) for i in doubtful}, {}
+        parts, are_repeats = _parts(table, sure, guesses)
         outside = set(range(len(table.headers))) - set(span)
         yield Block(table.title(span), parts, outside, are_repeats)
 
 
-def _without_false_resistivities(table: Table, own: Assignment) -> Assignment:
-    """PS is a self-potential where anything else gives the resistivity, though ρs is not."""
-
-    def is_doubtful(i: int) -> bool:
-        latin = table.alias(i).casefold() == "ps"
-        return own[i].role == "rhoa" and not own[i].given and bool(latin or own[i].unknown_unit)
-
-    others = {i: m for i, m in own.items() if not is_doubtful(i) and _is_used(table, i)}
-    if not _is_complete(roles_of(others)):
-        return own
-    sure = "rhoa" in roles_of(others)
-    dropped = [i for i in own if is_doubtful(i) and (sure or not own[i].unknown_unit)]
-    return own | dict.fromkeys(dropped, Meaning("ignored"))
+def _is_doubtful(header: str, meaning: Meaning) -> bool:
+    """PS may be the self-potential and Rs (kΩ) a contact resistance, though ρs is neither."""
+    if meaning.role != "rhoa" or meaning.given:
+        return False
+    return header in ("PS", "ps") or bool(meaning.unknown_unit and re.match("[rp]s", header, re.I))
 
 
 def _is_complete(roles: set[str]) -> bool:
     return "rhoa" in roles or "resistance" in roles or {"voltage", "current"} <= roles
 
 
-def _is_settled(table: Table, own: Assignment, request: Request) -> bool:
-    stated = table.aliases is not None or request.lists_all_columns
-    # An empty column of resistivities is not filled from a column that may hold anything.
-    return stated or _is_complete(roles_of(own))
-
-
-def _is_used(table: Table, column: int) -> bool:
-    return column in table.filled or any(
-        split_quantity(text)[0] for text in table.texts.get(column, {}).values()
-    )
-
-
 def _guesses(table: Table, span: range, own: Assignment, request: Request) -> Assignment:
     """What columns with names of their own hold, going by their units and words."""
+    if table.aliases is not None or request.lists_all_columns or _is_complete(roles_of(own)):
+        return {}
     unknown = [i for i in table.filled if i in span and i not in own]
-    # What stands before the spacings is more likely a label, if anything follows them.
-    unknown = [i for i in unknown if i > min(own, default=0)] or unknown
     roles = {i: role for i in unknown if (role := names.role(table.headers[i])) is not None}
+    # What stands before the spacings is more likely a label, if anything follows them.
+    first = min(i for i, meaning in own.items() if meaning.role != "ignored")
+    if any(i > first for i in roles):
+        roles = {i: role for i, role in roles.items() if role or i > first}
     bare = "resistance" if "resistance" in request.units else "rhoa"
     # V1 is a station unless there is a current, and R1 is one if the user says Ω·m.
     paired = {"voltage", "current"} <= {*roles.values(), *roles_of(own)}
@@ -110,9 +97,9 @@ def _parts(table: Table, own: Assignment, guesses: Assignment) -> tuple[list[Par
         kept = {j: m for j, m in shared.items() if m.role not in roles_of(alike)}
         name = table.headers[i] if role == "rhoa" else tags[i] or table.headers[i]
         parts.append(Part(titles[i] or name if i in own else name, kept | alike | {i: columns[i]}))
-    numbered = all(tags[i].isdigit() or not tags[i] for i in values)
     untitled = sum(map(bool, titles.values())) < 2
-    return parts, role != "rhoa" and len(parts) > 1 and numbered and untitled
+    numbered = all(tags[i].isdigit() or (untitled and not tags[i]) for i in values)
+    return parts, role != "rhoa" and len(parts) > 1 and numbered
 
 
 def _value_columns(table: Table, columns: Assignment) -> list[int]:
@@ -130,6 +117,6 @@ def _value_columns(table: Table, columns: Assignment) -> list[int]:
                 names.tag(table.headers[i]) for i in found
             ):
                 return []
-        if any(_is_used(table, i) for i in found):
+        if any(i in table.filled for i in found):
             return found
     return []

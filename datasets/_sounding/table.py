@@ -90,7 +90,7 @@ def _without_mistakes(table: Table, assignment: Assignment) -> Assignment:
         ohmic = not meaning.given and parse_unit(
             meaning.unknown_unit, ("resistance", "resistivity")
         )
-        if meaning.role in ("a", "b", "m", "n", "x", "y", "z") and ohmic:
+        if meaning.role in ("a", "b", "m", "n", "x", "y", "z", "ignored") and ohmic:
             continue
         if meaning.role in ("a", "b") and lettered and not (meaning.given or meaning.unit):
             continue

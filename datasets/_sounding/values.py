@@ -50,7 +50,7 @@ def readings(columns: Columns, geometry: Variables, measured: list[str]) -> Vari
         else:
             raise InputError("the resistivity cannot be computed from V and I without MN or K")
     columns.require(np.isfinite(rhoa) & (rhoa > 0), rhoa, "the resistivity must be positive")
-    return {"rhoa": (rhoa, "Ω·m"), **_errors(columns, rhoa), **_phase(columns)}
+    return {"rhoa": (rhoa, "Ω·m"), **_errors(columns, rhoa, factor), **_phase(columns)}
 
 
 def _checked_factor(columns: Columns, factor: Array) -> Array:
@@ -83,7 +83,13 @@ def _resistance(columns: Columns, roles: list[str]) -> Array:
         raise InputError("only one of V and I has a unit; use --units voltage=mV,current=mA")
     if not stated[0]:
         columns.warnings.append("V and I have no units and are taken as mV and mA (--units).")
-    return np.asarray(columns.raw("voltage") / columns.raw("current"))
+    ratio = np.asarray(columns.raw("voltage") / columns.raw("current"))
+    if stated[0] and columns.is_usable("resistance") and columns.unit("resistance"):
+        raw = f"voltage={columns.index('voltage') + 1},current={columns.index('current') + 1}"
+        remedy = f"choose with --columns {raw} or resistance={columns.index('resistance') + 1}"
+        remedy = "" if columns.meaning("voltage").given else remedy
+        _compare(columns, abs(ratio), columns.raw("resistance"), ("V/I", "the resistance"), remedy)
+    return ratio
 
 
 def _check_against_resistance(columns: Columns, rhoa: Array, factor: Array) -> None:
@@ -140,7 +146,7 @@ def _check_guess(columns: Columns, values: Array, factor: Array) -> None:
         columns.warnings.append(f"The apparent resistivity is taken to be {label} (see --columns).")
 
 
-def _errors(columns: Columns, rhoa: Array) -> Variables:
+def _errors(columns: Columns, rhoa: Array, factor: Array) -> Variables:
     role = next((role for role in ("relative_error", "error") if role in columns), None)
     if role is None:
         return {}
@@ -152,8 +158,14 @@ def _errors(columns: Columns, rhoa: Array) -> Variables:
         )
     if unit is None and role == "error":
         columns.warnings.append("The errors have no unit and are taken as fractions (--units).")
-    absolute = unit is not None and unit.dimension == "resistivity"
-    return {"relative_error": (error / rhoa if absolute else error, "")}
+    dimension = unit.dimension if unit else "share"
+    if dimension == "resistance" and not (np.isfinite(factor).all() and "resistance" in columns):
+        raise InputError(
+            f"{columns.label(role)} is in Ω, but no resistance is; use --units {role}=ohm-m, or "
+            f"--columns {role}=- for no errors"
+        )
+    whole = {"resistivity": rhoa, "resistance": rhoa / np.abs(factor)}.get(dimension, 1)
+    return {"relative_error": (error / whole, "")}
 
 
 def _phase(columns: Columns) -> Variables:

@@ -41,7 +41,7 @@ SOUNDING: Vocabulary = {
         rivals=("voltage", "current"),
     ),
     "rhoa": Role(
-        rf"{APPARENT}?{words.RESISTIVITY}{APPARENT}?|[r?]{APPARENT}|r|(p|rho)(w|omega)",
+        rf"(?!sp$){APPARENT}?{words.RESISTIVITY}{APPARENT}?|[r?]{APPARENT}|r|(p|rho)(w|omega)",
         ("resistivity",),
     ),
     "k": Role(
@@ -55,7 +55,9 @@ SOUNDING: Vocabulary = {
         f"rel(ative)?{ERROR}|{ERROR}rel(ative|ativo)?", ("share",), rivals=("error",)
     ),
     "error": Role(
-        f"{ERROR}|{error_of('rhoa?')}", ("share", "resistivity"), rivals=("relative_error",)
+        f"{ERROR}|{error_of('rhoa?')}",
+        ("share", "resistivity", "resistance"),
+        rivals=("relative_error",),
     ),
     "frequency": words.FREQUENCY,
     "phase": Role(PHASE, ("angle",)),

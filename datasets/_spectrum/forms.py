@@ -5,6 +5,7 @@ import numpy as np
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum.phase import phase_in_radians
 from rhofit.datasets._tables.columns import Columns
+from rhofit.datasets._tables.numbers import is_missing
 from rhofit.datasets._tables.source import Options
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import split_unit
@@ -36,11 +37,16 @@ _USUAL_REFERENCE = 50.0
 def form_of(columns: Columns) -> Form:
     """The user's choice, or else the plainest form that has numbers. Empty if there is none."""
 
-    def rank(form: Form) -> tuple[int, bool, bool, bool]:
+    def is_blank(column: int) -> bool:
+        texts = columns.table.texts.get(column, {}).values()
+        return column not in columns.table.filled and all(map(is_missing, texts))
+
+    def rank(form: Form) -> tuple[int, bool, bool, bool, bool]:
         meanings = [columns.meaning(role, any_one=True) for role in form]
-        empty = not all(set(columns.indices(role)) & set(columns.table.filled) for role in form)
+        empty = any(all(map(is_blank, columns.indices(role))) for role in form)
         vague = any(m.unknown_unit or (m.loose and not m.unit) for m in meanings)
-        return -sum(m.given for m in meanings), empty, len(form) == 1, vague
+        bare = form[0] != "real" and meanings[0].unit is None
+        return -sum(m.given for m in meanings), empty, len(form) == 1, vague, bare
 
     forms = [form for form in FORMS if all(role in columns for role in form)]
     # A bare y or sigma could be anything.
@@ -89,8 +95,10 @@ def from_reflection(s11: Array, reference: float) -> Array:
 
 def refuse_lost_phase(columns: Columns) -> None:
     """An amplitude alone is not what a file means that has some other half of an impedance."""
-    if columns.request.excludes("phase") or columns.table.aliases is not None:
+    if columns.request.excludes("phase"):
         return
+    if "phase" in columns and columns.index("phase") not in columns.unused():
+        columns.warnings.append(f"Only the amplitude is read: {columns.label('phase')} is empty.")
     for i in columns.unused():
         header = columns.table.headers[i]
         angular = parse_unit(split_unit(header)[1], ["angle"]) or "phas" in header.casefold()

@@ -116,7 +116,8 @@ def _readings(columns: Columns, form: Form, frequency: Array, options: Options) 
         refuse_lost_phase(columns)
         return {"amplitude": (values, unit), **errors(columns, form, values, unit, options)}
     if form == ("real", "imag"):
-        check_parts(columns, frequency, values, options)
+        with np.errstate(all="ignore"):
+            check_parts(columns, frequency, values, options)
     unsigned = form[1] not in ("imag", "phase", "susceptance", "admittance_phase")
     stated = unsigned or columns.table.aliases is not None or columns.meaning(form[1]).negated
     values = with_sign_convention(columns, frequency, values, options["phase_sign"], stated)

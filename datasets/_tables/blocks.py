@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit.datasets._tables.cell_units import with_unit_columns
 from rhofit.datasets._tables.delimited import SPACES, spaced_header
 from rhofit.datasets._tables.grid import Grid
 from rhofit.datasets._tables.table import Table
@@ -63,7 +64,7 @@ def under_header(grid: Grid, start: int, stop: int | None = None) -> Table:
     elif len(below) == 1 and 2 < grid.values[first, 0] == (numeric > 1).sum():
         note = f"Row {grid.rows[first]} counts the readings."
         return Table(grid, headers, slice(first + 1, stop), start, notes=(note,))
-    return Table(grid, headers, slice(first, stop), start)
+    return with_unit_columns(Table(grid, headers, slice(first, stop), start))
 
 
 def _block_of_numbers(grid: Grid) -> list[Table]:
@@ -105,7 +106,12 @@ def _keys(
     def named_in(row: int) -> dict[int, str]:
         cells = grid.text.get(row, {}).items()
         found = ((i, cell, m) for i, cell in cells if (m := known(cell)) and m.role in keys)
-        return {i: cell for i, cell, meaning in found if not parse_unit(meaning.unknown_unit)}
+        # Neither A (ohm) nor A (1) is a spacing.
+        return {
+            i: cell
+            for i, cell, meaning in found
+            if not (parse_unit(meaning.unknown_unit) or meaning.unknown_unit.isdigit())
+        }
 
     numbers = finite[index]
     like_a_neighbour = (finite[max(index - 1, 0) : index + 2] == numbers).all(axis=1).sum() > 1

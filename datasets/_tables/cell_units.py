@@ -2,64 +2,71 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from rhofit._base.checks import Array
-from rhofit.datasets._tables.numbers import split_quantity, to_float
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import fold, parse_unit, skeleton
+from rhofit.datasets._tables.vocabulary import split_unit
 
 _UNIT_WORD = re.compile(skeleton(r"unidade?s?(de)?|unite?s?(of)?|einheit|ед(иниц[аы])?(изм\w*)?"))
 
 
-@dataclass(frozen=True)
-class Cells:
-    """A column's numbers on some rows, and the unit beside each; `units` is None if none has."""
-
-    numbers: Array
-    units: Array | None = None
-
-
-def cells_of(
-    table: Table, rows: Array, column: int, dimensions: Collection[str], overruled: bool = False
-) -> Cells:
-    """A column of units may be `overruled` by the user, but a unit inside a cell never is."""
-    numbers, texts = table.values[rows, column], table.texts.get(column, {})
-    beside = {} if overruled or not dimensions else _unit_column(table, column, dimensions)
-    quantities = {i: split_quantity(texts[rows[i]]) for i in _among(rows, texts)}
-    quantities = {i: q for i, q in quantities.items() if parse_unit(q[1], dimensions)}
-    if not quantities and not beside:
-        return Cells(numbers)
-    units = np.array([beside.get(row, "") for row in rows.tolist()], dtype=object)
-    for i, (number, unit) in quantities.items():
-        place = f"row {table.rows[rows[i]]}"
-        numbers[i], units[i] = to_float(number, table.grid.mark, place), unit
-    if len(written := set(beside.values())) == 1:
-        units[units == ""] = written.pop()
-    return Cells(numbers, units)
+def with_unit_columns(table: Table) -> Table:
+    """Tie each column of units to its numbers. A header without a unit takes on the first."""
+    beside = {}
+    for column, texts in table.texts.items():
+        if (owner := _owner(table, column)) is not None:
+            beside[owner] = texts
+    table = replace(table, unit_columns=beside)
+    headers = list(table.headers)
+    for column in {*beside, *table.cell_units}:
+        units = beside.get(column, {}) | table.cell_units.get(column, {})
+        everywhere = column in beside or len(units) >= np.isfinite(table.values[:, column]).sum()
+        first = next(filter(parse_unit, units.values()), None)
+        if first and everywhere and headers[column] and not _has_unit(headers[column]):
+            headers[column] = f"{headers[column]} ({first})"
+    return replace(table, headers=headers)
 
 
-def _among(rows: Array, texts: Collection[int]) -> list[int]:
-    """Where `rows` are among those of `texts`."""
-    return list(np.flatnonzero(np.isin(rows, list(texts)))) if texts else []
+def units_by_row(table: Table, column: int, rows: list[int], overruled: bool) -> list[str | None]:
+    """Each row's unit: empty where the header's holds, and None where a needed one is missing.
+
+    The user may have `overruled` a column of units, but a unit inside a cell stands.
+    """
+    inside = table.cell_units.get(column, {})
+    beside = {} if overruled else table.unit_columns.get(column, {})
+    default = "" if len(set(beside.values())) < 2 else None
+    return [inside.get(row) or beside.get(row, default) for row in rows]
 
 
-def _unit_column(table: Table, column: int, dimensions: Collection[str]) -> dict[int, str]:
-    """The cells of the column that is named after this one, follows it, or alone suits it."""
-    own, suitable, following = fold(table.headers[column]), [], None
-    for i, texts in table.texts.items():
-        rest, said = _UNIT_WORD.subn("", fold(table.headers[i]).replace("-", ""), count=1)
-        if i == column or (not said and (rest or i != column + 1)):
-            continue
-        written = set(texts.values())
-        if rest and rest == own.replace("-", ""):
-            return texts
-        fitting = [parse_unit(text, dimensions) is not None for text in written]
-        if not rest and any(fitting):
-            following = texts if i == column + 1 and (said or all(fitting)) else following
-            suitable += [texts] * said
-        elif rest and i == column + 1 and rest in own and any(map(parse_unit, written)):
-            following = texts
-    return following or (suitable[0] if len(suitable) == 1 else {})
+def stray_unit(table: Table, dimensions: Collection[str]) -> str | None:
+    """A unit other than SI in the table's one column called "Unit", which may be meant for all."""
+    columns = [i for i in table.texts if _UNIT_WORD.fullmatch(fold(table.headers[i]))]
+    texts = _units_among(set(table.texts[columns[0]].values())) if len(columns) == 1 else ()
+    return next((t for t in texts if (u := parse_unit(t, dimensions)) and u.factor != 1), None)
+
+
+def _units_among(texts: set[str]) -> list[str]:
+    # NS is north–south, not nanoseconds.
+    return sorted(text for text in texts if parse_unit(text) and text != "NS")
+
+
+def _has_unit(header: str) -> bool:
+    return bool(split_unit(header)[1]) and not re.search(" [A-H]$", header)
+
+
+def _owner(table: Table, column: int) -> int | None:
+    """If the column holds units: the one that it is named after, or else follows."""
+    names = [fold(split_unit(header)[0]).replace("-", "") for header in table.headers]
+    rest, said = _UNIT_WORD.subn("", fold(table.headers[column]).replace("-", ""), count=1)
+    written = set(table.texts[column].values())
+    known = _units_among(written)
+    if said and rest and rest in names:
+        return names.index(rest)
+    if column - 1 not in table.filled or 2 * len(known) <= len(written):
+        return None
+    # With no header, a lone letter is more likely a direction.
+    plain = len(known) == len(written) and max(map(len, known)) > 1
+    return column - 1 if said or (not rest and plain) else None

@@ -1,7 +1,6 @@
 """A table's columns by role, in SI units, on the rows that hold readings."""
 
-import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +8,9 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit.datasets._tables.assignment import Assignment, Request
-from rhofit.datasets._tables.cell_units import Cells, cells_of
+from rhofit.datasets._tables.cell_units import units_by_row
 from rhofit.datasets._tables.numbers import is_missing
+from rhofit.datasets._tables.scaling import header_unit, scaled_by_row
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import Unit, parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, recognise
@@ -19,8 +19,6 @@ Variables = dict[str, tuple[Array, str]]
 """Each variable's values and unit."""
 OVERFLOW = 9e37
 """Instruments write 9.9e37 for a reading that is out of range."""
-_ONE, _PERCENT = Unit("", 1.0), Unit("share", 0.01)
-_SMALL_PERCENTAGE = 0.3
 
 
 def row_list(rows: Iterable[int]) -> str:
@@ -46,7 +44,7 @@ class Columns:
         self._meanings, self._used = dict(assignment), dict[int, None]()
         self._all: dict[str, list[int]] = {}
         for index, meaning in assignment.items():
-            if meaning.role.endswith("error") and np.isnan(self._cells(index).numbers).all():
+            if meaning.role.endswith("error") and np.isnan(table.values[self.kept, index]).all():
                 self.notes.append(f"There are no errors in {table.label(index)}.")
             else:
                 self._all.setdefault(meaning.role, []).append(index)
@@ -96,7 +94,7 @@ class Columns:
         return known and bool(self.present(role).any())
 
     def present(self, role: str) -> Array:
-        return np.asarray(~np.isnan(self._cells(self.index(role)).numbers))
+        return np.asarray(~np.isnan(self.table.values[self.kept, self.index(role)]))
 
     def unit(self, role: str) -> Unit | None:
         """The column's unit, or that of its first reading."""
@@ -135,7 +133,7 @@ class Columns:
     def unused(self) -> list[int]:
         """The columns that hold numbers on the readings' rows, and have not been read."""
         others = (i for i in range(len(self.table.headers)) if i not in self._used)
-        labels = self.indices("station")
+        labels = [*self.indices("station"), *self.table.sources]
         values = self.table.values
         return [i for i in others if i not in labels and not np.isnan(values[self.kept, i]).all()]
 
@@ -152,50 +150,30 @@ class Columns:
             {"notes": [*notes, *self.notes], "warnings": [*self.warnings, *self._doubts()]},
         )
 
-    def _cells(self, index: int) -> Cells:
-        role = self._meanings[index].role
-        dimensions = self._vocabulary[role].dimensions
-        return cells_of(self.table, self.kept, index, dimensions, role in self.request.units)
+    def _has_row_units(self, index: int) -> bool:
+        overruled = self._meanings[index].role in self.request.units
+        return index in self.table.cell_units or (
+            index in self.table.unit_columns and not overruled
+        )
 
     def _scaled(self, role: str) -> tuple[Array, Unit | None]:
-        meaning, cells = self.meaning(role), self._cells(self.index(role))
-        if cells.units is not None:
-            return self._scaled_by_row(role, cells.numbers, cells.units)
-        unit = meaning.unit
-        if meaning.unknown_unit or (unit and math.isnan(unit.factor)):
-            fault = "is not one of" if meaning.unknown_unit else "may be milli or mega, for"
-            raise InputError(
-                f"the unit of {self.label(role)} {fault} {role}; "
-                f"give it with --units {role}=UNIT, or the columns with --columns"
-            )
-        unsure = self.table.grid.hides_percent and role not in self.request.units
-        if unsure and unit == _PERCENT and not (cells.numbers > _SMALL_PERCENTAGE).any():
-            raise InputError(
-                f"this kind of workbook does not tell whether {self.label(role)} is formatted as "
-                f"per cent; if so, use --units {role}=fraction, and otherwise --units {role}=%"
-            )
+        index, given = self.index(role), role in self.request.units
+        numbers, dimensions = self.table.values[self.kept, index], self._vocabulary[role].dimensions
+        if self._has_row_units(index):
+            texts = units_by_row(self.table, index, self.kept.tolist(), given)
+            return scaled_by_row(numbers, texts, self.meaning(role), dimensions, self._place(role))
+        unit = header_unit(self.table, index, self.meaning(role), dimensions, given)
         with np.errstate(over="ignore"):
-            return np.asarray(cells.numbers * (unit or _ONE).factor), unit
+            return np.asarray(numbers * (unit.factor if unit else 1)), unit
 
-    def _scaled_by_row(self, role: str, numbers: Array, texts: Array) -> tuple[Array, Unit | None]:
-        dimensions, first = self._vocabulary[role].dimensions, None
-        for i in np.flatnonzero(~np.isnan(numbers)):
-            unit = parse_unit(texts[i], dimensions) if texts[i] else self.meaning(role).unit
-            first = first or unit
-            if not (first and unit and unit.factor > 0 and unit.dimension == first.dimension):
-                fault = f"the unit {texts[i]!r}, which is not plainly one of {role}"
-                raise InputError(
-                    f"row {self.rows[i]}: {self.label(role)} has "
-                    f"{fault if texts[i] else 'no unit, unlike other rows'}; correct the file"
-                )
-            numbers[i] *= unit.factor
-        return numbers, first
+    def _place(self, role: str) -> Callable[[int], str]:
+        return lambda i: f"row {self.rows[i]}: {self.label(role)}"
 
     def _describe(self, index: int) -> str:
         meaning, label = self._meanings[index], self.table.label(index)
-        if self._cells(index).units is not None:
+        if self._has_row_units(index):
             return f"{meaning.role} from {label} in each row's unit"
-        factor = (meaning.unit or _ONE).factor * (-1 if meaning.negated else 1)
+        factor = (meaning.unit.factor if meaning.unit else 1) * (-1 if meaning.negated else 1)
         return f"{meaning.role} from {label}" + (f" × {factor:.4g}" * (factor != 1))
 
     def _doubts(self) -> Iterable[str]:

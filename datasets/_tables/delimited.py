@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rhofit._base.checks import InputError
-from rhofit.datasets._tables.numbers import numeral
+from rhofit.datasets._tables.numbers import numeral, split_quantity
 
 SPACES = " "
 # In order of preference. A comma comes last because it may be a decimal mark.
@@ -19,13 +19,18 @@ _HEADER_WORD = re.compile(r'"[^"]*"|[^ \t]+?,[ ][^ \t]+|[^ \t]+(?:[ ]?[(\[][^)\]
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter under which most lines fall into numbers."""
     sample = [line[:_SAMPLED_WIDTH] for line in lines[:_SAMPLED_LINES] if re.search("[0-9]", line)]
-    scores, widths = {}, {}
+    scores, widths, lengths = {}, {}, {}
     for delimiter in _DELIMITERS:
-        rows = [_plain_split(line, delimiter) for line in sample]
-        counts = [sum(numeral(cell.strip('" ')) is not None for cell in row) for row in rows]
+        rows = [_plain_split(line.rstrip(), delimiter) for line in sample]
+        counts = [sum(_is_number(cell.strip('" ')) for cell in row) for row in rows]
         tabular = [(row, count) for row, count in zip(rows, counts, strict=True) if count > 1]
-        scores[delimiter] = sum(n / sum(map(bool, map(str.strip, row))) for row, n in tabular)
+        # Cubed, so that a title with two numbers in it counts for little.
+        scores[delimiter] = sum((n / sum(map(bool, map(str.strip, r)))) ** 3 for r, n in tabular)
         widths[delimiter] = len({len(row) for row, _ in tabular})
+        lengths[delimiter] = len(tabular)
+    # Decimal commas make numbers of their own, and can outscore a delimiter among much text.
+    if max(lengths["\t"], lengths[";"]) >= lengths[","]:
+        scores[","] = 0
     if not any(scores.values()):
         return max(",;\t", key="".join(lines[:20]).count)
     best = next(d for d in _DELIMITERS if scores[d] >= 0.97 * max(scores.values()))
@@ -67,6 +72,10 @@ def spaced_header(line: str, data_lines: Sequence[str]) -> list[str]:
         nearest = overlaps.index(max(overlaps))
         aligned[nearest] = f"{aligned[nearest]} {word[0]}".strip()
     return aligned
+
+
+def _is_number(cell: str) -> bool:
+    return bool(numeral(cell) or split_quantity(cell)[0])
 
 
 def _quoted_span(lines: Sequence[str], first: int, delimiter: str) -> int:

@@ -9,7 +9,13 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.datasets._tables import files
 from rhofit.datasets._tables.delimited import split_lines
-from rhofit.datasets._tables.numbers import decimal_marks, infinity, numeral, to_float
+from rhofit.datasets._tables.numbers import (
+    decimal_marks,
+    infinity,
+    numeral,
+    split_quantity,
+    to_float,
+)
 
 Records = Iterable[tuple[int, Sequence[Any]]]
 """Each row's index in the file, and its cells."""
@@ -34,6 +40,8 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     spelling: dict[int, dict[int, str]] = field(default_factory=dict)
     """Numbers as they were typed, by column, then row index: 1.10 may be a name."""
+    units: dict[int, dict[int, str]] = field(default_factory=dict)
+    """Those typed after a number, as in `3 %`, by column, then row index."""
     hides_percent: bool = False
     """Whether a cell that shows 3 % comes as 0.03."""
 
@@ -51,9 +59,11 @@ class Grid:
         return [self.cell(index, column) for column in range(self.widths[index])]
 
     def entries(self, index: int) -> list[Any]:
-        """One whole row: its numbers, and the text of the other cells."""
-        text = self.text.get(index, {})
-        return [text.get(i, "") if np.isnan(x) else x for i, x in enumerate(self.values[index])]
+        """One whole row: its bare numbers, and the text of the other cells."""
+        return [
+            self.cell(index, i) if np.isnan(x) or index in self.units.get(i, ()) else x
+            for i, x in enumerate(self.values[index])
+        ]
 
     def labelled(self, label: str, within: int = 100) -> int | None:
         """The first of the top rows that opens with `label`."""
@@ -86,6 +96,9 @@ def from_cells(
                 continue
             elif tidy := numeral(text):
                 numerals.setdefault(j, {})[i] = tidy
+                grid.spelling.setdefault(j, {})[i] = text
+            elif (quantity := split_quantity(text))[0]:
+                numerals.setdefault(j, {})[i], grid.units.setdefault(j, {})[i] = quantity
                 grid.spelling.setdefault(j, {})[i] = text
             elif endless := infinity(text):
                 values[i, j] = endless

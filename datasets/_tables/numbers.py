@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from rhofit._base.checks import InputError
+from rhofit.datasets._tables.units import parse_unit
 
 _CLEANUP = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": " ", "'": " "}
@@ -17,7 +18,7 @@ _NUMBER = re.compile(
     r"|[1-9][0-9]{0,2}([ .,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?)"
 )
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*([^\d\s.,].{0,12})")
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)[ \u00a0\u202f]*([^\d\s.,].{0,12})")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -28,9 +29,12 @@ def numeral(text: str) -> str | None:
 
 
 def split_quantity(text: str) -> tuple[str, str]:
-    """The `numeral` and the rest of text like `2.5 mV`; both empty if it is not like that."""
+    """The `numeral` and the unit of text like `2.5 mV`; both empty if it is not like that."""
     match = _WITH_UNIT.fullmatch(text.strip())
-    return (tidy, match[2]) if match and (tidy := numeral(match[1])) else ("", "")
+    # 2A is more likely a name.
+    if not match or not parse_unit(match[2]) or re.fullmatch(r"\d+[A-UW-Z]", text):
+        return "", ""
+    return (tidy, match[2]) if (tidy := numeral(match[1])) else ("", "")
 
 
 def infinity(text: str) -> float | None:
@@ -43,6 +47,11 @@ def is_missing(text: str) -> bool:
     """Whether a cell says that there is no value."""
     words = ("", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "—", "–", "?")
     return text.strip().casefold() in words or is_sheet_error(text)
+
+
+def is_total(text: str) -> bool:
+    words = ("total", "totals", "sum", "mean", "average", "promedio", "moyenne", "итого", "среднее")
+    return text.strip(" :").casefold() in words
 
 
 def is_sheet_error(text: str) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._tables.columns import Columns, row_list
-from rhofit.datasets._tables.numbers import is_missing, is_sheet_error
+from rhofit.datasets._tables.numbers import is_missing, is_sheet_error, is_total
 
 _FEWEST_TO_STOP = 3
 
@@ -22,6 +22,8 @@ def select_rows(columns: Columns, key: str, measured: Sequence[str], *, gaps: bo
     complete = np.all(list(filled.values()), axis=0)
     misshapen = table.misshapen(kept, complete)
     reading = complete & ~misshapen
+    totals = _totals(columns, reading)
+    reading[totals] = False
     last = np.flatnonzero(reading)[-1] if reading.any() else len(reading)
     numbered = bool(len(kept)) and np.isfinite(table.values[kept, 0]).mean() > 0.5
     notes, unmeasured = list[int](), list[int]()
@@ -29,7 +31,7 @@ def select_rows(columns: Columns, key: str, measured: Sequence[str], *, gaps: bo
         index, row, below = int(kept[i]), int(table.rows[kept[i]]), bool(i > last)
         empty = [role for role, there in filled.items() if not there[i]]
         label, opening = (table.text(index, column) for column in (columns.index(key), 0))
-        if _is_note(label, opening, len(empty) == len(filled), below, numbered):
+        if i in totals or _is_note(label, opening, len(empty) == len(filled), below, numbered):
             notes.append(row)
         elif key in empty:
             raise columns.complaint(index, key)
@@ -64,6 +66,16 @@ def most(disagree: Array, compared: Array) -> bool:
     """Whether so many rows fail a cross-check that a column, not a reading, must be at fault."""
     count = int((disagree & compared).sum())
     return count >= _FEWEST_TO_STOP and 2 * count > compared.sum()
+
+
+def _totals(columns: Columns, reading: Array) -> list[int]:
+    """The last rows, if they are labelled as a sum or a mean of the others."""
+    grid, start, totals = columns.table.grid, columns.table.body.start, list[int]()
+    for i in np.flatnonzero(reading)[:0:-1][:3].tolist():
+        if not any(map(is_total, grid.text.get(start + int(columns.kept[i]), {}).values())):
+            break
+        totals.append(i)
+    return totals
 
 
 def _is_note(label: str, opening: str, no_numbers: bool, below: bool, numbered: bool) -> bool:

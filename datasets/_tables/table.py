@@ -25,6 +25,10 @@ class Table:
     name: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    unit_columns: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
+    """For a column of numbers, the cells of its column of units."""
+    sources: tuple[int, ...] = ()
+    """The columns that a format has worked others out from."""
     gaps: bool = False
     """Whether an empty cell plainly means that nothing was measured."""
 
@@ -56,6 +60,16 @@ class Table:
                 for column, text in cells.items():
                     columns.setdefault(column, {})[index - self.body.start] = text
         return columns
+
+    @cached_property
+    def cell_units(self) -> dict[int, dict[int, str]]:
+        """The units typed after numbers, by column, then index in the table."""
+        start, stop = self.body.start, self.body.stop
+        columns = (
+            (j, {i - start: unit for i, unit in units.items() if start <= i < stop})
+            for j, units in self.grid.units.items()
+        )
+        return {j: units for j, units in columns if units}
 
     def alias(self, column: int) -> str:
         """The header to go by."""

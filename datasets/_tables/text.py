@@ -98,7 +98,7 @@ def _merged(grid: Grid, blocks: dict[int, Array], length: int) -> Grid:
         widths[start : start + len(block)] = block.shape[1]
     grid.values, grid.widths, grid.rows = values, widths, np.arange(length) + 1
     grid.text = {int(at[i]): cells for i, cells in grid.text.items()}
-    grid.spelling = {
-        j: {int(at[i]): text for i, text in column.items()} for j, column in grid.spelling.items()
-    }
+    for by_column in (grid.spelling, grid.units):
+        for j, column in by_column.items():
+            by_column[j] = {int(at[i]): text for i, text in column.items()}
     return grid

@@ -75,8 +75,8 @@ def meaning_as(header: str, role: str, vocabulary: Vocabulary) -> Meaning:
         return Meaning(role, own.unit, negated=negated)
     text = split_unit(header)[1]
     unit = parse_unit(text, dimensions)
-    # A capital at the end is more likely a name, as in "Probe A".
-    if re.search(" [A-H]$" if unit else "[ _][A-UW-Z]$", header):
+    # A capital at the end is more likely a name, as in "Probe A", and NS is a direction.
+    if re.search(" [A-H]$" if unit else "[ _]([A-UW-Z]|ns|NS)$", header):
         return Meaning(role, negated=negated)
     return Meaning(role, unit, "" if unit or not dimensions else text, negated)
 

@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -65,14 +65,22 @@ def _with_formats(path: Path) -> Sheets | None:
             return read_ods(archive)
         parts = [archive.read(name) for name in archive.namelist() if "worksheets/" in name]
     files.check_mixed_cells(sum(part.count(b"</c>") for part in parts))
-    # openpyxl refuses flawed styles and xlsb, whose values calamine can still give.
-    with suppress(Exception):
+    try:
         return _read_xlsx(path)
-    for part in parts:
-        if extent := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part[:4096]):
-            columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
-            files.check_mixed_cells(columns * int(extent[2]))
-    return None
+    except InputError:
+        raise
+    except Exception:
+        # openpyxl refuses flawed styles and xlsb, whose values calamine can still give.
+        for part in parts:
+            _check_rectangle(part)
+        return None
+
+
+def _check_rectangle(sheet: bytes) -> None:
+    """calamine fills all of it, and aborts the process if memory runs out."""
+    if extent := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet[:4096]):
+        columns = sum((c - 64) * 26**i for i, c in enumerate(reversed(extent[1])))
+        files.check_extent(int(extent[2]), columns)
 
 
 def _read_xlsx(path: Path) -> Sheets:
@@ -83,8 +91,11 @@ def _read_xlsx(path: Path) -> Sheets:
         with closing(load_workbook(file, read_only=True, data_only=True)) as book:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                rows = ((i, _shown(row)) for i, row in enumerate(sheet.iter_rows()) if row)
-                sheets[sheet.title] = {i: cells for i, cells in rows if cells}
+                sheets[sheet.title] = rows = {}
+                for index, row in enumerate(sheet.iter_rows()):
+                    if row and (cells := _shown(row)):
+                        rows[index] = cells
+                        files.check_extent(len(rows), len(cells))
         return sheets, {sheet.title for sheet in book.worksheets if sheet.sheet_state != "visible"}
 
 

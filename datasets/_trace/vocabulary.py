@@ -4,7 +4,7 @@ from rhofit.datasets._tables import vocabulary as words
 from rhofit.datasets._tables.vocabulary import Role, Vocabulary
 
 TRACE: Vocabulary = {
-    "time": Role(r"t|time|tiempo|temps|zeit|время|seconds?|x|xaxis", ("time", "count")),
+    "time": Role(r"t|time|tiempo|temps|zeit|время|seconds?|xaxis", ("time", "count"), loose="x"),
     "current": words.CURRENT,
     "voltage": Role(f"(shunt)?({words.VOLTAGE.pattern})(shunt)?", ("voltage",)),
     "channel": Role(

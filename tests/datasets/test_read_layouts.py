@@ -10,15 +10,6 @@ from rhofit import InputError, read
 from rhofit.datasets._tables import files
 
 
-@pytest.fixture
-def parse(tmp_path):
-    def call(kind, text, **options):
-        (path := tmp_path / "table.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
-        return read(kind, path, **options)
-
-    return call
-
-
 @pytest.mark.parametrize(
     "text",
     [

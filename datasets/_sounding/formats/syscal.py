@@ -75,7 +75,7 @@ def _with_roles(table: Table) -> Table:
         return table
     refuse_a_line(np.column_stack([b - a, n - m])[rows], a[rows])
     halves = {f"AB/2 {unit}": np.abs(b - a) / 2, f"MN/2 {unit}": (np.abs(n - m) / 2).round(9)}
-    return replace(table, aliases=others).extended(halves)
+    return replace(table, aliases=others, sources=tuple(at.values())).extended(halves)
 
 
 def _by_spacings(table: Table, aliases: dict[int, str], at: dict[str, int], unit: str) -> Table:

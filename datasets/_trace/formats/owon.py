@@ -10,7 +10,7 @@ from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._trace.formats.shared import below_headers, seconds
 
-_INTERVAL = re.compile(r'^"?Time interval\s*:"?[,;\t]"?([\d.,]+ ?[^\W\d]+)', re.MULTILINE)
+_INTERVAL = re.compile(r'^"?Time interval\s*:"?[,;\t] *"?([\d.,]+ ?[^\W\d]+)', re.MULTILINE)
 _HEADER = re.compile(r'^"?index"?([,;\t])', re.MULTILINE)
 
 

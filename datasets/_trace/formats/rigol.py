@@ -10,7 +10,7 @@ from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._trace.formats.shared import below_headers, counted, seconds
 
-_CLOCK = re.compile(r"t0 *= *(\S+?)[,;\t] *tInc *= *(\S+?)[,;\t]*$", re.MULTILINE)
+_CLOCK = re.compile(r't0 *= *(\S+?)"?[,;\t][ "]*tInc *= *(\S+?)[,;\t "]*$', re.MULTILINE)
 
 
 def tables(source: Source) -> list[Table]:

@@ -1,0 +1,63 @@
+"""The unit that takes a column to SI, or the reason why there is none."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from rhofit._base.checks import Array, InputError
+from rhofit.datasets._tables.cell_units import stray_unit
+from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.units import Unit, parse_unit
+from rhofit.datasets._tables.vocabulary import Meaning
+
+_PERCENT, _SMALL_PERCENTAGE = Unit("share", 0.01), 0.3
+
+
+def header_unit(
+    table: Table, column: int, meaning: Meaning, dimensions: Sequence[str], given: bool
+) -> Unit | None:
+    """The unit of the whole column, which the user may have `given`."""
+    role, unit, label = meaning.role, meaning.unit, table.label(column)
+    if meaning.unknown_unit or (unit and math.isnan(unit.factor)):
+        fault = "is not one of" if meaning.unknown_unit else "may be milli or mega, for"
+        raise InputError(
+            f"the unit of {label} {fault} {role}; "
+            f"give it with --units {role}=UNIT, or the columns with --columns"
+        )
+    if unit is None and (stray := stray_unit(table, dimensions)):
+        raise InputError(
+            f"{label} has no unit, and the column of units may hold for it too; say with "
+            f"--units {role}={stray}, or another unit"
+        )
+    unsure = unit == _PERCENT and table.grid.hides_percent and not given
+    if unsure and not (table.values[:, column] > _SMALL_PERCENTAGE).any():
+        raise InputError(
+            f"this kind of workbook does not tell whether {label} is formatted as per cent; if "
+            f"so, use --units {role}=fraction, and otherwise --units {role}=%"
+        )
+    return unit
+
+
+def scaled_by_row(
+    numbers: Array,
+    texts: Sequence[str | None],
+    meaning: Meaning,
+    dimensions: Sequence[str],
+    place: Callable[[int], str],
+) -> tuple[Array, Unit | None]:
+    """`numbers` in SI by each one's unit in `texts`, and the first of those units."""
+    scaled, first = numbers.copy(), None
+    for i in np.flatnonzero(~np.isnan(numbers)).tolist():
+        # A pure number may be shown as a percentage.
+        unit = parse_unit(text, dimensions or ["share"]) if (text := texts[i]) else meaning.unit
+        first = first or unit
+        if text is None or not (text or unit):
+            raise InputError(f"{place(i)} has no unit, unlike other rows; add it")
+        if not (first and unit and unit.factor > 0 and unit.dimension == first.dimension):
+            raise InputError(
+                f"{place(i)} has the unit {text!r}, which is not plainly one of {meaning.role}; "
+                "correct it, or choose the columns with --columns"
+            )
+        scaled[i] *= unit.factor
+    return scaled, first
