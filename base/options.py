@@ -7,6 +7,8 @@ from typing import Any
 
 from rhofit._base.checks import InputError, require_known
 
+LARGEST_COUNT = 10**12
+
 
 @dataclass(frozen=True)
 class Option:
@@ -47,7 +49,7 @@ def settle(options: Iterable[Option], given: Mapping[str, Any]) -> dict[str, Any
 def number(given: Any) -> float:
     try:
         value = float(given)
-    except ValueError:
+    except (ValueError, OverflowError):
         value = math.nan
     if not math.isfinite(value):
         raise ValueError("it must be a number")
@@ -63,6 +65,8 @@ def positive_number(given: Any) -> float:
 def whole_number(given: Any) -> int:
     if (value := number(given)) < 1 or value % 1:
         raise ValueError("it must be a whole number from 1")
+    if value > LARGEST_COUNT:
+        raise ValueError(f"the limit is {LARGEST_COUNT:,}")
     return int(value)
 
 

@@ -11,10 +11,12 @@ from rhofit._base.options import number, whole_number
 from rhofit._fit import Method, fit_data
 from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup
+from rhofit.datasets._tables.files import check_file, read_text
 from rhofit.inverse._join import join
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
 
+_MOST_BYTES = 1_000_000
 _TABLES = ("priors", "fix", "tie", "start")
 _METHOD = [field.name for field in fields(Method) if field.name != "progress"]
 
@@ -28,8 +30,8 @@ class Job:
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Job":
         try:
-            entries = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
-        except (OSError, UnicodeError, tomllib.TOMLDecodeError) as error:
+            entries = tomllib.loads(_text(Path(path)))
+        except (OSError, ValueError, RecursionError) as error:
             raise InputError(f"cannot read the job file {path}: {error}") from None
         require_known("job entry", entries, ["data", "out", *_METHOD, *_TABLES])
         data = entries.get("data")
@@ -70,6 +72,17 @@ class Job:
         return Setup.of(part["model"], options), [self.folder / str(file) for file in files]
 
 
+def _text(path: Path) -> str:
+    """TOML is UTF-8, but Windows editors also save UTF-16 and code pages."""
+    check_file(path)
+    if path.stat().st_size > _MOST_BYTES:
+        raise InputError(f"it is larger than the limit of {_MOST_BYTES // 10**6} MB")
+    try:
+        return read_text(path, None, lambda text: 0)[0]
+    except InputError:
+        raise InputError("it is not text in a known encoding; save it as UTF-8") from None
+
+
 def _check_types(table: dict[str, Any]) -> None:
     for key, value in table.items():
         try:
@@ -80,7 +93,7 @@ def _check_types(table: dict[str, Any]) -> None:
                 value.strip()
             elif key in ("ess", "budget"):
                 table[key] = whole_number(number(value))
-        except (AttributeError, TypeError, ValueError):
+        except (AttributeError, TypeError, ValueError, OverflowError):
             raise InputError(f"the job entry {key} cannot be {value!r}") from None
 
 
