@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from rhofit._base.checks import InputError
+from rhofit._base.writing import check_writable
 from rhofit._cli.status import NOT_CONVERGED
 
 if TYPE_CHECKING:
@@ -27,15 +28,11 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
-def check_folder(folder: str | None, names: Iterable[str], overwrite: bool) -> None:
+def check_folder(folder: str | None, names: Sequence[str], overwrite: bool) -> None:
     """Refuse before the work is done, rather than after."""
     if folder is None:
         return
-    existing = next(
-        path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists()
-    )
-    if not existing.is_dir():
-        raise InputError(f"--out {folder}: {existing} is a file, not a folder")
+    check_writable(Path(folder), names)
     if not overwrite and (taken := [name for name in names if (Path(folder) / name).exists()]):
         raise InputError(f"{Path(folder) / taken[0]} exists; choose another --out or --overwrite")
 
