@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import click
+import xarray as xr
 
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import printable, tell
@@ -13,6 +14,8 @@ from rhofit._models.setup import all_options
 from rhofit._survey.batch import batch
 from rhofit._survey.dataset import survey_csv
 from rhofit.inverse._results.result import json_safe
+
+_MOST_WARNINGS, _MOST_NAMES = 30, 5
 
 
 def command(name: str) -> click.Command:
@@ -31,7 +34,7 @@ def command(name: str) -> click.Command:
         counts = f"{survey.attrs['fitted']} stations fitted, {survey.attrs['reused']} reused"
         tell(
             [f"{counts}, {failed.sum()} failed. Wrote survey.nc and survey.csv in {folder}."],
-            [f"{station} did not converge." for station in unconverged],
+            [*_warnings(survey), *(f"{station} did not converge." for station in unconverged)],
         )
         return BAD_INPUT if failed.any() else NOT_CONVERGED if len(unconverged) else 0
 
@@ -49,3 +52,18 @@ def command(name: str) -> click.Command:
         shared.JSON,
     ]
     return click.Command(name, callback=callback, params=parameters)
+
+
+def _warnings(survey: xr.Dataset) -> list[str]:
+    """The stations' warnings, with those that are the same given once."""
+    stations: dict[str, list[str]] = {}
+    for name, text in zip(survey["station"].values, survey["warnings"].values, strict=True):
+        if text:
+            stations.setdefault(text, []).append(name)
+    lines = []
+    for text, names in list(stations.items())[:_MOST_WARNINGS]:
+        more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+        lines.append(f"{', '.join(names[:_MOST_NAMES])}{more}: {text}")
+    if rest := sum(map(len, list(stations.values())[_MOST_WARNINGS:])):
+        lines.append(f"{rest} more stations have warnings, in the last column of survey.csv.")
+    return lines

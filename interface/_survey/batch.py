@@ -13,19 +13,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import InputError, require_known
+from rhofit._base.checks import InputError
 from rhofit._base.progress import progress_bar
-from rhofit._base.writing import atomic, write_text
+from rhofit._base.writing import check_writable, together, write_text
 from rhofit._fit import Method, fit_data
 from rhofit._models.setup import Setup
 from rhofit._survey.dataset import Outcome, survey_csv, survey_dataset
-from rhofit._survey.workers import run_tasks
-from rhofit.datasets._read import find_stations
+from rhofit._survey.stations import Places, check_positions, named_readers
+from rhofit._survey.workers import SchedulerLostError, run_tasks
 from rhofit.inverse._problem.noise import parse_error
+from rhofit.inverse._results import storage
 from rhofit.priors._spec import as_prior
 
 STORE = "stations"
 FILES = ("survey.nc", "survey.csv", "section.png")
+MOST_WORKERS = 512
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,11 @@ def batch(
         raise InputError("a batch needs at least one file and at least one worker")
     if workers is not None and scheduler is not None:
         raise InputError("--workers is for local processes; a scheduler has its own")
-    run = _Run(Setup.of(model, options), Method(method, seed, intervals, ess, budget, False), out)
+    if workers is not None and workers > MOST_WORKERS:
+        raise InputError(f"--workers is {workers}; the limit is {MOST_WORKERS}")
+    setup, positions = Setup.of(model, options), positions or {}
+    check_positions(setup, sources, positions)
+    run = _Run(setup, Method(method, seed, intervals, ess, budget, False), out)
     try:
         with (
             progress_bar("Files", len(sources), progress) as tick,
@@ -75,11 +81,13 @@ def batch(
         ):
             for task, outcome in finished:
                 run.finish(task, outcome)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SchedulerLostError) as error:
         if run.outcomes:
-            run.write({})
+            run.write(positions)
+        if isinstance(error, SchedulerLostError) and out is not None:
+            raise InputError(f"{error}. What was fitted is in {out}; rerun to resume") from None
         raise
-    return run.write(positions or {})
+    return run.write(positions)
 
 
 class _Run:
@@ -87,6 +95,7 @@ class _Run:
         self.setup, self.how = setup, how
         self.folder = None if out is None else Path(out)
         self.outcomes: list[Outcome] = []
+        self.places = Places()
         self.fitted = self.reused = 0
         self._names: set[str] = set()
         self._seen: dict[Any, Any] = {}
@@ -95,6 +104,8 @@ class _Run:
             taken = [name for name in FILES if (self.folder / name).exists()]
             if taken and not (self.folder / STORE).is_dir():
                 raise InputError(f"{self.folder / taken[0]} exists and is not from a batch")
+            check_writable(self.folder, FILES)
+            check_writable(self.folder / STORE, ())
             (self.folder / STORE).mkdir(parents=True, exist_ok=True)
 
     def tasks(self, sources: list[Any], tick: Callable[[int], None]) -> Iterator[_Task]:
@@ -120,52 +131,36 @@ class _Run:
         self.fitted += 1
 
     def write(self, positions: Mapping[str, float]) -> xr.Dataset:
-        require_known("station", positions, [outcome.name for outcome in self.outcomes])
+        positions = self.places.positions() | dict(positions)
         for outcome in self.outcomes:
-            outcome.position = float(positions.get(outcome.name, outcome.position))
+            outcome.position = float(positions.get(outcome.name, np.nan))
         counts = {"fitted": self.fitted, "reused": self.reused, "settings": self._settings}
-        survey = survey_dataset(self.outcomes, counts)
+        survey = self.places.with_coordinates(survey_dataset(self.outcomes, counts))
         if self.folder is None:
             return survey
-        with atomic(self.folder / "survey.nc") as temporary:
-            survey.to_netcdf(temporary, engine="h5netcdf")
-        write_text(self.folder / "survey.csv", survey_csv(survey))
-        # An earlier run's figure would no longer match the table.
-        (self.folder / "section.png").unlink(missing_ok=True)
-        if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
-            from rhofit._plots.saving import save_figure
-            from rhofit._survey.section import survey_figure
+        with together(self.folder, FILES) as staging:
+            storage.save(survey, staging / "survey.nc", overwrite=False)
+            write_text(staging / "survey.csv", survey_csv(survey))
+            if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
+                from rhofit._plots.saving import save_figure
+                from rhofit._survey.section import survey_figure
 
-            save_figure(survey_figure(survey), self.folder / "section.png")
+                save_figure(survey_figure(survey), staging / "section.png")
         return survey
 
     def _stations(self, source: Any, number: int) -> Iterator[xr.Dataset]:
         """Each readable station, after adding its outcome. The others are listed as failures."""
-        on_disk = isinstance(source, str | os.PathLike)
-        path, stem = (str(source), Path(source).stem) if on_disk else ("", f"data{number + 1}")
-        try:
-            readers = find_stations(self.setup.model.kind, source, self.setup.options)
-        except InputError as error:
-            self._add(stem, path).failure = str(error)
-            return
-        for station, reader in readers.items():
-            outcome = self._add(f"{stem}:{station}" if station else stem, path)
+        for name, reader in named_readers(self.setup, source, number, self._names).items():
+            path = str(source) if isinstance(source, str | os.PathLike) else ""
+            self.outcomes.append(outcome := Outcome(name, path))
             try:
                 data = reader()
             except InputError as error:
                 outcome.failure = str(error)
                 continue
-            if self.setup.model.kind == "sounding" and "position" in data:
-                outcome.position = float(data["position"][0])
+            if self.setup.model.kind == "sounding":
+                self.places.add(name, data)
             yield data
-
-    def _add(self, wanted: str, path: str) -> Outcome:
-        name, copy = wanted, 1
-        while name in self._names:
-            name = f"{wanted} ({(copy := copy + 1)})"
-        self._names.add(name)
-        self.outcomes.append(Outcome(name, path))
-        return self.outcomes[-1]
 
     def _stored(self, key: str) -> dict[str, Any] | None:
         if self.folder is None:

@@ -1,9 +1,10 @@
 """Independent tasks on local processes or a Dask cluster, surviving the death of a worker."""
 
+import logging
 import signal
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -16,6 +17,10 @@ _CONNECT_SECONDS = 10
 
 class WorkerDiedError(RuntimeError):
     """A task took its worker down even when it ran alone."""
+
+
+class SchedulerLostError(InputError):
+    """The connection broke while tasks were running."""
 
 
 def run_tasks(
@@ -113,8 +118,24 @@ def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Any, int]]:
         client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler with workers at {scheduler}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+    with _without_client_log(), client:
+        try:
+            yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise SchedulerLostError(f"the Dask scheduler at {scheduler} was lost") from None
+
+
+@contextmanager
+def _without_client_log() -> Iterator[None]:
+    """Dask logs a lost scheduler, which has a message of ours."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
 
 
 def _leave_interrupts_to_parent() -> None:

@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -157,3 +158,45 @@ def test_a_folder_that_is_not_a_batchs_is_left_alone(files, tmp_path):
     (tmp_path / "survey.csv").write_text("mine")
     with pytest.raises(InputError, match="not from a batch"):
         rhofit.batch("sounding", files, out=tmp_path, **OPTIONS)
+
+
+def test_a_misspelt_position_is_refused_before_any_fit(files, tmp_path):
+    with pytest.raises(InputError, match="Did you mean 's004'"):
+        rhofit.batch("sounding", files, out=tmp_path / "o", positions={"s0044": 5}, **OPTIONS)
+    assert not (tmp_path / "o").exists()
+
+
+def test_coordinates_of_several_files_and_warnings_on_the_terminal(cli):
+    for name, place in (("west", "300,400,12"), ("east", "360,480,15")):
+        rows = (f"{2**i},{20 + 80 / (1 + 4**i / 10)},{place}\n" for i in range(8))
+        Path(f"{name}.csv").write_text("AB/2,rho,X,Y,Z\n" + "".join(rows))
+    flags = ["--layers=2", "--method=lsq", "--workers=1", "--out=o"]
+    err = cli("batch", "sounding", "west.csv", "east.csv", *flags).err
+    assert re.search("warning: west.*MN is missing", err)
+    survey = xr.load_dataset("o/survey.nc")
+    assert survey["position"].values == pytest.approx([0, 100])
+    assert [survey[axis].values.tolist() for axis in "xyz"] == [[300, 360], [400, 480], [12, 15]]
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_leaves_the_survey_so_far(tmp_path):
+    files = [write_station(tmp_path, number) for number in range(60)]
+    script = (
+        "import distributed, time; print(distributed.LocalCluster(n_workers=1, processes=False, "
+        "threads_per_worker=1, protocol='tcp', host='127.0.0.1', dashboard_address='127.0.0.1:0', "
+        "scheduler_kwargs={'dashboard': False}).scheduler_address, flush=True); time.sleep(300)"
+    )
+    flags = ["--layers=2", "--method=lsq", f"--out={tmp_path / 'o'}", "--scheduler"]
+    command = [sys.executable, "-m", "rhofit", "batch", "sounding", *files, *flags]
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as cluster:
+        try:
+            address = cluster.stdout.readline().decode().strip()
+            process = subprocess.Popen([*command, address], stderr=subprocess.PIPE, text=True)
+            while process.poll() is None and not list(tmp_path.glob("o/stations/[!.]*.json")):
+                time.sleep(0.01)
+        finally:
+            cluster.kill()
+    err = process.communicate(timeout=120)[1]
+    assert (process.returncode, err.count("\n")) == (2, 1), err
+    assert "was lost" in err
+    assert xr.load_dataset(tmp_path / "o/survey.nc")["converged"].any()
