@@ -8,8 +8,10 @@ from dataclasses import replace
 from rhofit.datasets._tables.grid import Grid
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.units import fold
 from rhofit.datasets._trace.formats.shared import below_headers, counted, seconds
 
+_CLOCK_NAMES = {"start", "increment"}
 _CLOCK = re.compile(r't0 *= *(\S+?)"?[,;\t][ "]*tInc *= *(\S+?)[,;\t "]*$', re.MULTILINE)
 
 
@@ -19,7 +21,7 @@ def tables(source: Source) -> list[Table]:
         grid = source.split(source.lines, max(";\t,", key=source.lines[index].count))
         return [_memory(grid, index, seconds(clock[1], "t0"), seconds(clock[2], "tInc"))]
     rows = ((grid, i) for grid in source.grids for i in sorted(grid.text)[:20])
-    return [_screen(g, i) for g, i in rows if {"Start", "Increment"} <= set(g.text[i].values())]
+    return [_screen(g, i) for g, i in rows if {*map(fold, g.text[i].values())} >= _CLOCK_NAMES]
 
 
 def _memory(grid: Grid, index: int, start: float, interval: float) -> Table:
@@ -33,7 +35,7 @@ def _screen(grid: Grid, index: int) -> Table:
     names = grid.cells(index)
     below = grid.cells(index + 1) if index + 1 < len(grid.rows) else []
     below += [""] * len(names)
-    count, step = names.index("Start"), names.index("Increment")
+    count, step = (list(map(fold, names)).index(name) for name in ("start", "increment"))
     headers = [
         f"{name} ({unit})" if unit else name
         for name, unit in zip(names[:count], below, strict=False)
