@@ -70,7 +70,7 @@ def test_a_failed_or_unwanted_save_loses_nothing(result, tmp_path, monkeypatch):
         result.save(path)
 
     def disk_full(tree, temporary, **_):
-        temporary.write_text("half")
+        temporary.write(b"half")
         raise OSError("disk full")
 
     monkeypatch.setattr(xr.DataTree, "to_netcdf", disk_full)
