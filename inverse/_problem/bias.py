@@ -11,8 +11,9 @@ from scipy.linalg import block_diag
 
 from rhofit._base.checks import Array, InputError
 
-# The share of the variance that is the same at every reading.
-_CONSTANT_SHARE = 0.5
+# The shares of the variance in an offset, a tilt and a ripple.
+_SHARES = (0.375, 0.375, 0.25)
+_RIPPLE_LENGTH = 0.3
 _MOST_SHAPES = 40
 _MOST_READINGS = 4000
 
@@ -20,13 +21,15 @@ _MOST_READINGS = 4000
 def smooth_shapes(coordinate: Array, length: float) -> Array:
     """Columns whose sum with standard normal weights is a bias of unit variance.
 
-    The kernel is a constant plus a Matérn 5/2, which is smooth without ruling out a bend.
+    The kernel is a constant, a cosine that reverses over two lengths, and a short Matérn 5/2.
+    Without the cosine the two ends could not err in opposite ways, and slopes would look too sure.
     """
     if len(coordinate) > _MOST_READINGS:
         raise InputError(f"a smooth bias takes at most {_MOST_READINGS} readings; average them")
-    distance = np.sqrt(5) * np.abs(coordinate[:, None] - coordinate) / length
-    matern = (1 + distance + distance**2 / 3) * np.exp(-distance)
-    values, vectors = np.linalg.eigh(_CONSTANT_SHARE + (1 - _CONSTANT_SHARE) * matern)
+    distance = np.abs(coordinate[:, None] - coordinate) / length
+    near = np.sqrt(5) * distance / _RIPPLE_LENGTH
+    parts = 1, np.cos(np.pi / 2 * distance), (1 + near + near**2 / 3) * np.exp(-near)
+    values, vectors = np.linalg.eigh(sum(x * part for x, part in zip(_SHARES, parts, strict=True)))
     kept = np.flatnonzero(values > 1e-10 * values[-1])[-_MOST_SHAPES:]
     return np.asarray(vectors[:, kept] * np.sqrt(values[kept]))
 

@@ -69,8 +69,9 @@ def test_new_readings_follow_the_errors_of_their_neighbours(kind):
         fix = {"noise_correlation": 0.8, "noise_white_share": 0.1}
         options = {"error": "5%", "correlated": True, "fix": fix}
     else:
-        d = np.sqrt(5) * distance / 2.2
-        covariance = 0.05**2 * (1 + (1 + d + d**2 / 3) * np.exp(-d)) / 2 + 0.005**2 * np.eye(15)
+        d = np.sqrt(5) * distance / (0.3 * 2.2)
+        smooth = 3 / 8 * (1 + np.cos(np.pi * distance / 4.4)) + (1 + d + d**2 / 3) * np.exp(-d) / 4
+        covariance = 0.05**2 * smooth + 0.005**2 * np.eye(15)
         options = {"error": Noise(error=0.005, bias=0.05, relative=True)}
     logs = np.random.default_rng(0).multivariate_normal(np.zeros(15), covariance)[:12]
     data = {"ab2": np.exp(x[:12]), "rhoa": 100 * np.exp(logs)}

@@ -17,8 +17,8 @@ both_methods = pytest.mark.parametrize("solve", [rhofit.sample, rhofit.least_squ
 
 
 def smooth(distance, length):
-    d = np.sqrt(5) * distance / length
-    return 0.5 + 0.5 * (1 + d + d**2 / 3) * np.exp(-d)
+    d = np.sqrt(5) * distance / (0.3 * length)
+    return 3 / 8 * (1 + np.cos(np.pi / 2 * distance / length)) + (1 + d + d**2 / 3) * np.exp(-d) / 4
 
 
 def scaled(correlation):
