@@ -31,6 +31,8 @@ def simulate(
     The number of layers or terms follows from `fix`.
     """
     setup = counted(Setup.of(model, {**options, "fix": fix}))
+    if error is None and setup.options.get("accuracy"):
+        raise InputError("--accuracy adds a bias to the scatter, so give that too, with --error")
     layout = bare_geometry(setup, geometry)
     operator = setup.model.operator(layout, setup.options)
     predicted = operator(**parameter_values(setup, layout, operator))
@@ -38,6 +40,7 @@ def simulate(
         raise InputError("give one value a parameter; `sweep` runs over many")
     if error is not None:
         noise = setup.model.planned_noise(parse_error(error), predicted)
+        noise = setup.model.instrument_noise(noise, layout, predicted, setup.options)
         likelihood = Likelihood(noise, predicted, "")
         if likelihood.parameters:
             raise InputError("a simulation needs errors of a stated size, without correlation")

@@ -22,7 +22,7 @@ from rhofit.inverse._results import groups
 from rhofit.inverse._results.findings import TermFit, term_fits
 from rhofit.inverse._results.resolution import RESOLVED, judge
 from rhofit.inverse._results.result import Groups, Result
-from rhofit.inverse._results.solution import Solution, concluded
+from rhofit.inverse._results.solution import Solution, concluded, timed
 
 _DRAWS = 1000
 _CANDIDATES = 8000
@@ -37,6 +37,8 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
     began = perf_counter()
+    if problem.context.solver and not problem.context.rivals:
+        return timed(problem.context.solver.least_squares(problem, seed, intervals), began)
     with numerics():
         solution = weighed(with_rivals(problem), LeastSquares(seed, intervals))
     return concluded(solution, began)

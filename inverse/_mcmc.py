@@ -17,7 +17,7 @@ from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._results.findings import TermFit, term_fits
 from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.result import Groups, Result
-from rhofit.inverse._results.solution import Solution, concluded
+from rhofit.inverse._results.solution import Solution, concluded, timed
 from rhofit.inverse._sampling.ensembles import Ensembles
 from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
@@ -43,9 +43,11 @@ def sample(
     shows only on a terminal.
     """
     arviz.statistics()
-    began = perf_counter()
+    began, sampler = perf_counter(), Sampler(seed, ess, budget, progress)
+    if problem.context.solver and not problem.context.rivals:
+        return timed(problem.context.solver.sample(problem, seed, ess, budget, progress), began)
     with numerics():
-        solution = weighed(with_rivals(problem), Sampler(seed, ess, budget, progress))
+        solution = weighed(with_rivals(problem), sampler)
     return concluded(solution, began)
 
 

@@ -67,6 +67,8 @@ class Model(ABC):
     """The option that may be "auto", and the most that it tries."""
     measured: tuple[str, ...]
     """The variables of `data` that are not geometry."""
+    solver: Any = None
+    """See `Context.solver`."""
 
     def rivals(self, options: Options) -> Mapping[str, Options]:
         """Models to average, by name, each as the changes of `options` that select it alone.
@@ -97,6 +99,12 @@ class Model(ABC):
     def planned_noise(self, stated: Noise, predicted: Array) -> Noise:
         """What a stated error means where there are no data yet, only a prediction."""
         return stated
+
+    def instrument_noise(
+        self, noise: Noise, data: xr.Dataset, values: Array, options: Options
+    ) -> Noise:
+        """`noise` with what `options` say of the instrument, for measured or predicted `values`."""
+        return noise
 
     def guesses(self, data: xr.Dataset, options: Options) -> Sequence[Mapping[str, ArrayLike]]:
         """Blocks of starting models read off the data, which join the global search."""
@@ -135,6 +143,10 @@ class Model(ABC):
 
     def review(self, fit: Fit) -> Findings:
         """The model's own checks of a finished fit, alone or in a join."""
+        return Findings()
+
+    def review_data(self, fit: Fit) -> Findings:
+        """Checks of the readings and their errors, which a family of models shares."""
         return Findings()
 
     @abstractmethod

@@ -170,7 +170,9 @@ class Setup:
     ) -> Problem:
         """The problem on prepared `data`. `context` adds fields of `Context`."""
         model, options = self.model, self.options
-        term = Term(operator, model.observed(data), noise)
+        observed = model.observed(data)
+        noise = model.instrument_noise(noise, data, observed.values, options)
+        term = Term(operator, observed, noise)
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
         plain = isinstance(self.error, str | int | float | None)
         described = {"model": model.name, **source, "options": dict(options)}
@@ -181,6 +183,7 @@ class Setup:
             effort=model.effort(data, options),
             notes=list(dict.fromkeys(data.attrs.get("notes", []))),
             warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
+            solver=model.solver,
             settings={"terms": {term.name: described}},
             nuisance=model.private(operator, options),
             **context,
@@ -200,7 +203,8 @@ class Setup:
         def rebuild(**changes: Any) -> Problem:
             return setup.changed(**changes).problem(raw)
 
-        return found + self.model.review(Fit(problem, estimates, setup.options, rebuild))
+        fit = Fit(problem, estimates, setup.options, rebuild)
+        return found + self.model.review(fit) + self.model.review_data(fit)
 
     def _at_best_settings(self, best: Mapping[str, float]) -> "Setup":
         """Without tolerances, so that a model reviews its own operator."""

@@ -84,6 +84,8 @@ class Context(Generic[Owner]):
     """Whether the data are only placeholders."""
     checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()
     """Both methods run these on every fit of the problem, alone or in a join."""
+    solver: Any = None
+    """A model's own `sample` and `least_squares`, which take over for a problem that is alone."""
     name: str = ""
     rivals: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
     """Other models of the same data, which both methods average with this one, called `name`."""
