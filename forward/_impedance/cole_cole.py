@@ -11,24 +11,37 @@ from rhofit.forward._operator import Operator, Parameter
 MOST_TERMS = 3
 
 
+def inductance_for(unit: str) -> Parameter:
+    """The inductance in series with data of this unit."""
+    return Parameter("inductance", unit.replace("Ω", "H"), 0)
+
+
 class ColeCole(Operator):
     """`pelton_resistivity` with one to three `terms`: rho0, then m1, tau1, alpha1, m2 and so on.
 
-    Fits keep tau1 > tau2 > tau3 and Σm ≤ 1. `permittivity` adds `eps` in parallel,
-    1/ρ → 1/ρ + iωεε₀. `unit` is that of the data.
+    Fits keep tau1 > tau2 > tau3 and Σm ≤ 1. For coupling, `inductive` adds an `inductance` in
+    series, ρ → ρ + iωL, and then `permittivity` adds `eps` in parallel, 1/ρ → 1/ρ + iωεε₀.
+    `unit` is that of the data.
     """
 
     def __init__(
-        self, frequency: ArrayLike, terms: int = 1, *, permittivity: bool = False, unit: str = "Ω·m"
+        self,
+        frequency: ArrayLike,
+        terms: int = 1,
+        *,
+        permittivity: bool = False,
+        inductive: bool = False,
+        unit: str = "Ω·m",
     ) -> None:
         if not 1 <= terms <= MOST_TERMS:
             raise InputError(f"terms must be from 1 to {MOST_TERMS}, not {terms}")
         self._s = np.atleast_1d(laplace(frequency))
-        self.terms, self._permittivity = terms, permittivity
+        self.terms, self._permittivity, self._inductive = terms, permittivity, inductive
         each = (("m", "", 1.0), ("tau", "s", np.inf), ("alpha", "", 1.0))
         self.parameters = (
             Parameter("rho0", unit, 0),
             *(Parameter(f"{n}{j + 1}", u, 0, top) for j in range(terms) for n, u, top in each),
+            *([inductance_for(unit)] if inductive else []),
             *([Parameter("eps", "", 0)] if permittivity else []),
         )
 
@@ -36,6 +49,8 @@ class ColeCole(Operator):
         terms = self._by_term(values).transpose(1, 2, 0)[..., None]
         drop = sum(m * relaxation(self._s, tau, alpha) for m, tau, alpha in terms)
         rho = values[:, :1] * (1 - drop)
+        if self._inductive:
+            rho = rho + self._s * values[:, 1 + 3 * self.terms, None]
         return rho / (1 + self._s * epsilon_0 * values[:, -1:] * rho) if self._permittivity else rho
 
     def margins(self, values: Array) -> Array:

@@ -1,1 +1,1 @@
-"""The `wire-line`, `electrode` and `cole-cole` models."""
+"""The `wire-line`, `electrode`, `cole-cole` and `debye` models."""

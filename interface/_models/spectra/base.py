@@ -7,7 +7,11 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
-from rhofit._models.base import Model, Options, labelled, noted, readings
+from rhofit._models.base import Fit, Model, Options, labelled, noted, readings
+from rhofit._models.spectra.calibration import calibration_findings, floor_findings
+from rhofit._models.spectra.consistency import consistency_findings
+from rhofit._models.spectra.instrument import INSTRUMENT, with_bias, with_floor
+from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
 
@@ -20,7 +24,9 @@ WINDOW = (
     Option("min_frequency", positive_number, "Leave out readings below this (Hz)."),
     Option("max_frequency", positive_number, "Leave out readings above this (Hz)."),
     Option("amplitude_only", bool, "Fit the amplitude and ignore the phase.", False),
+    *INSTRUMENT,
 )
+"""The options of every spectral model."""
 _MOSTLY = 0.75
 
 
@@ -64,6 +70,20 @@ class SpectralModel(Model):
             for name in ("relative_error", "phase_error")
         )
         return Noise(error=first, second_error=second, relative=True)
+
+    def instrument_noise(
+        self, noise: Noise, data: xr.Dataset, values: Array, options: Options
+    ) -> Noise:
+        if options["error_floor"]:
+            noise = with_floor(noise, values, options["error_floor"])
+        if options["accuracy"]:
+            noise = with_bias(noise, data["frequency"].values, values, options["accuracy"])
+        return noise
+
+    def review_data(self, fit: Fit) -> Findings:
+        term = fit.problem.terms[0]
+        found = consistency_findings(term.data["frequency"].values, term.data.values, term.noise)
+        return found + floor_findings(fit) + calibration_findings(fit)
 
     def survey(self, options: Options) -> xr.Dataset:
         count = round(6 * np.log10(self.band[1] / self.band[0])) + 1

@@ -1,0 +1,91 @@
+"""What a fit without `--accuracy` leaves out."""
+
+import numpy as np
+
+from rhofit._base.checks import Array, InputError
+from rhofit._base.numerics import numerics
+from rhofit._models.base import Fit
+from rhofit._models.spectra.instrument import is_plain, polar_errors
+from rhofit.inverse._optimise.covariance import spread
+from rhofit.inverse._optimise.objective import Objective
+from rhofit.inverse._optimise.slopes import Gauges
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
+from rhofit.inverse._results.resolution import RESOLVED
+
+TYPICAL = "1%,1deg"
+_MOST_LISTED = 5
+_MUCH_WIDER = 3.0
+# Few meters are true to this, though many repeat to it.
+_STACKING_SCATTER = 1e-3
+
+
+def best_point(problem: Problem, fit: Fit) -> Array:
+    return problem.space.to_working(np.array([fit.best[name] for name in problem.space.free]))
+
+
+def calibration_findings(fit: Fit) -> Findings:
+    """Says how wide the intervals would be with a typical meter."""
+    noise = fit.problem.terms[0].noise
+    if noise.bias is not None:
+        return Findings()
+    text = "The meter's calibration is left out: the intervals allow only for scatter."
+    try:
+        widths = _half_widths(fit)
+    except InputError:
+        return Findings(notes=[text])
+    shown = [
+        f"{name} {_shown(wide, logarithmic)} (now {_shown(now, logarithmic)})"
+        for name, (now, wide, logarithmic) in widths.items()
+    ]
+    if shown:
+        text += f" If it is good to 1 % and 1°, they are about: {', '.join(shown)}."
+    text += f" State its limits with --accuracy, as in --accuracy {TYPICAL}."
+    if any(wide > _MUCH_WIDER * now for now, wide, _ in widths.values()):
+        return Findings([text])
+    return Findings(notes=[text])
+
+
+def floor_findings(fit: Fit) -> Findings:
+    term = fit.problem.terms[0]
+    if not (term.noise.stated and is_plain(term.noise)) or term.noise.rescale:
+        return Findings()
+    typical = np.median(polar_errors(term.noise, term.data.values), axis=1)
+    if typical.max() >= _STACKING_SCATTER:
+        return Findings()
+    with numerics():
+        misfit = misfit_warnings(term_fits(fit.problem, best_point(fit.problem, fit)))
+    warning = (
+        f"The errors are typically {100 * typical[0]:.2g} %, which may be only the scatter of a "
+        "stack. If so, raise them with --error-floor, as in --error-floor 0.1%,1mrad."
+    )
+    return Findings([warning] * is_rejected(misfit))
+
+
+def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
+    """Of the main quantities' intervals: as they are, and linearised with the typical bias."""
+    problem = fit.rebuild(accuracy=TYPICAL)
+    gauges, best = Gauges(problem), best_point(problem, fit)
+    with numerics():
+        jacobian = Objective(problem).held_at(best).linearise(best[None]).jacobian[0]
+        factor = gauges.slopes(best[None])[0] @ spread(jacobian, problem.space).factor
+    widths = {}
+    for quantity, row, logarithmic in zip(
+        problem.quantities, factor, gauges.logarithmic, strict=True
+    ):
+        entry = fit.estimates.parameters.get(quantity.name)
+        if entry is not None and entry["status"] == RESOLVED:
+            ends = np.array([entry["lower"], entry["upper"]])
+            now = float(np.ptp(np.log(np.maximum(ends, 1e-300)) if logarithmic else ends)) / 2
+            wide = max(1.96 * float(np.linalg.norm(row)), now)
+            widths[quantity.name] = now, wide, bool(logarithmic)
+    return dict(list(widths.items())[:_MOST_LISTED])
+
+
+def _shown(half_width: float, logarithmic: bool) -> str:
+    if not logarithmic:
+        return f"±{half_width:.2g}"
+    if half_width > 0.4:
+        return f"within a factor of {np.exp(half_width):.2g}"
+    return f"±{100 * half_width:.2g} %"
