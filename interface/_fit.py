@@ -9,6 +9,7 @@ import xarray as xr
 from rhofit._base.checks import InputError, require_known
 from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup
+from rhofit._wires import are_several_wires, joined_wires
 from rhofit.inverse._least_squares import least_squares
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
@@ -57,10 +58,13 @@ def fit(
 
     `method` is "mcmc" (see `sample` for `ess`, `budget` and `progress`) or "lsq" (see
     `least_squares` for `intervals`). `options` are those of `make_problem`; here the number of
-    layers or terms may also be "auto", which is the default.
+    layers or terms may also be "auto", which is the default. A list of one wire's spectra is
+    fitted together.
     """
     how = Method(method, seed, intervals, ess, budget, progress)
     setup = Setup.of(model, options)
+    if are_several_wires(setup, data):
+        return how.solve(joined_wires(setup, data))
     return fit_data(setup, setup.load(data), how)
 
 
