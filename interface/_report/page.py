@@ -49,7 +49,7 @@ def _contents(result: Result) -> dict[str, Any]:
         "fits": [_image(fit_figure(view)) for view in terms],
         "figures": {kind: _image(plot(result, kind)) for kind in kinds},
         "headings": text.HEADINGS,
-        "rows": [text.parameter_row(name, entry) for name, entry in result.parameters.items()],
+        "rows": text.parameter_rows(result),
         "modes": text.mode_rows(result) if len(result.modes) > 1 else [],
         "settings": settings,
         "run": {k: v for k, v in settings.items() if not isinstance(v, dict | list)},

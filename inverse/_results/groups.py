@@ -28,10 +28,12 @@ def physical(problem: Problem, z: Array) -> Array:
     return np.hstack([problem.evaluate_quantities(z[:, :free]), noise])
 
 
-def summary_group(problem: Problem, columns: Mapping[str, Any]) -> xr.Dataset:
+def summary_group(
+    problem: Problem, columns: Mapping[str, Any], latent: Sequence[str] = ()
+) -> xr.Dataset:
     units = reported(problem)
     roles = dict.fromkeys(problem.space.free, "free")
-    roles |= dict.fromkeys(problem.noise_space.free, "noise")
+    roles |= dict.fromkeys(problem.noise_space.free, "noise") | dict.fromkeys(latent, "latent")
     table = {
         "unit": list(units.values()),
         "role": [roles.get(name, "derived") for name in units],

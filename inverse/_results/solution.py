@@ -13,7 +13,7 @@ from rhofit._base.numerics import numerics
 from rhofit.inverse._problem.context import Estimates, Findings
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import findings
-from rhofit.inverse._results.groups import summary_group
+from rhofit.inverse._results.groups import reported, summary_group
 from rhofit.inverse._results.record import record
 from rhofit.inverse._results.resolution import RESOLVED, UNRESOLVED
 from rhofit.inverse._results.result import Groups, Result, amended
@@ -38,6 +38,8 @@ class Solution:
     notes: Sequence[str] = ()
     draws: Array = field(default_factory=lambda: np.empty(0))
     """After MCMC, (quantity, chain, draw)."""
+    latent: Sequence[str] = ()
+    """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
 
 
 def concluded(solution: Solution, began: float) -> Result:
@@ -57,6 +59,8 @@ def timed(result: Result, began: float) -> Result:
 def _judged(solution: Solution) -> Result:
     problem, columns = solution.problem, dict(solution.columns)
     misfit = findings.misfit_warnings(solution.fits)
+    latent = np.isin(list(reported(problem)), solution.latent)
+    columns["status"] = np.where(latent, RESOLVED, columns["status"]).tolist()
     warnings = [
         *problem.context.warnings,
         *misfit,
@@ -66,6 +70,7 @@ def _judged(solution: Solution) -> Result:
     ]
     if findings.is_rejected(misfit):
         columns["status"] = [UNRESOLVED if s == RESOLVED else s for s in columns["status"]]
+    columns["status"] = np.where(latent, UNRESOLVED, columns["status"]).tolist()
     entries = record(problem, solution.best, solution.fits, warnings, solution.run)
-    groups = {"summary": summary_group(problem, columns), "modes": solution.modes}
-    return Result(groups, {**solution.entries, **entries}, solution.rest)
+    groups = {"summary": summary_group(problem, columns, solution.latent), "modes": solution.modes}
+    return Result(groups, {**entries, **solution.entries}, solution.rest)

@@ -55,6 +55,11 @@ def parameter_row(name: str, entry: Mapping[str, Any]) -> list[str]:
     return [name, entry["unit"], estimate, f"{lower} to {upper}", best, entry["status"]]
 
 
+def parameter_rows(result: Shown) -> list[list[str]]:
+    entries = result.parameters.items()
+    return [parameter_row(name, entry) for name, entry in entries if entry["role"] != "latent"]
+
+
 def shown_modes(result: Shown) -> list[dict[str, Any]]:
     """The modes worth a line: those with weight, and the runner-up however light."""
     modes = result.modes
@@ -84,8 +89,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def tables(result: Shown) -> str:
-    rows = [parameter_row(name, entry) for name, entry in result.parameters.items()]
-    blocks = [headline(result), aligned([HEADINGS, *rows])]
+    blocks = [headline(result), aligned([HEADINGS, *parameter_rows(result)])]
     if len(result.modes) > 1:
         blocks.append(aligned(mode_rows(result)))
     return "\n\n".join(blocks)
