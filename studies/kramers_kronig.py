@@ -1,6 +1,6 @@
 """False alarms and detections of the Kramers–Kronig check, on synthetic spectra.
 
-    python studies/kramers_kronig.py [SPECTRA] [SEED]
+python studies/kramers_kronig.py [SPECTRA] [SEED]
 """
 
 import sys

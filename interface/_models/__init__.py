@@ -12,6 +12,7 @@ REGISTRY = {
     "wire-line": ("spectra.wire_line", "Impedance of an insulated wire on the ground."),
     "electrode": ("spectra.electrode", "Impedance of a capacitive electrode."),
     "cole-cole": ("spectra.cole_cole", "Pelton relaxations in a sample's spectrum."),
+    "debye": ("spectra.debye.model", "A distribution of relaxation times in a spectrum."),
     "loop": ("loop.ringdown", "Current in a loop after turn-off."),
     "loop-impedance": ("loop.impedance", "Impedance of a loop at its terminals."),
 }

@@ -63,7 +63,9 @@ class Ranking:
         scores = {name: x for row in self.rows for name, x in row.get("variants", {}).items()}
         if not scores:
             return Findings()
-        weights = dict(zip(scores, softmax([-x / 2 for x in scores.values()]).tolist(), strict=True))
+        weights = dict(
+            zip(scores, softmax([-x / 2 for x in scores.values()]).tolist(), strict=True)
+        )
         likely = sorted((n for n in weights if weights[n] >= 0.005), key=lambda n: -weights[n])
         note = (
             f"The intervals assume {_label(self.chosen, self.added)}. Weights, from the BIC: "

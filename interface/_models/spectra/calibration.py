@@ -75,7 +75,7 @@ def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
         problem.quantities, factor, gauges.logarithmic, strict=True
     ):
         entry = fit.estimates.parameters.get(quantity.name)
-        if entry is not None and entry["status"] == RESOLVED:
+        if entry is not None and entry["status"] == RESOLVED and quantity.name != "roughness":
             ends = np.array([entry["lower"], entry["upper"]])
             now = float(np.ptp(np.log(np.maximum(ends, 1e-300)) if logarithmic else ends)) / 2
             wide = max(1.96 * float(np.linalg.norm(row)), now)

@@ -15,10 +15,19 @@ _BAND = "95 % of new readings"
 
 def spectrum_figure(view: TermView) -> Figure:
     has_phase = np.iscomplexobj(view.observed)
+    figure, axes = bode_figure(view, beside=has_phase)
+    if has_phase:
+        _nyquist(axes["beside"], view, view.predictive)
+    return figure
+
+
+def bode_figure(view: TermView, *, beside: bool) -> tuple[Figure, dict[str, Axes]]:
+    """Amplitude, phase and residuals, and perhaps an empty panel "beside" them."""
+    has_phase = np.iscomplexobj(view.observed)
     figure = style.new_figure(10.5, 7 if has_phase else 5.5, view.title)
-    layout = [["amplitude", "nyquist"], ["phase", "nyquist"], ["residuals", "nyquist"]]
+    rows = ["amplitude", *["phase"] * has_phase, "residuals"]
     axes = figure.subplot_mosaic(
-        layout if has_phase else [["amplitude"], ["residuals"]],  # type: ignore[arg-type]
+        [[row, *["beside"] * beside] for row in rows],  # type: ignore[misc]
         height_ratios=[3, 3, 2] if has_phase else [3, 1],
     )
     frequency, predictive = view.geometry["frequency"], view.predictive
@@ -33,8 +42,7 @@ def spectrum_figure(view: TermView) -> Figure:
         phases = (factor * np.angle(x) for x in (view.observed, view.best, predictive))
         _bode(axes["phase"], frequency, *phases)
         style.dress(axes["phase"], "", f"phase ({unit})", log="x")
-        _nyquist(axes["nyquist"], view, predictive)
-    return figure
+    return figure, axes
 
 
 def _bode(axes: Axes, frequency: Array, observed: Array, best: Array, predictive: Array) -> None:

@@ -51,9 +51,7 @@ def _missing_extras(fit: Fit, excess: Callable[..., float]) -> Findings:
         name: float(np.clip(fit.best[name], prior.lower, prior.upper))
         for name, prior in space.priors.items()
     }
-    gains = {
-        name: -excess(**{name: True}, start=start) for name in EXTRAS if not fit.options[name]
-    }
+    gains = {name: -excess(**{name: True}, start=start) for name in EXTRAS if not fit.options[name]}
     if not (needed := sorted((n for n in gains if gains[n] > _STRONG), key=lambda n: -gains[n])):
         return Findings()
     flags = [f"--{name.replace('_', '-')}" for name in needed]

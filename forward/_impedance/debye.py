@@ -1,0 +1,153 @@
+"""The operator for a smooth distribution of Debye relaxations."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rhofit._base.checks import Array, InputError
+from rhofit.forward._impedance.cole_cole import inductance_for
+from rhofit.forward._impedance.formulas import laplace
+from rhofit.forward._operator import Operator, Parameter
+
+# In decades: the cells inside the band, those beyond either end, and the process's length.
+_CELL, _OUTER_CELL, _LENGTH = 0.25, 0.5, 2.5
+_OUTER_CELLS = 3
+# The outermost cells also stand for all that lies further out, and the fast one for coupling.
+_END_SPREADS = (2.0, 2.5)
+_INVERSE_UNITS = {"Ω": "S", "Ω·m": "S/m"}
+
+
+class Debye(Operator):
+    """ρ = ρ₀ [1 − Σ mₖ (1 − 1/(1 + iωτₖ))], on a grid of τ around the `band` (Hz).
+
+    The odds mₖ/(1 − Σm) are `level` a decade, times exp(`roughness` · a Matérn 3/2 process in
+    log τ). The standard normal parameters `shape1`…, `slow_end` and `fast_end` are its coordinates.
+    `inductive` adds iωL. With a `length` (m), the same sum is a wire's complex capacitance, with
+    `static_capacitance` for ρ₀, and the `shunt` lies in parallel.
+    """
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        band: tuple[float, float],
+        *,
+        unit: str = "Ω·m",
+        inductive: bool = False,
+        length: float | None = None,
+    ) -> None:
+        if inductive and length is not None:
+            raise InputError("a wire's sections take no inductance; see wire-line --distributed")
+        self._wire = length is not None
+        self.edges = _cell_edges(*band)
+        """In log₁₀ τ, ascending."""
+        centres = (self.edges[1:] + self.edges[:-1]) / 2
+        self.times, self.inside = 10**centres, slice(_OUTER_CELLS, -_OUTER_CELLS)
+        self._process, self._cells = _process(centres), len(centres)
+        s = np.atleast_1d(laplace(frequency))
+        terms = np.vstack([np.ones_like(s), 1 / (1 + s * self.times[:, None])])
+        self._seen = terms.real.mean(axis=1)
+        if length is None:
+            self._basis = np.vstack([terms, *[s] * inductive])
+            size, extra = Parameter("rho0", unit, 0), [inductance_for(unit)] * inductive
+            totals = "total_chargeability", "normalised_chargeability", _INVERSE_UNITS.get(unit, "")
+        else:
+            self._basis = np.vstack([s * length * terms, np.ones_like(s)])
+            size, extra = Parameter("static_capacitance", "F/m", 0), [Parameter("shunt", "Ω", 0)]
+            totals = "relaxing_share", "relaxing_capacitance", "F/m"
+        self.shapes = tuple(f"shape{k + 1}" for k in range(self._cells))
+        self.parameters = (
+            *(size, Parameter("roughness", "", 0), Parameter("level", "", 0)),
+            *map(Parameter, (*self.shapes, "slow_end", "fast_end")),
+            *extra,
+        )
+        self.derived = (
+            Parameter(totals[0], "", 0, 1),
+            Parameter(totals[1], totals[2], 0),
+            *(Parameter(name, "s", 0) for name in ("mean_tau", "median_tau")),
+        )
+        self._ends = np.zeros((2, self._cells))
+        self._ends[0, -1], self._ends[1, 0] = _END_SPREADS
+        self._log_widths = np.log(np.diff(self.edges))
+
+    def shares(self, values: Array) -> Array:
+        """1 − Σm, and then each mₖ."""
+        shapes, ends = values[:, 3 : 3 + self._cells], values[:, 3 + self._cells : 5 + self._cells]
+        logs = values[:, 1:2] * (shapes @ self._process) + ends @ self._ends + self._log_widths
+        odds = np.ones((len(values), self._cells + 1))
+        odds[:, 1:] = values[:, 2:3] * np.exp(np.minimum(logs, 200))
+        return np.asarray(odds / odds.sum(axis=1, keepdims=True))
+
+    def density(self, values: Array) -> Array:
+        """At `times`, the chargeability a decade, or a wire's capacitance (F/m) a decade."""
+        size = values[:, :1] if self._wire else 1
+        return np.asarray(size * self.shares(values)[:, 1:] / np.diff(self.edges))
+
+    def in_band(self, values: Array) -> Array:
+        """The mean real part over the band, as a share of ρ₀."""
+        return np.asarray(self.shares(values) @ self._seen)
+
+    def weights(
+        self, values: Array, *, in_band: bool = False
+    ) -> tuple[Array, Callable[[Array], Array]]:
+        """What the response is linear in, and the map from a gradient in those to one in `values`.
+
+        That gradient leaves out the roughness. With `in_band`, the first value is ρ₀ times that.
+        """
+        shares, extra = self.shares(values), values[:, 5 + self._cells :]
+        seen = shares * self._seen if in_band else shares
+        norm = seen.sum(axis=1, keepdims=True)
+        parts, last = values[:, :1] / norm * shares, 1 / extra if self._wire else extra
+
+        def pull_back(gradient: Array) -> Array:
+            of_logs = gradient[:, : self._cells + 1] * parts
+            total = of_logs.sum(axis=1, keepdims=True)
+            of_odds = (of_logs - seen * (total / norm))[:, 1:]
+            columns = (
+                *(total / values[:, :1], 0 * total),
+                of_odds.sum(axis=1, keepdims=True) / values[:, 2:3],
+                values[:, 1:2] * (of_odds @ self._process.T),
+                of_odds @ self._ends.T,
+                gradient[:, self._cells + 1 :] * (-(last**2) if self._wire else 1),
+            )
+            return np.concatenate(columns, axis=1)
+
+        return np.concatenate([parts, last], axis=1), pull_back
+
+    def weight_slopes(self, predicted: Array) -> Array:
+        """The prediction's derivatives with respect to `weights`: (model, reading, weight)."""
+        factor = -(predicted**2) if self._wire else np.ones_like(predicted)
+        return np.asarray(factor[:, :, None] * self._basis.T)
+
+    def predict(self, values: Array) -> Array:
+        total = self.weights(values)[0] @ self._basis
+        return np.asarray(1 / total if self._wire else total)
+
+    def derive(self, values: Array) -> Array:
+        """Of the relaxations inside the band. The mean is the geometric one."""
+        shares = self.shares(values)[:, 1:][:, self.inside] + 1e-300
+        total, size, rows = shares.sum(axis=1), values[:, 0], np.arange(len(values))
+        mean = np.exp(shares @ np.log(self.times[self.inside]) / total)
+        surplus = shares.cumsum(axis=1) - total[:, None] / 2
+        cell, tops = (surplus >= 0).argmax(axis=1), self.edges[1:][self.inside]
+        width = np.diff(self.edges)[_OUTER_CELLS]
+        median = 10 ** (tops[cell] - width * surplus[rows, cell] / shares[rows, cell])
+        return np.column_stack([total, total * size if self._wire else total / size, mean, median])
+
+
+def _cell_edges(lowest: float, highest: float) -> Array:
+    if highest < 10 * lowest:
+        raise InputError(
+            f"a distribution needs at least a decade, but the band is {lowest:g} to {highest:g} Hz"
+        )
+    first, last = -np.log10(2 * np.pi * np.array([highest, lowest]))
+    inner = np.linspace(first, last, round((last - first) / _CELL) + 1)
+    outer = _OUTER_CELL * np.arange(1, _OUTER_CELLS + 1)
+    return np.concatenate([first - outer[::-1], inner, last + outer])
+
+
+def _process(centres: Array) -> Array:
+    """The symmetric root of the covariance, which unlike eigenvectors has no arbitrary signs."""
+    distance = np.sqrt(3) * np.abs(centres[:, None] - centres) / _LENGTH
+    variances, axes = np.linalg.eigh((1 + distance) * np.exp(-distance))
+    return np.asarray(axes * np.sqrt(variances) @ axes.T)

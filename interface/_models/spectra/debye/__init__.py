@@ -1,0 +1,1 @@
+"""The `debye` model, which has its own solver for its thirty-odd unknowns."""

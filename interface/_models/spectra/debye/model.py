@@ -1,0 +1,114 @@
+"""The `debye` model."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit._base.options import Option, positive_number
+from rhofit._models.base import Fit, Options, Saved
+from rhofit._models.spectra.base import WINDOW, SpectralModel, has_values, stated_unit, values_of
+from rhofit._models.spectra.cole_cole import INDUCTIVE
+from rhofit._models.spectra.debye import solver
+from rhofit._models.spectra.wire_line import apparent_capacitance
+from rhofit.forward._impedance.debye import Debye
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Effort, Findings
+from rhofit.priors._distributions import lognormal, loguniform, normal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from rhofit._plots.view import TermView
+
+_NOTABLE_SHARE = 0.1
+
+
+class DebyeModel(SpectralModel):
+    name = "debye"
+    options = (
+        Option("length", positive_number, "The length (m) of a wire, to decompose its sections."),
+        INDUCTIVE,
+        *WINDOW,
+    )
+    quantity = "resistivity"
+    band = (1e-2, 1e4)
+    solver = solver
+
+    def unit(self, data: xr.Dataset) -> str:
+        return stated_unit(data)
+
+    def operator(self, data: xr.Dataset, options: Options) -> Operator:
+        if options["length"] is not None:
+            super().unit(data)
+        frequency = data["frequency"].values
+        return _operator(frequency, frequency, options, self.unit(data))
+
+    def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+        """The relaxation times stay those of the fit."""
+        layout, fitted = self.prepare(geometry, saved.options), saved.geometry["frequency"].values
+        return layout, _operator(layout["frequency"].values, fitted, saved.options)
+
+    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        frequency, measured = data["frequency"].values, has_values(data)
+        size = np.abs(values_of(data)) if measured else np.array([10.0, 100.0])
+        wire = measured and options["length"] is not None
+        capacitance = apparent_capacitance(data, options["length"]) if wire else 1e-10
+        shapes = (*_operator(frequency, frequency, options).shapes, "slow_end", "fast_end")
+        return {
+            "rho0": loguniform(size.min() / 10, size.max() * 100),
+            "roughness": loguniform(0.5, 30),
+            "level": lognormal(0.02, 2.5),
+            "inductance": lognormal(1e-3 * size.min() / frequency.max(), 3),
+            "static_capacitance": lognormal(capacitance, 2),
+            "shunt": lognormal(10 * size.max() if measured else 1e6, 3),
+            **dict.fromkeys(shapes, normal(0, 1)),
+        }
+
+    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
+        """A flat distribution."""
+        unbounded = (p.name for p in operator.parameters if p.lower < 0)
+        return {"roughness": 1.0, **dict.fromkeys(unbounded, 0.0)}
+
+    def private(self, operator: Operator, options: Options) -> list[str]:
+        return [*self.nominal(operator, options), "level"]
+
+    def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
+        flat = self.nominal(self.operator(data, options), options) | {"roughness": 3.0}
+        guess = flat | {"rho0": np.abs(values_of(data)).max(), "level": 0.02}
+        return [{name: np.array([value]) for name, value in guess.items()}]
+
+    def effort(self, data: xr.Dataset, options: Options) -> Effort:
+        return Effort(screened=64, descents=4, walkers=8, budget=1_200_000)
+
+    def review(self, fit: Fit) -> Findings:
+        operator = fit.problem.terms[0].operator
+        assert isinstance(operator, Debye)
+        values = np.array([[fit.best[parameter.name] for parameter in operator.parameters]])
+        shares, inside = operator.shares(values)[0, 1:], operator.inside
+        first, last = 10 ** operator.edges[[inside.start, inside.stop - 1]]
+        names = [parameter.name for parameter in (*operator.derived, operator.parameters[0])]
+        note = f"{', '.join(names[:-1])} count only the band: τ from {first:.3g} to {last:.3g} s."
+        warning = (
+            f"The distribution goes on beyond the band's slow end, so {names[-1]} is extrapolated, "
+            "and the mean and median τ would grow with a lower band."
+        )
+        slower = shares[inside.stop :].sum() > _NOTABLE_SHARE * shares[inside].sum()
+        return Findings([warning] * bool(slower), [note])
+
+    def figure(self, view: "TermView") -> "Figure":
+        from rhofit._models.spectra.debye.figure import debye_figure
+
+        frequency = view.geometry["frequency"]
+        return debye_figure(view, _operator(frequency, frequency, view.options))
+
+
+def _operator(frequency: Array, fitted: Array, options: Options, unit: str = "") -> Debye:
+    band = float(fitted.min()), float(fitted.max())
+    return Debye(
+        frequency, band, unit=unit, inductive=options["inductive"], length=options["length"]
+    )
+
+
+MODEL = DebyeModel()
