@@ -1,16 +1,27 @@
-"""Wire-line and Cole–Cole posteriors, the latter against lmfit's emcee method."""
+"""Wire-line, Debye and Cole–Cole posteriors, the last against lmfit's emcee method."""
 
 import time
 
 import lmfit
 import numpy as np
 from cases import least_ess
-from timing import show
+from timing import best_seconds, show
 
 import rhofit
 
 TRUTH = {"rho0": 100, "m1": 0.3, "tau1": 0.02, "alpha1": 0.55}
+TWO_TERMS = TRUTH | {"m2": 0.1, "tau2": 1e-4, "alpha2": 0.8}
+WIRE = {"capacitance": 8e-11, "alpha": 0.97, "earth_resistance": 31, "shunt": 1e6}
 STEPS, WARM_UP = 2500, 300
+
+
+def posterior_seconds(model, data, **options):
+    """With every check of the model."""
+
+    def fit():
+        assert rhofit.fit(model, data, **options).converged
+
+    return best_seconds(fit, repeats=2)
 
 
 def lmfit_rate(data, fit):
@@ -43,6 +54,18 @@ if __name__ == "__main__":
     fits = [rhofit.fit("wire-line", path, length=50) for path in wires]
     assert all(fit.converged for fit in fits)
     show("wire-line posterior, slowest of three wires", max(f.seconds for f in fits), "s", most=2)
+
+    meter = {"length": 50, "accuracy": "1%,1deg"}
+    seconds = max(posterior_seconds("wire-line", path, **meter) for path in wires)
+    show("  with --accuracy, processor time", seconds, "s", most=2)
+    quiet = rhofit.simulate("wire-line", wires[1], fix=WIRE, error="0.1%,1mrad", **meter)
+    seconds = posterior_seconds("wire-line", quiet, **meter)
+    show("  and with a scatter of 0.1 % to estimate", seconds, "s", most=2)
+
+    rocks = [rhofit.simulate("cole-cole", fix=x, error="0.5%,1mrad") for x in (TRUTH, TWO_TERMS)]
+    for label, error in (("stated", "0.5%,1mrad"), ("estimated", None)):
+        seconds = max(posterior_seconds("debye", rock, error=error) for rock in rocks)
+        show(f"debye posterior, slower of two rocks, errors {label}", seconds, "s", most=5)
 
     spectrum = rhofit.simulate("cole-cole", fix=TRUTH, error="1%,2mrad")
     fits = [rhofit.fit("cole-cole", spectrum, terms=1, error="1%,2mrad", seed=s) for s in range(7)]

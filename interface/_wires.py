@@ -1,6 +1,5 @@
 """Several spectra of one wire as one problem, with the differences between them."""
 
-import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +7,6 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._models.setup import Setup
@@ -25,12 +23,11 @@ _CONSTRAINTS = ("priors", "fix", "tie", "start")
 
 def are_several_wires(setup: Setup, source: Any) -> bool:
     """Whether `source` lists whole spectra, and not the rows of one."""
-    whole = str | os.PathLike | xr.Dataset | dict
     return (
         setup.model.name == "wire-line"
         and isinstance(source, list)
         and len(source) > 1
-        and all(isinstance(item, whole) or hasattr(item, "columns") for item in source)
+        and all(not isinstance(item, list | tuple | np.ndarray) for item in source)
     )
 
 

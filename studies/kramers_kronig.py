@@ -37,11 +37,20 @@ def loop(rng):
     return data["frequency"].values, data["real"].values + 1j * data["imag"].values
 
 
+def by_reading(frequency):
+    return 0.05 * np.linspace(0, 1, len(frequency))
+
+
+def by_period(frequency):
+    """Steady in time, when each reading takes as many periods: nearly all at the lowest few."""
+    return 0.05 * np.cumsum(1 / frequency) / np.sum(1 / frequency)
+
+
 def flagged(spectrum, scatter, stated, drift, rng):
-    """`drift` is the amplitude's change from the first reading to the last."""
+    """`drift` gives the amplitude's change at each frequency, if there is one."""
     frequency, z = spectrum(rng)
     noise = scatter[0] * rng.normal(size=len(z)) + 1j * scatter[1] * rng.normal(size=len(z))
-    z = z * np.exp(noise) * (1 + rng.choice([-1, 1]) * drift * np.linspace(0, 1, len(z)))
+    z = z * np.exp(noise) * (1 + rng.choice([-1, 1]) * drift(frequency))
     told = {"error": scatter[0], "second_error": scatter[1]} if stated else {}
     return bool(consistency_findings(frequency, z, Noise(relative=True, **told)).warnings)
 
@@ -49,12 +58,12 @@ def flagged(spectrum, scatter, stated, drift, rng):
 if __name__ == "__main__":
     count, seed = (*map(int, sys.argv[1:]), *(100, 0)[len(sys.argv) - 1 :])
     rng = np.random.default_rng(seed)
-    print("% flagged: clean with stated and estimated errors, then the same with a 5 % drift")
+    print("% flagged: clean, 5 % drift by reading, by period; each with stated, estimated errors")
     for scatter in ((0.001, 0.001), (0.005, 0.002), (0.01, 0.0175)):
         for spectrum in (rock, wire, cell, loop)[: 4 if scatter[0] < 0.002 else 3]:
             shares = (
                 np.mean([flagged(spectrum, scatter, stated, drift, rng) for _ in range(count)])
-                for drift in (0, 0.05)
+                for drift in (np.zeros_like, by_reading, by_period)
                 for stated in (True, False)
             )
             label = f"{spectrum.__name__}, {100 * scatter[0]:g} % and {1e3 * scatter[1]:g} mrad"

@@ -113,7 +113,7 @@ def _with_additions(
     flags = setup.model.additions(setup.options) if isinstance(setup.model, _Extensible) else []
     if not flags:
         return plain
-    rows = [plain | {"added": []}]
+    rows: list[dict[str, Any]] = [plain | {"added": []}]
     for added in [[flag] for flag in flags] + [flags] * (len(flags) > 1):
         problem = setup.changed(**dict.fromkeys(added, True)).problem(data)
         promising = len(added) == 1 or min(row["bic"] for row in rows) < plain["bic"]

@@ -27,7 +27,7 @@ def bode_figure(view: TermView, *, beside: bool) -> tuple[Figure, dict[str, Axes
     figure = style.new_figure(10.5, 7 if has_phase else 5.5, view.title)
     rows = ["amplitude", *["phase"] * has_phase, "residuals"]
     axes = figure.subplot_mosaic(
-        [[row, *["beside"] * beside] for row in rows],  # type: ignore[misc]
+        [[row, *["beside"] * beside] for row in rows],
         height_ratios=[3, 3, 2] if has_phase else [3, 1],
     )
     frequency, predictive = view.geometry["frequency"], view.predictive

@@ -20,6 +20,10 @@ _BARELY_SEEN = 0.1
 _DECISIVE, _STRONG = 10.0, 6.0
 _TYPICAL_INDUCTANCE = 2e-6
 _NOTABLE = 0.01
+_ONE_HEIGHT = (
+    "rho assumes one height all along the wire. If that varies, a band that ends below 1/τ sees "
+    "mostly the sections that touch the ground, and rho can be two or three times too high."
+)
 
 
 def wire_findings(fit: Fit) -> Findings:
@@ -35,6 +39,8 @@ def wire_findings(fit: Fit) -> Findings:
         found += _inductive_reach(fit, highest)
     if "earth_resistance" in free:
         found += _limit_tau(fit.estimates, highest)
+        if fit.options["height"] is not None:
+            found += Findings(notes=[_ONE_HEIGHT])
     if {"earth_resistance", "alpha", "capacitance"} <= free:
         behind = excess(fix={"alpha": 1.0, "earth_resistance": 0.0})
         verdict = "is rejected" if behind > _DECISIVE else "is not rejected"
@@ -44,30 +50,24 @@ def wire_findings(fit: Fit) -> Findings:
 
 
 def _missing_extras(fit: Fit, excess: Callable[..., float]) -> Findings:
-    """Each that is left out is tried, starting from the best fit too."""
-    space = fit.problem.space
-    # Just inside the priors, which do not depend on an extra except by growing.
-    start = {
-        name: float(np.clip(fit.best[name], prior.lower, prior.upper))
-        for name, prior in space.priors.items()
-    }
+    """Each that is left out is tried, from the best fit among other starts."""
+    priors = fit.problem.space.priors
+    start = {name: float(np.clip(fit.best[name], x.lower, x.upper)) for name, x in priors.items()}
     gains = {name: -excess(**{name: True}, start=start) for name in EXTRAS if not fit.options[name]}
     if not (needed := sorted((n for n in gains if gains[n] > _STRONG), key=lambda n: -gains[n])):
         return Findings()
-    flags = [f"--{name.replace('_', '-')}" for name in needed]
-    warning = f"The band needs {EXTRAS[needed[0]]}: {flags[0]} lowers the BIC by "
-    warning += f"{gains[needed[0]]:.0f}, and the estimates may be biased without it."
-    for name, flag in zip(needed[1:], flags[1:], strict=True):
-        warning += f" {flag} lowers it by {gains[name]:.0f}."
-    if fit.problem.terms[0].noise.bias is None:
-        warning += " A meter's bias can look the same, so give --accuracy first."
-    doubted = {
-        q.name: UNRESOLVED
-        for q in fit.problem.quantities
-        if fit.estimates[q.name]["status"] == RESOLVED
-    }
-    decided = fit.problem.terms[0].noise.bias is not None and gains[needed[0]] > _DECISIVE
-    return Findings([warning], statuses=doubted if decided else {})
+    falls = ", ".join(f"{gains[name]:.0f} with --{name.replace('_', '-')}" for name in needed)
+    uncalibrated = fit.problem.terms[0].noise.bias is None
+    unless = ", unless the meter has a bias (see --accuracy)" * uncalibrated
+    warning = (
+        f"The band needs {EXTRAS[needed[0]]}{unless}: the BIC falls by {falls}. "
+        "Without it the estimates are biased."
+    )
+    if uncalibrated or gains[needed[0]] < _DECISIVE:
+        return Findings([warning])
+    names = (quantity.name for quantity in fit.problem.quantities)
+    doubted = [name for name in names if fit.estimates[name]["status"] == RESOLVED]
+    return Findings([warning], statuses=dict.fromkeys(doubted, UNRESOLVED))
 
 
 def _inductive_reach(fit: Fit, highest: float) -> Findings:

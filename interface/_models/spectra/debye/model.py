@@ -80,7 +80,7 @@ class DebyeModel(SpectralModel):
         return [{name: np.array([value]) for name, value in guess.items()}]
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=64, descents=4, walkers=8, budget=1_200_000)
+        return Effort(screened=64, descents=4, walkers=12, budget=1_200_000)
 
     def review(self, fit: Fit) -> Findings:
         operator = fit.problem.terms[0].operator

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._base.numerics import generator, numerics
@@ -14,11 +15,13 @@ from rhofit.inverse._least_squares import LeastSquares
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends
+from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem, restated
 from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._results.findings import TermFit
 from rhofit.inverse._results.marginals import marginals
-from rhofit.inverse._results.result import Groups, Result
+from rhofit.inverse._results.resolution import UNRESOLVED
+from rhofit.inverse._results.result import Groups, Result, amended
 from rhofit.inverse._results.solution import Solution, concluded
 
 _CHAINS = 4
@@ -71,17 +74,28 @@ def least_squares(problem: Problem, seed: int, intervals: str) -> Result:
         held = dict(zip(problem.noise_space.names, best.levels[0].tolist(), strict=True))
         held["roughness"] = layout.roughness(best.u).item()
         settled, u = restated(problem, fix=held), best.u[:, ~layout.is_roughness]
-        settled.given = problem.given
+        settled.given = problem.given  # The user fixed neither, so a rebuilt problem must not.
         ends = Ends(u, Objective(settled).cost(u))
-        solution = LeastSquares(seed, intervals).solve(
-            Optimum(Objective(settled), ends, ends, True)
-        )
+        optimum = Optimum(Objective(settled), ends, ends, True, ends)
+        solution = LeastSquares(seed, intervals).solve(optimum)
         posterior = solution.rest()["posterior"]
     note = "Chosen by the evidence: " + ", ".join(f"{name} = {x:.2g}" for name, x in held.items())
     drawn = np.column_stack([posterior[name].values.ravel() for name in settled.space.free])
     values = settled.space.values(settled.space.to_working(drawn))
     solution = replace(solution, fits=[best.term_fit(problem)], notes=[f"{note}."])
-    return _concluded(layout, solution, values)
+    result = _concluded(layout, solution, values)
+    chosen = {name: x for name, x in held.items() if name not in problem.given["fix"]}
+    return amended(result, Findings(), {"summary": _with_rows(result.summary, chosen)})
+
+
+def _with_rows(summary: xr.Dataset, values: dict[str, float]) -> xr.Dataset:
+    """So that a study at this result finds every free parameter of the problem."""
+    rows = summary.isel(parameter=[0] * len(values)).assign_coords(parameter=list(values))
+    labels = {"unit": "", "role": "latent", "status": UNRESOLVED, "resolved": False, "sd": 0.0}
+    rows = rows.assign({key: ("parameter", np.full(len(values), x)) for key, x in labels.items()})
+    ends = ("best", "lower", "median", "upper")
+    rows = rows.assign(dict.fromkeys(ends, ("parameter", list(values.values()))))
+    return xr.concat([summary, rows], "parameter")
 
 
 def _run(
@@ -91,7 +105,7 @@ def _run(
     with progress_bar("Sampling (share of the budget)", budget, progress) as tick:
 
         def steps(count: int) -> list[Array]:
-            states = []
+            states: list[Array] = []
             while len(states) < count and (len(states) < 8 or walkers.evaluations < budget):
                 walkers.advance()
                 states.append(np.column_stack([walkers.z, walkers.log_prob]))

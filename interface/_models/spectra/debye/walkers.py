@@ -19,7 +19,7 @@ from rhofit.priors._distributions import normal
 from rhofit.priors._space import ParameterSpace
 
 _ACCEPTANCE = 0.85
-_PATH, _LONGEST_STEP, _MOST_LEAPS = 2.0, 0.35, 30
+_PATH, _LONGEST_STEP, _MOST_LEAPS = 3.5, 0.35, 30
 
 
 class Walkers:
@@ -96,7 +96,6 @@ class Walkers:
         accepted = self._leap()
         if self._layout.is_roughness.any():
             self._roughen(0.3, carried=False)
-            self._roughen(0.5, carried=True)
             self._roughen(0.5, carried=True)
         if self.w.size:
             self._move_noise()
