@@ -95,3 +95,6 @@ class _Compared(Operator):
     def derive(self, values: Array) -> Array:
         own, others = np.hsplit(values, [self._count])
         return np.hstack([self._inner.derive(own), own[:, self._columns] - others])
+
+    def margins(self, values: Array) -> Array:
+        return self._inner.margins(values[:, : self._count])

@@ -32,13 +32,16 @@ class WireLine(Operator):
         The leads' `stray_capacitance` (F) across the terminals.
     complex_grounding
         In series with the `shunt`, the electrode's surface, whose admittance is
-        ω₁ · `grounding_capacitance` · (iω/ω₁)^`grounding_alpha`, with ω₁ = 2π · 1 Hz.
+        ω₁ · `grounding_capacitance` · (iω/ω₁)^`grounding_alpha`, with ω₁ = 2π · 1 Hz. Fits keep
+        that capacitance above the wire's own at 1 Hz.
     distributed
         A transmission line, with `wire_resistance` (Ω/m) and `inductance` (H/m) along it.
 
     Derived: `x` and `tau` of Z = R̃ + (iωX)^−α = R̃ [1 + (iωτ)^−α] and, if the wire's `height` (m)
     is given, the ground's resistivity `rho` = R̃ πl / ln(l/2h).
     """
+
+    parameters: tuple[Parameter, ...] = _LINE
 
     def __init__(
         self,
@@ -82,6 +85,13 @@ class WireLine(Operator):
         x = (capacitance * self._length * REFERENCE) ** (1 / alpha) / REFERENCE
         ground = [] if self._factor is None else [resistance / self._factor]
         return np.column_stack([resistance ** (1 / alpha) * x, x, *ground])
+
+    def margins(self, values: Array) -> Array:
+        """Wire and electrode have the same form and could swap, so the latter is the larger."""
+        if _GROUNDING[0] not in self.parameters:
+            return super().margins(values)
+        wire = values[:, 0] * self._length * (REFERENCE / _ONE_HERTZ) ** (1 - values[:, 1])
+        return np.asarray(np.log(values[:, self.parameters.index(_GROUNDING[0])] / wire)[:, None])
 
     def _far_end(self, shunt: Array, named: dict[str, Array]) -> Array:
         """The grounding's admittance."""

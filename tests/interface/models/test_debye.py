@@ -24,12 +24,15 @@ def cole_cole_share(tau, centre, c):
     return 0.5 + np.arctan(turn) / (np.pi * c)
 
 
-ROCK = noisy(F, forward.pelton_resistivity(F, 100, 0.3, 0.016, 0.5), 1e-3)
+PELTON = forward.pelton_resistivity(F, 100, 0.3, 0.016, 0.5)
+ROCK = noisy(F, PELTON, 1e-3)
 
 
 @pytest.mark.parametrize("method", ["mcmc", "lsq"])
 def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
-    rhofit.fit("debye", ROCK, method=method).save(tmp_path / "result.nc")
+    """Without noise, so that a miss is a bias and not chance."""
+    exact = {"frequency": F, "z": PELTON}
+    rhofit.fit("debye", exact, error="0.1%", method=method).save(tmp_path / "result.nc")
     result = rhofit.load(tmp_path / "result.nc")
     total = 0.3 * np.ptp(cole_cole_share(TIMES, 0.016, 0.5))
     assert result.converged
@@ -50,6 +53,7 @@ def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
     assert rhofit.plot(result).axes[1].get_xlabel() == "relaxation time τ (s)"
 
 
+@pytest.mark.slow
 def test_without_information_the_walkers_return_the_prior():
     """The moves of the roughness carry Jacobians, and a wrong one would tilt its distribution."""
     result = rhofit.fit("debye", ROCK, error="1e7%", priors={"rho0": "lognormal(100,0.5)"})
@@ -66,9 +70,8 @@ def test_without_information_the_walkers_return_the_prior():
 @pytest.mark.slow
 def test_the_walkers_agree_with_the_general_sampler():
     few = {key: x[8:17:2] for key, x in ROCK.items()}
-    problem = rhofit.make_problem(
-        "debye", few, error="3%,20mrad", priors={"roughness": "loguniform(0.5,2)"}
-    )
+    fix = {f"shape{k}": 0 for k in range(1, 15) if k % 3} | {"fast_end": 0}
+    problem = rhofit.make_problem("debye", few, error="2%,10mrad", fix=fix)
     own, general = rhofit.sample(problem), rhofit.sample(rhofit.join({"rock": problem}), ess=300)
     for name in ("total_chargeability", "mean_tau", "roughness"):
         draws = (result.tree["posterior"][name].values.ravel() for result in (own, general))

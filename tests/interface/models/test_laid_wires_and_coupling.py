@@ -35,6 +35,7 @@ def test_the_band_names_what_it_needs_and_then_recovers_it(extra):
     assert predicted == pytest.approx(np.hypot(data["real"], data["imag"]).values, rel=0.01)
 
 
+@pytest.mark.slow
 def test_several_spectra_give_their_differences(cli):
     paths = [rhofit.example(f"wire-{state}") for state in ("dry", "wet")]
     flags = "--length", 50, "--method", "lsq", "--intervals", "linear", "--json"
