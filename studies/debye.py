@@ -68,9 +68,9 @@ def trial(kind, rng, stated, method):
 
 
 if __name__ == "__main__":
-    count, seed, method = (*sys.argv[1:], *("40", "0", "mcmc")[len(sys.argv) - 1 :])
+    count, seed, method = (*sys.argv[1:], *("40", "1", "mcmc")[len(sys.argv) - 1 :])
     print("% held:", *NAMES, "distribution; % converged; median 2 sd of the total, %; CPU s")
-    for i, kind in enumerate((one_peak, two_peaks, flat)):
+    for i, kind in enumerate((flat, one_peak, two_peaks)):
         rng = np.random.default_rng([int(seed), i])
         rows = np.array([trial(kind, rng, j % 2, method) for j in range(int(count))])
         shares = (f"{x:6.1f}" for x in 100 * rows[:, :-2].mean(axis=0))

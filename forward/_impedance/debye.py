@@ -13,8 +13,9 @@ from rhofit.forward._operator import Operator, Parameter
 # In decades: the cells inside the band, those beyond either end, and the process's length.
 _CELL, _OUTER_CELL, _LENGTH = 0.25, 0.5, 2.5
 _OUTER_CELLS = 3
-# The outermost cells also stand for all that lies further out, and the fast one for coupling.
-_END_SPREADS = (2.0, 2.5)
+# Beyond the band a distribution may stop or soar however smooth it is within, and the outermost
+# cells stand for all that lies further out. These are the further spreads of their logarithms.
+_END_SPREADS = (0.8, 1.6, 2.4)
 _INVERSE_UNITS = {"Ω": "S", "Ω·m": "S/m"}
 
 
@@ -67,7 +68,8 @@ class Debye(Operator):
             *(Parameter(name, "s", 0) for name in ("mean_tau", "median_tau")),
         )
         self._ends = np.zeros((2, self._cells))
-        self._ends[0, -1], self._ends[1, 0] = _END_SPREADS
+        self._ends[0, -_OUTER_CELLS:] = _END_SPREADS
+        self._ends[1] = self._ends[0, ::-1]
         self._log_widths = np.log(np.diff(self.edges))
 
     def shares(self, values: Array) -> Array:

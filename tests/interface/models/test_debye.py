@@ -59,7 +59,7 @@ def test_without_information_the_walkers_return_the_prior():
     result = rhofit.fit("debye", ROCK, error="1e7%", priors={"rho0": "lognormal(100,0.5)"})
     posterior = result.tree["posterior"]
     priors = {
-        "roughness": stats.loguniform(0.5, 30),
+        "roughness": stats.loguniform(1, 30),
         "rho0": stats.lognorm(0.5, scale=100),
         "shape9": stats.norm(),
     }

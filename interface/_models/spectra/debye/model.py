@@ -58,7 +58,7 @@ class DebyeModel(SpectralModel):
         shapes = (*_operator(frequency, frequency, options).shapes, "slow_end", "fast_end")
         return {
             "rho0": loguniform(size.min() / 10, size.max() * 100),
-            "roughness": loguniform(0.5, 30),
+            "roughness": loguniform(1, 30),
             "level": lognormal(0.02, 2.5),
             "inductance": lognormal(1e-3 * size.min() / frequency.max(), 3),
             "static_capacitance": lognormal(capacitance, 2),
