@@ -56,7 +56,10 @@ def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
 @pytest.mark.slow
 def test_without_information_the_walkers_return_the_prior():
     """The moves of the roughness carry Jacobians, and a wrong one would tilt its distribution."""
-    result = rhofit.fit("debye", ROCK, error="1e7%", priors={"rho0": "lognormal(100,0.5)"})
+    result = rhofit.fit(
+        "debye", ROCK, error="1e7%", priors={"rho0": "lognormal(100,0.5)"}, budget=3_000_000
+    )
+    assert result.converged
     posterior = result.tree["posterior"]
     priors = {
         "roughness": stats.loguniform(1, 30),

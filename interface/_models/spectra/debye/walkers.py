@@ -143,13 +143,18 @@ class Walkers:
         levels = levels if self.w.size else levels[:1]
         slopes, offset = (likelihood.whiten(x, levels) for x in (self._slopes, self._misfit))
         across = np.ascontiguousarray(slopes.transpose(0, 2, 1))
+        parts, scale = slice(len(self._layout.operator.times) + 1), self._problem.space.scale[0]
 
         def force(u: Array) -> Array:
             weights, pull_back = self._linear(u)
             residuals = offset + _times(weights - self._weights, across)
             deviance, gain = likelihood.deviance_residuals(residuals)
-            gradient = pull_back(_times(deviance if gain is None else deviance * gain, slopes))
-            return np.asarray(self._median - u - gradient)
+            gradient = _times(deviance if gain is None else deviance * gain, slopes)
+            pull = self._median - u
+            if self._sheared:  # The prior is that of ρ₀, which is the sum of these weights.
+                size, pull[:, 0] = weights[:, parts].sum(axis=1, keepdims=True), 0
+                gradient[:, parts] += (np.log(size) / scale - self._median[0, 0]) / scale / size
+            return np.asarray(pull - pull_back(gradient))
 
         return force
 
