@@ -52,10 +52,10 @@ format: install $(VENV)/.extra-test
 	$(BIN)/ruff format .
 
 bench: install $(VENV)/.extra-peers
-	for name in sounding spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 calibrate: install
-	for name in calibration long_run auto_layers; do $(BIN)/python studies/$$name.py || exit; done
+	for name in sounding_defaults calibration long_run tail_ess auto_layers; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
 	rm -rf .venv build *.egg-info

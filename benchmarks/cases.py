@@ -17,6 +17,17 @@ def four_layer_sounding():
     return rhofit.simulate("sounding", fix=FOUR_LAYERS, error="3%", shifts=False)
 
 
+def field_soundings():
+    names = ["Mawlamyine_data_locations_1.csv", "Mawlamyine_data_locations_3.csv", "sev1.xlsx"]
+    yield from (
+        rhofit.read("sounding", REAL_SOUNDINGS / n) for n in (*names, "Aung_San_Feb_07_raw.csv")
+    )
+    for name in ("boundiali_ves.csv", "ves_gbalo.csv"):
+        yield from (
+            rhofit.read("sounding", REAL_SOUNDINGS / name, station=f"SE{i}") for i in "1234"
+        )
+
+
 def simpeg_forward(ab2: np.ndarray, mn2: np.ndarray, layers: int) -> Callable:
     """SimPEG's apparent resistivities for one model: resistivities, then thicknesses."""
     from simpeg import maps

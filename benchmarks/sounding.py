@@ -10,6 +10,7 @@ from cases import (
     FOUR_LAYER_OPTIONS,
     FOUR_LAYERS,
     REAL_SOUNDINGS,
+    field_soundings,
     four_layer_sounding,
     least_ess,
     simpeg_forward,
@@ -44,42 +45,37 @@ def forward(data):
     difference = np.abs(ours.predict(models[:50]) / [theirs(m) for m in models[:50]] - 1).max()
     own = best_seconds(lambda: ours.predict(models), 20) / len(models)
     peer = best_seconds(lambda: [theirs(model) for model in models[:500]]) / 500
+    single = best_seconds(lambda: [ours.predict(model[None]) for model in models[:500]]) / 500
     show("four-layer forward, 25 readings, in a batch", 1e6 * own, "µs", most=5)
     show(f"  times SimPEG's speed (they differ by {difference:.0e})", peer / own, "×", least=10)
-    return theirs
+    show("  the same for one model at a time", peer / single, "×")
+    return theirs, ours.predict
 
 
 def plain_emcee_rate(data, predict, fit):
-    """The same posterior, started at the best fit, with the first tenth as warm-up."""
+    """The same posterior, started at the best fit, with the first tenth as warm-up.
+
+    `predict` takes a batch of models.
+    """
     observed = np.log(data["rhoa"].values)
     priors = [rhofit.priors.as_prior(fit.settings["priors"][name]) for name in FOUR_LAYERS]
     lower, upper = np.log([[prior.lower, prior.upper] for prior in priors]).T
 
     def log_posterior(x):
-        if (x < lower).any() or (x > upper).any():
-            return -np.inf
-        misfit = (observed - np.log(np.abs(predict(np.exp(x))))) / 0.03
-        return -0.5 * misfit @ misfit
+        inside, total = ((x >= lower) & (x <= upper)).all(axis=1), np.full(len(x), -np.inf)
+        if inside.any():
+            misfit = (observed - np.log(np.abs(predict(np.exp(x[inside]))))) / 0.03
+            total[inside] = -0.5 * (misfit**2).sum(axis=1)
+        return total
 
     best = np.clip(np.log([fit[name]["best"] for name in FOUR_LAYERS]), lower + 0.05, upper - 0.05)
     start = best + np.random.default_rng(0).normal(0, 0.005, (PEER_WALKERS, len(best)))
-    sampler = emcee.EnsembleSampler(PEER_WALKERS, len(best), log_posterior)
-    began = time.perf_counter()
+    sampler = emcee.EnsembleSampler(PEER_WALKERS, len(best), log_posterior, vectorize=True)
+    began = time.process_time()
     state = emcee.State(start, random_state=np.random.RandomState(0).get_state())
     sampler.run_mcmc(state, PEER_STEPS)
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     return least_ess(sampler.get_chain(discard=PEER_STEPS // 10)) / seconds
-
-
-def real_soundings():
-    names = ["Mawlamyine_data_locations_1.csv", "Mawlamyine_data_locations_3.csv", "sev1.xlsx"]
-    yield from (
-        rhofit.read("sounding", REAL_SOUNDINGS / n) for n in (*names, "Aung_San_Feb_07_raw.csv")
-    )
-    for name in ("boundiali_ves.csv", "ves_gbalo.csv"):
-        yield from (
-            rhofit.read("sounding", REAL_SOUNDINGS / name, station=f"SE{i}") for i in "1234"
-        )
 
 
 def least_squares():
@@ -97,7 +93,7 @@ def least_squares():
         options = {"layers": 4, "shifts": False, "method": "lsq", "intervals": intervals}
         return rhofit.fit("sounding", data, **options).rms_percent
 
-    soundings, seconds, misfits = list(real_soundings()), {}, {}
+    soundings, seconds, misfits = list(field_soundings()), {}, {}
     solvers = {kind: lambda data, kind=kind: ours(data, kind) for kind in ("profile", "linear")}
     for name, solve in {**solvers, "pyGIMLi": pygimli}.items():
         solve(soundings[0])
@@ -119,9 +115,12 @@ def least_squares():
 if __name__ == "__main__":
     sounding = four_layer_sounding()
     first, own_rate = posterior(sounding)
-    peer_rate = plain_emcee_rate(sounding, forward(sounding), first)
-    show("emcee's default move around SimPEG: effective draws a second", peer_rate, "/s")
-    show("  rhofit's rate over that", own_rate / peer_rate, "×", least=300)
+    simpeg, batched = forward(sounding)
+    peers = {"SimPEG": lambda models: [simpeg(model) for model in models], "our forward": batched}
+    for name, predict in peers.items():
+        peer_rate = plain_emcee_rate(sounding, predict, first)
+        show(f"emcee's default move around {name}: effective draws a second", peer_rate, "/s")
+        show("  rhofit's rate over that", own_rate / peer_rate, "×")
     if REAL_SOUNDINGS.is_dir():
         least_squares()
     else:

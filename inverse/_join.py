@@ -65,6 +65,7 @@ def join(
         [*notes, f"Shared between the data sets: {', '.join(shared) or 'no parameter'}."],
         [f"{label}: {text}" for label, p in problems.items() for text in p.context.warnings],
         {"terms": {label: _description(problems[label], term) for label, term in terms.items()}},
+        known=[(i, f) for i, p in enumerate(problems.values()) for _, f in p.context.known],
         planned=any(problem.context.planned for problem in problems.values()),
         checks=[PartCheck(label, p, names[label]) for label, p in problems.items()],
     )

@@ -59,7 +59,9 @@ class LeastSquares:
 
 
 def _check_determined(problem: Problem) -> None:
-    unknowns = problem.space.free + problem.noise_space.free
+    noise = problem.noise_space
+    # A level that has a prior needs no reading of its own, and then nor does a correlation.
+    unknowns = problem.space.unpenalised + noise.free * (len(noise.unpenalised) == len(noise))
     if len(unknowns) > problem.size:
         raise InputError(
             f"least squares cannot find {len(unknowns)} unknowns ({', '.join(unknowns)}) from "
@@ -73,7 +75,11 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
     errors = spread(objective.linearise(best[None], precise=True).jacobian[0], problem.space)
     centre, factor = gauges(best[None])[0], gauges.slopes(best[None])[0] @ errors.factor
     sd = np.linalg.norm(factor, axis=1)
-    critical = float(stdtrit(objective.dof, 0.975) if len(problem.noise_space) else ndtri(0.975))
+    critical = float(
+        stdtrit(max(objective.dof, 1) + objective.prior_dof, 0.975)
+        if len(problem.noise_space)
+        else ndtri(0.975)
+    )
     if intervals == "profile":
         ends = profile(objective, optimum.ends.u, sd, critical, generator(seed, stream=2))
     else:
@@ -106,6 +112,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
         {"seed": int(seed), "intervals": intervals},
         partial(_draw_groups, problem, best, errors.factor, fits, ends.models, seed),
         ["Least squares did not converge: the misfit was still falling."] * (not optimum.reached),
+        acceptable=problem.evaluate_quantities(np.vstack([best, ends.models])).T,
     )
 
 

@@ -21,6 +21,7 @@ from rhofit.inverse._results.solution import Solution, concluded, timed
 from rhofit.inverse._sampling.ensembles import Ensembles
 from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
+from rhofit.inverse._sampling.own_chains import fitted_mixture, sample_own_chains
 from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
 _DRAWS = 8192
@@ -72,12 +73,23 @@ class Sampler:
         effort, size = problem.context.effort, len(problem.space) + len(problem.noise_space)
         budget, walkers = self.budget or effort.budget, max(effort.walkers, 4 * size)
         stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * self.ess)
-        with progress_bar("Sampling (share of the budget)", budget, self.progress) as tick:
-            ensembles = Ensembles(optimum, walkers, rng, tick)
-            ensembles.warm_up()
-            draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
-        modes, weights = weigh_modes(optimum, ensembles.fitted, draws.z.reshape(-1, size), rng)
-        evidence, error = log_evidence(problem, ensembles.frozen, draws.z, draws.log_prob, rng)
+        if problem.context.chains is None:
+            with progress_bar("Sampling (share of the budget)", budget, self.progress) as tick:
+                ensembles = Ensembles(optimum, walkers, rng, tick)
+                ensembles.warm_up()
+                draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
+            fitted, proposals, evaluations = (
+                ensembles.fitted,
+                ensembles.frozen,
+                ensembles.evaluations,
+            )
+        else:
+            draws, faults, evaluations = sample_own_chains(optimum, rng, stored, self.ess, budget)
+            # Each pair of chains is bridged to a mixture that it had no part in.
+            fitted, other = fitted_mixture(draws.z[:2]), fitted_mixture(draws.z[2:])
+            proposals = [other, other, fitted, fitted]
+        modes, weights = weigh_modes(optimum, fitted, draws.z.reshape(-1, size), rng)
+        evidence, error = log_evidence(problem, proposals, draws.z, draws.log_prob, rng)
         fits = term_fits(problem, modes.u[0])
         warning = (
             f"MCMC did not converge within its budget of {budget:,} forward runs: "
@@ -92,7 +104,7 @@ class Sampler:
             {
                 "method": "mcmc",
                 "converged": not faults,
-                "evaluations": ensembles.evaluations,
+                "evaluations": evaluations,
                 "log_evidence": evidence,
                 "log_evidence_error": error,
             },

@@ -42,6 +42,12 @@ class ParameterSpace:
             (i, p) for i, p in self._sloping if p.penalty(p.quantile(_ONE_SIGMA)) is not None
         ]
 
+    @property
+    def unpenalised(self) -> list[str]:
+        """The free parameters that least squares must find from the data alone."""
+        held = {i for i, _ in self._penalised}
+        return [name for i, name in enumerate(self.free) if i not in held]
+
     def __len__(self) -> int:
         return len(self.free)
 

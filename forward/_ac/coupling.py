@@ -18,19 +18,19 @@ Bands = Mapping[float, Array]
 """The readings at each frequency."""
 
 FITTED_OFFSETS = (0.05, 500.0)
-_OFFSET_NODES = np.geomspace(*FITTED_OFFSETS, 49)
+OFFSET_NODES = np.geomspace(*FITTED_OFFSETS, 49)
 
 
 class PublishedCoupling:
     def __init__(self, electrodes: Electrodes, bands: Bands) -> None:
-        self._array, self._bands = PublishedArray(electrodes), bands
-        self._wavenumbers, matrix = array_matrix(electrodes)
-        self._matrices = {frequency: matrix[:, rows] for frequency, rows in bands.items()}
+        self.array, self._bands = PublishedArray(electrodes), bands
+        self.wavenumbers, matrix = array_matrix(electrodes)
+        self.matrices = {frequency: matrix[:, rows] for frequency, rows in bands.items()}
 
     def respond(self, rho: Array, thickness: Array, frequency: float, _: Array | None) -> Array:
-        direct = galvanic_kernel(rho, thickness, self._wavenumbers) @ self._matrices[frequency]
+        direct = galvanic_kernel(rho, thickness, self.wavenumbers) @ self.matrices[frequency]
         return np.asarray(
-            direct * self._array.ratio(propagation(frequency / direct), self._bands[frequency])
+            direct * self.array.ratio(propagation(frequency / direct), self._bands[frequency])
         )
 
 
@@ -38,20 +38,20 @@ class CableCoupling:
     """Without an offset or a route, matrices for a range of offsets are interpolated."""
 
     def __init__(self, layout: Layout, bands: Bands, offset: Any, route: Any) -> None:
-        offsets = _OFFSET_NODES if offset is None and route is None else [offset]
+        offsets = OFFSET_NODES if offset is None and route is None else [offset]
         rules = [rule for each in offsets for rule in layout.cable_rules(each, route)]
         distances, table = wires.tabulated(rules)
         grid = HankelGrid(np.append(distances, layout.distances[layout.signs != 0]))
-        self._wavenumbers = grid.wavenumbers
+        self.wavenumbers = grid.wavenumbers
         galvanic = _galvanic_weights(layout, grid)
         inductive = ((table * distances) @ grid.potential(distances)).reshape(-1, *galvanic.shape)
-        self._matrices = {f: (galvanic[rows], inductive[:, rows]) for f, rows in bands.items()}
+        self.matrices = {f: (galvanic[rows], inductive[:, rows]) for f, rows in bands.items()}
 
     def respond(
         self, rho: Array, thickness: Array, frequency: float, offset: Array | None
     ) -> Array:
-        galvanic, inductive = self._matrices[frequency]
-        q, p = wire_kernels(rho, thickness, self._wavenumbers, frequency)
+        galvanic, inductive = self.matrices[frequency]
+        q, p = wire_kernels(rho, thickness, self.wavenumbers, frequency)
         induced = _applied(inductive[0], p) if offset is None else _at_offsets(inductive, p, offset)
         return (_applied(galvanic, q) + induced).T
 
@@ -72,8 +72,8 @@ def _applied(weights: Array, kernel: Array) -> Array:
 
 
 def _at_offsets(weights: Array, kernel: Array, offset: Array) -> Array:
-    position = np.log(offset / _OFFSET_NODES[0]) / np.log(_OFFSET_NODES[1] / _OFFSET_NODES[0])
-    first, shares = wires.stencil(position, len(_OFFSET_NODES))
+    position = np.log(offset / OFFSET_NODES[0]) / np.log(OFFSET_NODES[1] / OFFSET_NODES[0])
+    first, shares = wires.stencil(position, len(OFFSET_NODES))
     induced = np.empty((weights.shape[1], len(kernel)), dtype=complex)
     for node in np.unique(first):
         models = first == node

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
@@ -33,6 +34,8 @@ class Fit:
     options: Options
     rebuild: Callable[..., Problem]
     """The same problem with other options, `fix=` or `start=`."""
+    asked: Options
+    """What the user gave for those options that have since been decided for them."""
 
     @property
     def best(self) -> dict[str, float]:
@@ -63,6 +66,10 @@ class Model(ABC):
     kind: str
     """Which reader: "sounding", "spectrum" or "trace"."""
     options: tuple[Option, ...] = ()
+    fit_options: tuple[Option, ...] = ()
+    """Those that concern only a fit, and not a simulation."""
+    when_open: Options = MappingProxyType({})
+    """Options that are set where the count is left to "auto"."""
     count: tuple[str, int] | None = None
     """The option that may be "auto", and the most that it tries."""
     measured: tuple[str, ...]
@@ -109,6 +116,14 @@ class Model(ABC):
     def guesses(self, data: xr.Dataset, options: Options) -> Sequence[Mapping[str, ArrayLike]]:
         """Blocks of starting models read off the data, which join the global search."""
         return ()
+
+    def known(self, options: Options) -> Callable[[Array], Array] | None:
+        """Residuals of side information, from a batch of the operator's values."""
+        return None
+
+    def chains(self, problem: Problem, options: Options) -> Any:
+        """See `Context.chains`."""
+        return None
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
         return Effort()

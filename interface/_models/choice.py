@@ -13,7 +13,8 @@ from rhofit.inverse._problem.context import Estimates, Findings
 from rhofit.inverse._problem.problem import Problem
 
 # A richer model must lower the criterion by more than this.
-_MARGIN = 2.0
+_MARGIN, _EVIDENCE_MARGIN = 2.0, 4.0
+_USUAL_MISFIT = 5.0
 _CLOSE_RIVAL = 4.0
 _TRIES_PAST_BEST = 2
 
@@ -30,6 +31,9 @@ class Ranking:
     chosen: int
     rows: list[dict[str, Any]]
     """One a count. Where additions were tried, `variants` has the BIC of each set of them."""
+    averaged: bool
+    untried: int
+    """The count that the readings were too few for, or 0."""
 
     @property
     def added(self) -> list[str]:
@@ -37,16 +41,17 @@ class Ranking:
 
     def __call__(self, problem: Problem, estimates: Estimates) -> Findings:
         """As a check of the chosen problem, it reports the choice."""
-        least = min(row["bic"] for row in self.rows)
+        least = min(map(_score, self.rows))
+        measure = "ΔBIC" if "log_evidence" not in self.rows[0] else "−2Δln evidence"
         listed = "; ".join(
-            f"{row['count']}: ΔBIC {row['bic'] - least:.1f}, RMS {row['rms_percent']:.3g} %"
-            for row in sorted(self.rows, key=lambda row: row["bic"])
+            f"{row['count']}: {measure} {_score(row) - least:.1f}, RMS {row['rms_percent']:.3g} %"
+            for row in sorted(self.rows, key=_score)
         )
         note = f"auto chose {self.option} = {self.chosen}. Ranking: {listed}."
         rivals = [
             str(row["count"])
             for row in self.rows
-            if row["count"] != self.chosen and row["bic"] < least + _CLOSE_RIVAL
+            if row["count"] != self.chosen and _score(row) < least + _CLOSE_RIVAL
         ]
         warning = (
             f"{self.option} = {' or '.join(rivals)} is supported about as well as {self.chosen}. "
@@ -55,8 +60,14 @@ class Ranking:
             else ""
         )
         ranking = {"option": self.option, "chosen": self.chosen, "candidates": self.rows}
-        found = Findings([warning] * bool(rivals), [note], entries={"ranking": ranking})
-        return found + self._weights()
+        short = (
+            f"{self.option} = {self.untried} or more could not be tried: the readings are too few."
+        )
+        # A model that can average over its counts says itself when it has not.
+        warnings, notes = [warning] * bool(rivals and not self.averaged), [note]
+        if self.untried:
+            (warnings if self.untried == self.chosen + 1 else notes).append(short)
+        return Findings(warnings, notes, entries={"ranking": ranking}) + self._weights()
 
     def _weights(self) -> Findings:
         """Schwarz's approximation to each candidate's probability."""
@@ -78,9 +89,10 @@ def chosen_problem(setup: Setup, data: xr.Dataset, seed: int) -> Problem:
     """The problem to solve. This is the one place where "auto" becomes a count."""
     if not setup.undecided:
         return setup.problem(data)
+    setup = setup.decided(setup.model.when_open)
     ranking = _rank_counts(setup, data, seed)
     changes = {ranking.option: ranking.chosen, **dict.fromkeys(ranking.added, True)}
-    return setup.changed(**changes).problem(data, ranking)
+    return setup.decided(**changes).problem(data, ranking)
 
 
 def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
@@ -89,18 +101,41 @@ def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
     option, most = setup.model.count
     least = setup.least_count()
     rows: list[dict[str, Any]] = []
+    untried = 0
     for count in range(least, max(most, least) + 1):
         counted = setup.changed(**{option: count})
         problem = counted.problem(data)
-        if rows and _is_saturated(problem):
+        if rows and _is_saturated(problem, second=count == 2):
+            untried = count
             break
         row = {"count": count, **quick_criteria(problem, seed)}
         rows.append(_with_additions(row, counted, data, seed))
-        if count - min(rows, key=lambda row: row["bic"])["count"] >= _TRIES_PAST_BEST:
+        if count - min(rows, key=_score)["count"] >= _TRIES_PAST_BEST:
             break
-    best = min(row["bic"] for row in rows)
-    chosen = next(row["count"] for row in rows if row["bic"] <= best + _MARGIN)
-    return Ranking(option, chosen, rows)
+    best = min(rows, key=_score)
+    chosen = next(row["count"] for row in rows if _will_do(row, best))
+    return Ranking(option, chosen, rows, bool(setup.model.when_open), untried)
+
+
+def _will_do(row: dict[str, Any], best: dict[str, Any]) -> bool:
+    if "log_evidence" not in row:
+        return _score(row) <= _score(best) + _MARGIN
+    # Correlated errors can excuse a misfit that nobody would call an explanation of the data.
+    explains = row["rms_percent"] <= max(2 * best["rms_percent"], _USUAL_MISFIT)
+    return explains and _score(row) <= _score(best) + _EVIDENCE_MARGIN
+
+
+def _score(row: dict[str, Any]) -> float:
+    return float(-2 * row["log_evidence"] if "log_evidence" in row else row["bic"])
+
+
+def _is_saturated(problem: Problem, second: bool = False) -> bool:
+    """Whether no reading would be left to test the fit. A `second` layer or term needs none."""
+    unknowns = len(problem.space.unpenalised) + (not second)
+    noise = problem.noise_space
+    if len(noise.unpenalised) == len(noise):
+        unknowns += len(noise) + (not second) * bool(len(noise))
+    return unknowns > problem.size
 
 
 def _with_additions(
@@ -123,10 +158,6 @@ def _with_additions(
     close = (row for row in rows if row["bic"] <= best + _MARGIN)
     variants = {_label(row["count"], row["added"]): row["bic"] for row in rows}
     return min(close, key=lambda row: (len(row["added"]), row["bic"])) | {"variants": variants}
-
-
-def _is_saturated(problem: Problem) -> bool:
-    return len(problem.space) + len(problem.noise_space) + 1 >= problem.size
 
 
 def _label(count: int, added: list[str]) -> str:

@@ -40,7 +40,7 @@ _CONSTRAINTS = ("priors", "fix", "tie", "start")
 
 
 def all_options(model: Model) -> tuple[Option, ...]:
-    return (*model.options, *NOISE_OPTIONS, *KINDS[model.kind].options)
+    return (*model.options, *model.fit_options, *NOISE_OPTIONS, *KINDS[model.kind].options)
 
 
 @dataclass(frozen=True)
@@ -134,16 +134,19 @@ class Setup:
             for name, value in measured_settings(model, options).items()
         }
         operator, loosened = with_tolerances(model, data, options)
-        return self.assemble(
+        problem = self.assemble(
             data,
             operator,
             noise,
             defaults | loosened,
             guesses=model.guesses(data, options),
             variations=variations,
+            known=[(0, known)] if (known := model.known(options)) else [],
             checks=[*checks, partial(self._review, raw)],
             **context,
         )
+        problem.context = replace(problem.context, chains=model.chains(problem, options))
+        return problem
 
     def _noise(self, data: xr.Dataset) -> Noise:
         options = self.options
@@ -203,7 +206,7 @@ class Setup:
         def rebuild(**changes: Any) -> Problem:
             return setup.changed(**changes).problem(raw)
 
-        fit = Fit(problem, estimates, setup.options, rebuild)
+        fit = Fit(problem, estimates, setup.options, rebuild, setup.asked)
         return found + self.model.review(fit) + self.model.review_data(fit)
 
     def _at_best_settings(self, best: Mapping[str, float]) -> "Setup":
@@ -213,7 +216,7 @@ class Setup:
             key: {n: x for n, x in getattr(self, key).items() if n not in names}
             for key in _CONSTRAINTS
         }
-        return replace(self, **kept).changed(tolerance=None, **{name: best[name] for name in names})
+        return replace(self, **kept).decided({"tolerance": None, **{n: best[n] for n in names}})
 
     def _varied(self, data: xr.Dataset, name: str, value: float) -> Problem:
         return self.changed(**{name: value}).problem(data)

@@ -11,6 +11,8 @@ from rhofit._base.checks import Array
 from rhofit.inverse._results.groups import curve_rows
 from rhofit.inverse._results.result import Result
 
+AVERAGED = "averaged"
+"""The name under which a sounding's average over all numbers of layers is saved."""
 _NOISE_NAMES = ("noise", "phase_noise", "noise_correlation", "noise_white_share")
 
 
@@ -22,7 +24,8 @@ class TermView:
         """With a `rival`, the view is of that one model of an average."""
         self.result, self.name, self._tree = result, name, tree
         self._suffix = f"_{rival}" if rival else ""
-        own = result.to_dict()["rivals"][rival] if rival else {}
+        self.record = record = result.to_dict()
+        own = {**record.get("rivals", {}), AVERAGED: record.get(AVERAGED)}[rival] if rival else {}
         self._settings = own.get("settings", result.settings)
         self._parameters = own.get("parameters", result.parameters)
         self.noise: Mapping[str, Any] = self._settings["noise"][name]
@@ -67,6 +70,10 @@ class TermView:
         name, fixed = self._joint_name(parameter), self._settings["fixed"]
         return float(fixed[name] if name in fixed else self._parameters[name]["best"])
 
+    def entry(self, key: str) -> Any:
+        """What a check of this term added to the record, or None."""
+        return self.record.get(key, self.record.get(f"{key}_{self.name}"))
+
     def prior(self, parameter: str) -> str:
         return str(self._settings["priors"].get(self._joint_name(parameter), ""))
 
@@ -82,7 +89,7 @@ class TermView:
 
     def sources(self) -> Iterator[tuple[float, "TermView"]]:
         """The weight and the view of each model whose draws were averaged."""
-        weights = self.result.model_weights
+        weights = {AVERAGED: 1.0} if AVERAGED in self.record else self.result.model_weights
         mixed = [name for name in weights if f"posterior_{name}" in self._tree]
         for name in sorted(mixed, key=lambda name: -weights[name]):
             yield weights[name], TermView(self.result, self._tree, self.name, name)

@@ -12,6 +12,7 @@ from rhofit.datasets._tables.csv import table_csv
 from rhofit.inverse._results.storage import FORMAT_VERSION
 
 NUMBERS = ("best", "sd", "lower", "median", "upper")
+_BAND = ("lower", "median", "upper")
 _STATION_COLUMNS = ("source", "position", "converged", "rms_percent", "failure", "warnings")
 
 
@@ -30,6 +31,9 @@ class Outcome:
     """Name, unit and role."""
     statuses: tuple[str, ...] = ()
     numbers: Array | None = None
+    profile: Array | None = None
+    """Rows of depth, lower, median and upper."""
+    depth_of_investigation: float = np.nan
 
     def fill(self, fitted: Mapping[str, Any], seen: dict[Any, Any]) -> None:
         """From `Result.to_dict`. Equal tuples are stored once, through `seen`."""
@@ -40,6 +44,11 @@ class Outcome:
         self.numbers = np.array(
             [[entry[key] for key in NUMBERS] for entry in entries.values()], float
         )
+        if "profile" in fitted:
+            self.profile = np.array(
+                [fitted["profile"][key] for key in ("depth", *_BAND)], np.float32
+            )
+        self.depth_of_investigation = fitted.get("depth_of_investigation", np.nan)
         self.converged, self.rms_percent = fitted["converged"], fitted["rms_percent"]
         self.failure, self.warnings = "", " ".join(fitted["warnings"])
 
@@ -65,10 +74,28 @@ def survey_dataset(outcomes: Sequence[Outcome], attributes: Mapping[str, Any]) -
         variables[key] = "parameter", np.array([entry[i] for entry in described.values()], str)
     labels = {"station": [o.name for o in outcomes], "parameter": np.array(list(column), str)}
     return xr.Dataset(
-        variables,
+        variables | _profiles(outcomes),
         labels,
         {"study": "survey", "rhofit_format_version": FORMAT_VERSION, **attributes},
     )
+
+
+def _profiles(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """Along `depth`, which is one grid for all soundings; NaN beyond a station's own range."""
+    profiles = {row: o.profile for row, o in enumerate(outcomes) if o.profile is not None}
+    if not profiles:
+        return {}
+    depth = np.unique(np.concatenate([profile[0] for profile in profiles.values()]))
+    bands = np.full((len(_BAND), len(outcomes), len(depth)), np.nan, np.float32)
+    for row, profile in profiles.items():
+        bands[:, row, np.searchsorted(depth, profile[0])] = profile[1:]
+    return {
+        "depth": ("depth", depth),
+        "depth_of_investigation": ("station", [o.depth_of_investigation for o in outcomes]),
+        **{
+            f"profile_{key}": (("station", "depth"), x) for key, x in zip(_BAND, bands, strict=True)
+        },
+    }
 
 
 def survey_csv(survey: xr.Dataset) -> str:
@@ -76,5 +103,7 @@ def survey_csv(survey: xr.Dataset) -> str:
     columns = {key: survey[key].values for key in ("station", *_STATION_COLUMNS[:-1])}
     for i, name in enumerate(survey["parameter"].values):
         columns |= {f"{name}_{key}": survey[key].values[:, i] for key in (*NUMBERS, "status")}
-    columns["warnings"] = survey["warnings"].values
+    columns |= {
+        key: survey[key].values for key in ("depth_of_investigation", "warnings") if key in survey
+    }
     return table_csv(list(columns), zip(*(x.tolist() for x in columns.values()), strict=True))

@@ -1,4 +1,4 @@
-"""A survey at a glance: a stitched section of layered fits, or each parameter by station."""
+"""A survey at a glance: a stitched section of profiles, or each parameter by station."""
 
 import numpy as np
 import xarray as xr
@@ -11,6 +11,7 @@ from rhofit._plots import style
 from rhofit._plots.diagnostics import panels
 
 _MOST_LABELS = 40
+_FAINTEST = 0.15
 
 
 def survey_figure(survey: xr.Dataset) -> Figure:
@@ -24,48 +25,57 @@ def survey_figure(survey: xr.Dataset) -> Figure:
 
 
 def _section(survey: xr.Dataset, stations: int) -> Figure:
-    """Each station's best model as a column. What the data do not resolve is marked."""
-    names = survey["parameter"].values.tolist()
-    layers = [f"rho{i}" for i in range(1, 100) if f"rho{i}" in names]
-    depths = survey.reindex(parameter=[f"depth{i}" for i in range(1, len(layers) + 1)])
-    rho, bases = survey["best"].sel(parameter=layers).values, depths["best"].values
-    known = survey["resolved"].sel(parameter=layers).values
-    x = survey["position"].values
-    bottom = 1.4 * np.nanpercentile(np.nanmax(np.nan_to_num(bases), axis=1), 90) or 1.0
-    width = 0.9 * np.median(np.diff(np.unique(x))) if np.ptp(x) else 1.0
-    shown = rho[known] if known.sum() > 1 else rho[np.isfinite(rho)]
+    """Each station's profile as a column, which fades where its band is wide."""
+    x, survey = survey["position"].values, _with_profiles(survey)
+    depth, rho = survey["depth"].values, survey["profile_median"].values
+    spread = np.log10(survey["profile_upper"].values / survey["profile_lower"].values)
+    unseen = depth > survey["depth_of_investigation"].values[:, None]
+    opacity = np.where(
+        unseen, _FAINTEST, np.clip(1.5 - np.nan_to_num(spread, nan=9) / 2, _FAINTEST, 1)
+    )
+    shown = rho[opacity > 0.6] if (opacity > 0.6).sum() > 1 else rho[np.isfinite(rho)]
     colours = ScalarMappable(LogNorm(shown.min() / 1.1, shown.max() * 1.1), "viridis")
-    title = "Best-fit layers. Hatched: resistivity not resolved. Bars: 95 % range of each depth."
+    pixels = colours.to_rgba(np.ma.masked_invalid(rho))
+    pixels[:, :, 3] *= opacity
     figure = style.new_figure(
         11, 5, f"{len(x)} of {stations} stations" if len(x) < stations else ""
     )
-    axes = figure.subplots()
-    floors = np.nan_to_num(bases, nan=bottom)
-    tops = np.hstack([np.zeros((len(x), 1)), floors[:, :-1]])
-    across = np.broadcast_to(x[:, None], rho.shape)
-    for hatch, cells in (("", known), ("//", ~known & np.isfinite(rho))):
-        heights, fill = np.maximum(floors - tops, 0)[cells], colours.to_rgba(rho[cells])
-        axes.bar(
-            across[cells],
-            heights,
-            width,
-            tops[cells],
-            color=fill,
-            hatch=hatch,
-            edgecolor="w",
-            linewidth=0,
-        )
+    axes, half = figure.subplots(), 0.45 * np.median(np.diff(np.unique(x))) if np.ptp(x) else 0.5
+    edges = np.sqrt(np.append(depth[0], depth) * np.append(depth, depth[-1]))
+    for place, column in zip(x, pixels, strict=True):
+        axes.pcolormesh([place - half, place + half], edges, column[:, None], rasterized=True)
+    axes.hlines(survey["depth_of_investigation"], x - half, x + half, style.DATA, ":")
     if len(x) <= _MOST_LABELS:
-        beside = across + width * np.linspace(-0.2, 0.2, len(layers))
-        shallow, deep = (depths[key].values.ravel() for key in ("lower", "upper"))
-        axes.vlines(beside.ravel(), shallow, deep, color="#e03030", linewidth=1.2)
         axes.secondary_xaxis("top").set_xticks(
             x, survey["station"].values, rotation=30, ha="left", size="small", parse_math=False
         )
-    axes.set(ylim=(bottom, 0), xlabel="position (m)", ylabel="depth (m)")
-    figure.supxlabel(title, size="small")
+    axes.set_ylim(edges[-1], edges[0])
+    style.dress(axes, "position (m)", "depth (m)", log="y")
+    axes.grid(False)
+    caption = (
+        "Median resistivity. It fades where the 95 % band spans more than a factor of ten, "
+        "and below the depth of investigation (dotted)."
+    )
+    figure.supxlabel(caption, size="small")
     figure.colorbar(colours, ax=axes, label="resistivity (Ω·m)")
     return figure
+
+
+def _with_profiles(survey: xr.Dataset) -> xr.Dataset:
+    """A survey that was saved without profiles gets those of its tables of layers."""
+    if "depth" in survey.dims:
+        return survey
+    numbers = [i for i in range(1, 100) if f"rho{i}" in survey["parameter"]]
+    rho = survey.sel(parameter=[f"rho{i}" for i in numbers])
+    bases = survey["median"].reindex(parameter=[f"depth{i}" for i in numbers]).values
+    known = bases[np.isfinite(bases)] if np.isfinite(bases).any() else np.ones(1)
+    depth = np.geomspace(known.min() / 3, known.max() * 3, 200)
+    layer = (depth[:, None] > bases[:, None, :]).sum(axis=2)
+    bands = {
+        f"profile_{key}": (("station", "depth"), np.take_along_axis(rho[key].values, layer, axis=1))
+        for key in ("lower", "median", "upper")
+    }
+    return survey.assign(bands, depth=depth, depth_of_investigation=survey["position"] * np.nan)
 
 
 def _by_station(survey: xr.Dataset) -> Figure:

@@ -32,4 +32,7 @@ def quick_criteria(problem: Problem, seed: int) -> dict[str, float]:
             problem.size,
             noise > 0,
         )
+        if optimum.objective.prior_dof:
+            # Only the evidence can use what the prior says of the noise, which short data need.
+            scores["log_evidence"] = optimum.laplace_evidence()
         return {**scores, "rms_percent": rms_percent(fits)}

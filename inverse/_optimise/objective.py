@@ -1,13 +1,15 @@
 """The cost that least squares minimises: χ², with the priors' penalties and the noise's term."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._optimise.slopes import prediction_slopes
+from rhofit.inverse._optimise.slopes import differences, prediction_slopes
 from rhofit.inverse._problem.levels import estimate_levels
 from rhofit.inverse._problem.problem import Problem
+from rhofit.priors._distributions import Gaussian
 
 
 class Linearised(NamedTuple):
@@ -31,6 +33,12 @@ class Objective:
         self._held = levels
         self._lowest = noise.values(noise.lower[None])[0]
         self._highest = noise.values(noise.upper[None])[0]
+        self._level_priors = list(_level_priors(problem))
+
+    @property
+    def prior_dof(self) -> float:
+        """What the priors of the noise levels add to the degrees of freedom."""
+        return sum(count for _, count, *_ in self._level_priors)
 
     def levels(self, misfits: list[Array], *, unbiased: bool = True) -> Array:
         if self._held is not None:
@@ -42,7 +50,17 @@ class Objective:
                 self.problem.terms, misfits, self.problem.noise_columns, strict=True
             )
         ]
-        return np.hstack(estimates)
+        levels = np.hstack(estimates)
+        for column, count, median, readings, correlation in self._level_priors:
+            seen, expected = share * readings * levels[:, column] ** 2, count * median**2
+            pooled = np.sqrt((seen + expected) / (share * readings + count))
+            levels[:, column] = np.clip(pooled, self._lowest[column], self._highest[column])
+            # A misfit far below the expected noise says nothing of how that is correlated.
+            shrunk = levels[:, correlation] * (seen / (seen + expected))[:, None]
+            levels[:, correlation] = np.clip(
+                shrunk, self._lowest[correlation], self._highest[correlation]
+            )
+        return levels
 
     def held_at(self, u: Array) -> "Objective":
         """The same objective with the noise frozen at its estimate for the one model `u`."""
@@ -82,9 +100,39 @@ class Objective:
             if slopes is not None:
                 white = likelihood.whiten(likelihood.misfit_slopes(predictions[i], slopes[i]), own)
                 rows.append(white if gain is None else white * gain[:, :, None])
+        if problem.context.known:
+            residuals.append(side := problem.side_residuals(u))
+            if slopes is not None:
+                rows.append(differences(problem.side_residuals, self.space, u, side))
+        for column, count, median, *_ in self._level_priors if self._held is None else ():
+            cost += count * (
+                (median / levels[:, column]) ** 2 + 2 * np.log(levels[:, column] / median)
+            )
         penalties, penalty_rows = self.space.penalties(u)
         stacked = np.hstack([*residuals, penalties])
         jacobian = np.concatenate([*rows, penalty_rows], axis=1)
         cost += np.einsum("ij,ij->i", stacked, stacked)
         usable = np.isfinite(cost + jacobian.sum(axis=(1, 2))) & problem.admits(u)
         return Linearised(np.where(usable, cost, np.inf), stacked, jacobian)
+
+
+def _level_priors(problem: Problem) -> Iterator[tuple[int, float, float, int, slice]]:
+    """A log-normal prior on a noise level counts as a few more readings that scatter by its median.
+
+    Yields the level's column, the count of those, the median, the count of true readings, and the
+    column of the correlation if there is one.
+    """
+    noise = problem.noise_space
+    for term, columns in zip(problem.terms, problem.noise_columns, strict=True):
+        first = columns.start + len(term.likelihood.groups)
+        correlation = slice(first, min(first + 1, columns.stop))
+        for column, group in enumerate(term.likelihood.groups, start=columns.start):
+            prior = noise.priors.get(noise.names[column])
+            if isinstance(prior, Gaussian) and prior.of_logarithm:
+                yield (
+                    column,
+                    0.5 / prior.width**2,
+                    prior.centre,
+                    group.stop - group.start,
+                    correlation,
+                )

@@ -1,10 +1,12 @@
 """The seam between a built-in model and the solvers: what it tells them, and checks after."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from numpy.typing import ArrayLike
+
+from rhofit._base.checks import Array
 
 Owner = TypeVar("Owner")
 """`Problem`, which holds a context and so cannot be imported here."""
@@ -34,6 +36,10 @@ class Estimates:
     seed: int
     rivals: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Where several models were averaged, what the JSON record says of each."""
+    run: Mapping[str, Any] = field(default_factory=dict)
+    """The `method` and its settings. It is empty where the problem is one part of a join."""
+    draws: Mapping[str, Array] = field(default_factory=dict)
+    """Of the posterior or, after least squares, the acceptable models."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]
@@ -53,6 +59,10 @@ class Findings:
     """Replace those of the named parameters."""
     entries: Mapping[str, Any] = field(default_factory=dict)
     """Further keys of the JSON record."""
+    rows: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Cells of the summary by parameter and column. A new parameter needs every column."""
+    groups: Mapping[str, Any] = field(default_factory=dict)
+    """Further data sets to save."""
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -60,6 +70,8 @@ class Findings:
             [*self.notes, *other.notes],
             {**self.statuses, **other.statuses},
             {**self.entries, **other.entries},
+            {**self.rows, **other.rows},
+            {**self.groups, **other.groups},
         )
 
 
@@ -80,6 +92,11 @@ class Context(Generic[Owner]):
     """Parameters that belong to this one data set, and that a join does not share."""
     variations: Mapping[str, tuple[float, Callable[[float], Owner]]] = field(default_factory=dict)
     """Measured settings, such as a length: the value, and the problem for another value."""
+    known: Sequence[tuple[int, Callable[[Array], Array]]] = ()
+    """Side information: a term's index, and residuals from the values of its operator."""
+    chains: Callable[[Owner, Array, Any, int], Iterator[tuple[Array, int, list[str]]]] | None = None
+    """A sampler that suits the problem better than the ensembles. Given the best fit, a generator
+    and the draws to keep a chain, it yields ever better draws, its steps so far, and any faults."""
     planned: bool = False
     """Whether the data are only placeholders."""
     checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()

@@ -35,6 +35,10 @@ class Independent:
     def log_spread(self, shape: Array) -> Array:
         return np.asarray(np.log(self.spread(shape)).sum(axis=1))
 
+    def series(self, size: int) -> tuple[Array, Array]:
+        """The errors in order, and which of them follow the one before."""
+        return np.arange(size), np.zeros(size, dtype=bool)
+
 
 class Stated(Independent):
     """A full matrix, by its Cholesky factor."""
@@ -70,9 +74,10 @@ class Autoregressive(Independent):
         self._lags, self._lag_index = np.unique(lags, return_inverse=True)
         self._order = slice(None) if order is None else order
         self._back = slice(None) if order is None else np.argsort(order)
-        self.counted = order is None
-        """Whether the lags are whole numbers, which a negative correlation needs."""
-        self.defaults = {CORRELATION: uniform(-0.5 if self.counted else 0, _STRONGEST)}
+        self.counted = bool(np.all(lags[np.isfinite(lags)] % 1 == 0))
+        """Whether the lags are whole numbers."""
+        self.evenly = bool(np.all(lags[np.isfinite(lags)] == 1))
+        self.defaults = {CORRELATION: uniform(-0.5 if order is None else 0, _STRONGEST)}
 
     def whiten(self, errors: Array, shape: Array) -> Array:
         expand = (...,) if errors.ndim == 2 else (..., None)
@@ -96,9 +101,13 @@ class Autoregressive(Independent):
             0.5 * np.log1p(-(self._powers(shape) ** 2)) @ np.bincount(self._lag_index)
         )
 
+    def series(self, size: int) -> tuple[Array, Array]:
+        return np.arange(size)[self._order], np.isfinite(self._lags[self._lag_index])
+
     def lag_one(self, errors: Array) -> Array:
         """The sample correlation of neighbours in a `counted` series."""
         adjacent = self._lags[self._lag_index[1:]] == 1
+        errors = errors[:, self._order]
         now, before = errors[:, 1:] * adjacent, errors[:, :-1] * adjacent
         power = 0.5 * (now * now + before * before).sum(axis=1)
         return np.asarray((now * before).sum(axis=1) / np.maximum(power, 1e-300))
@@ -113,7 +122,7 @@ class WithWhite(Autoregressive):
 
     def __init__(self, lags: Array, order: Array | None = None) -> None:
         super().__init__(lags, order)
-        self.counted = False
+        self.counted = self.evenly = False
         self.defaults = {CORRELATION: uniform(0, _STRONGEST), WHITE_SHARE: uniform(1e-4, 1)}
 
     def whiten(self, errors: Array, shape: Array) -> Array:

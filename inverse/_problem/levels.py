@@ -11,7 +11,7 @@ from rhofit.inverse._problem.correlation import Autoregressive
 from rhofit.inverse._problem.likelihood import Likelihood
 from rhofit.inverse._problem.problem import Problem
 
-_REWEIGHTINGS = 12
+_REWEIGHTINGS = 5
 _BIAS_UPDATES = 6
 # Half-widths, in the logit, of the grids that close in on a correlation's parameters.
 _GRIDS = (5.0, 1.7, 0.55, 0.18)
@@ -111,7 +111,8 @@ def _variance(squares: Array, count: Array, dof: float | None) -> Array:
         variance = np.minimum(variance, 4 * np.median(squares, axis=1) + 1e-6 * variance)
         for _ in range(_REWEIGHTINGS):
             weights = (dof + 1) / (dof + squares / np.maximum(variance, 1e-300)[:, None])
-            variance = (weights * squares).sum(axis=1) / count
+            # Dividing by the mean weight, which ends as 1, is Kent, Tyler and Vardi's speed-up.
+            variance = (weights * squares).sum(axis=1) / (count * weights.mean(axis=1))
     return np.asarray(variance)
 
 

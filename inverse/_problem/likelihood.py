@@ -38,6 +38,13 @@ class Likelihood:
         units = np.abs(np.resize(observed, self.size)) if noise.relative else 1
         self._constant = -np.log(self.sigma * units) + _log_peak(noise.student_t)
 
+    @property
+    def plain(self) -> bool:
+        """Whether the errors are independent, or AR(1) from each reading to the next."""
+        noise = self.noise
+        special = (noise.bias, noise.covariance, noise.log_likelihood, noise.gaps)
+        return all(x is None for x in special) and getattr(self.correlation, "evenly", True)
+
     def comparable(self, predicted: Array) -> Array:
         """The prediction as it is observed: its modulus, if only that was measured."""
         return np.abs(predicted) if np.iscomplexobj(predicted) and not self.complex else predicted

@@ -22,13 +22,16 @@ class PartCheck:
             return Findings()
         part = self._as_joined(joint, estimates)
         modes = [{**mode, "parameters": self._own(mode["parameters"])} for mode in estimates.modes]
-        own = Estimates(self._own(estimates.parameters), modes, estimates.seed)
+        own = Estimates(
+            self._own(estimates.parameters), modes, estimates.seed, draws=self._own(estimates.draws)
+        )
         found = sum((check(part, own) for check in part.context.checks), Findings())
         return Findings(
             [f"{self.label}: {text}" for text in found.warnings],
             [f"{self.label}: {text}" for text in found.notes],
             {self.names[name]: x for name, x in found.statuses.items() if name in self.names},
             {f"{key}_{self.label}": entry for key, entry in found.entries.items()},
+            {self.names.get(name, f"{name}_{self.label}"): x for name, x in found.rows.items()},
         )
 
     def _as_joined(self, joint: Problem, estimates: Estimates) -> Problem:

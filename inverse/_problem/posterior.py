@@ -34,7 +34,10 @@ class LogPosterior:
         levels = problem.noise_space.values(z[:, self._free :])
         misfits = problem.misfits(z[:, : self._free])
         parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
-        return np.asarray(sum(t.likelihood.total(e, levels[:, at]) for t, e, at in parts))
+        total = sum(t.likelihood.total(e, levels[:, at]) for t, e, at in parts)
+        if problem.context.known:
+            total -= 0.5 * (problem.side_residuals(z[:, : self._free]) ** 2).sum(axis=1)
+        return np.asarray(total)
 
 
 def log_prior_mass(problem: Problem) -> tuple[float, float]:

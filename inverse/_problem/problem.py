@@ -94,6 +94,11 @@ class Problem:
     def misfits(self, u: Array) -> list[Array]:
         return [t.likelihood.misfit(p) for t, p in zip(self.terms, self.predict(u), strict=True)]
 
+    def side_residuals(self, u: Array) -> Array:
+        """How far each model is from what is known beside the data, in standard deviations."""
+        values = self.space.values(u)
+        return np.hstack([known(values[:, self.columns[i]]) for i, known in self.context.known])
+
     def margins(self, u: Array) -> Array:
         """The operators' constraints and the ranges of tied parameters; none may be negative."""
         values = self.space.values(u)

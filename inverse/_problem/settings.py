@@ -19,9 +19,9 @@ class Interpolated(Operator):
 
     def __init__(self, name: str, unit: str, nodes: Array, operators: Sequence[Operator]) -> None:
         self._operators, self._nodes = list(operators), np.log(nodes)
-        self._middle = operators[len(operators) // 2]
+        self.middle = operators[len(operators) // 2]
         setting = Parameter(name, unit, float(nodes[0]), float(nodes[-1]))
-        self.parameters, self.derived = (*self._middle.parameters, setting), self._middle.derived
+        self.parameters, self.derived = (*self.middle.parameters, setting), self.middle.derived
 
     def predict(self, values: Array) -> Array:
         return self._blend(values, lambda operator: operator.predict)
@@ -30,7 +30,7 @@ class Interpolated(Operator):
         return self._blend(values, lambda operator: operator.derive)
 
     def margins(self, values: Array) -> Array:
-        return self._middle.margins(values[:, :-1])
+        return self.middle.margins(values[:, :-1])
 
     def _blend(self, values: Array, method: Callable[[Operator], Callable[..., Array]]) -> Array:
         nodes = self._nodes

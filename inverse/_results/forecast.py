@@ -42,7 +42,10 @@ class FittedErrors:
 
     def draw(self, new: Axis, repeats: int, rng: np.random.Generator) -> Array:
         """Errors at `new`, shaped (repeat, draw, reading)."""
-        lags, rows = self._neighbours(new)
+        if self.noise.get("by_reading"):
+            lags, rows = _neighbours_by_rank(self.axis.coordinate, new.coordinate)
+        else:
+            lags, rows = self._neighbours(new)
         misfit, offset = self.misfit, np.zeros(1)
         if self.bias is not None:
             fitted, offset = self._bias_draws(new, rows[:, 0], rng)
@@ -117,3 +120,18 @@ class FittedErrors:
         pull += np.linalg.cholesky(precision) @ rng.standard_normal(pull.shape)
         weights = np.linalg.solve(precision, pull)[:, :, 0]
         return weights @ fitted.T, weights @ fresh.T
+
+
+def _neighbours_by_rank(fitted: Array, new: Array) -> tuple[Array, Array]:
+    """Where the correlation is from reading to reading, a new one is a whole step from the next.
+
+    Beyond an end, the steps are as long as the last few were.
+    """
+    order = np.argsort(fitted, kind="stable")
+    places, near = fitted[order], min(3, len(fitted) - 1)
+    first, last = np.abs(places[[near, -1]] - places[[0, -1 - near]]) / max(near, 1) + 1e-12
+    after = np.searchsorted(places, new)
+    before_lag = np.where(after > 0, -np.maximum((new - places[-1]) / last, 1), np.inf)
+    after_lag = np.where(after < len(places), np.maximum((places[0] - new) / first, 1), np.inf)
+    rows = order[np.clip(np.column_stack([after - 1, after]), 0, len(places) - 1)]
+    return np.column_stack([before_lag, after_lag]), rows

@@ -114,7 +114,8 @@ def statistics_group(z: Array, **columns: Array) -> xr.Dataset:
 
 def data_groups(fits: Sequence[TermFit]) -> Groups:
     """The observed data, their geometry, and the best fit with its errors and residuals."""
-    observed, constant, best = {}, {}, {}
+    observed, constant = {}, {}
+    best: dict[str, xr.Variable] = {}
     for fit in fits:
         term, likelihood = fit.term, fit.term.likelihood
         observed[term.name] = _along(term, likelihood.observed)
@@ -127,17 +128,33 @@ def data_groups(fits: Sequence[TermFit]) -> Groups:
                     coordinate.values,
                     coordinate.attrs,
                 )
-        best[term.name] = _along(term, fit.predicted)
-        errors = likelihood.errors(fit.levels[None])[0]
-        for suffix, values in (("error", errors), ("residual", fit.residuals)):
-            halves = values.reshape(-1, likelihood.readings)
-            paired = halves[0] + 1j * halves[1] if likelihood.complex else halves[0]
-            best[f"{term.name}_{suffix}"] = _along(term, paired, units="")
+        best |= _best_fit(fit)
     return {
         "observed_data": xr.Dataset(observed),
         "constant_data": xr.Dataset(constant),
         "best_fit": xr.Dataset(best),
     }
+
+
+def curve_groups(term: Term, curves: Array, levels: Array, suffix: str) -> Groups:
+    """`curves` and `best_fit` for draws that have no best: the mean curve stands in."""
+    likelihood, mean = term.likelihood, curves.mean(axis=0)
+    residuals = likelihood.residuals(likelihood.misfit(mean[None]), levels[None])[0]
+    return {
+        f"curves{suffix}": xr.Dataset({term.name: _along(term, curves, ("curve",), np.float32)}),
+        f"best_fit{suffix}": xr.Dataset(_best_fit(TermFit(term, mean, levels, residuals, 0))),
+    }
+
+
+def _best_fit(fit: TermFit) -> dict[str, xr.Variable]:
+    term, likelihood = fit.term, fit.term.likelihood
+    best = {term.name: _along(term, fit.predicted)}
+    errors = likelihood.errors(fit.levels[None])[0]
+    for suffix, values in (("error", errors), ("residual", fit.residuals)):
+        halves = values.reshape(-1, likelihood.readings)
+        paired = halves[0] + 1j * halves[1] if likelihood.complex else halves[0]
+        best[f"{term.name}_{suffix}"] = _along(term, paired, units="")
+    return best
 
 
 def _dimension(term: Term) -> str:

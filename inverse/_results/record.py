@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.term import Term
 from rhofit.inverse._results.findings import TermFit, log_likelihood, rms_percent
 
 _PACKAGES = ("rhofit", "numpy", "scipy", "lmfit", "emcee", "xarray", "arviz-stats")
@@ -44,15 +44,17 @@ def settings(problem: Problem, run: Mapping[str, Any]) -> dict[str, Any]:
         "tied": {name: tie.formula for name, tie in problem.space.ties.items()},
         "given": [name for given in problem.given.values() for name in given],
         "start": {name: float(value) for name, value in problem.start.items()},
-        "noise": {term.name: _describe_noise(term.noise) for term in problem.terms},
+        "noise": {term.name: _describe_noise(term) for term in problem.terms},
     }
 
 
-def _describe_noise(noise: Noise) -> dict[str, Any]:
+def _describe_noise(term: Term) -> dict[str, Any]:
+    noise = term.noise
     level = "estimated" if not noise.stated else "rescaled" if noise.rescale else "stated"
     flags = {name: getattr(noise, name) for name in ("relative", "student_t", "correlated")}
     sizes = {name: getattr(noise, name) for name in ("bias", "second_bias", "bias_length")}
     given = [name for name in ("covariance", "log_likelihood") if getattr(noise, name) is not None]
+    given += ["by_reading"] * (noise.correlated and term.likelihood.plain)
     stated = {name: np.asarray(x).tolist() for name, x in sizes.items() if x is not None}
     return {"level": level, **flags, **stated, **dict.fromkeys(given, True)}
 

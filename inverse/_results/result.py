@@ -144,19 +144,23 @@ class Result:
         return describe(self)
 
 
-def amended(result: Result, findings: Findings, groups: Groups | None = None) -> Result:
-    """A copy with more findings, and with further `groups`."""
+def amended(result: Result, findings: Findings) -> Result:
     texts = {
         "warnings": [*result.warnings, *findings.warnings],
         "notes": [*result.notes, *findings.notes],
     }
-    groups = {**result._groups, **(groups or {})}
-    if findings.statuses:
-        entries = result.parameters.items()
-        status = np.array([findings.statuses.get(name, x["status"]) for name, x in entries])
-        groups["summary"] = result.summary.assign(
-            status=("parameter", status), resolved=("parameter", status == RESOLVED)
-        )
+    groups = {**result._groups, **findings.groups}
+    if findings.statuses or findings.rows:
+        rows = result.parameters
+        rows |= {name: {**rows.get(name, {}), **cells} for name, cells in findings.rows.items()}
+        for name, row in rows.items():
+            row["status"] = findings.statuses.get(name, row["status"])
+            row["resolved"] = row["status"] == RESOLVED
+        columns = {
+            key: np.array([row[key] for row in rows.values()]) for key in map(str, result.summary)
+        }
+        variables = {key: ("parameter", column) for key, column in columns.items()}
+        groups["summary"] = xr.Dataset(variables, {"parameter": np.array(list(rows))})
     return Result(groups, {**result._record, **texts, **findings.entries}, result._rest)
 
 

@@ -38,6 +38,8 @@ class Solution:
     notes: Sequence[str] = ()
     draws: Array = field(default_factory=lambda: np.empty(0))
     """After MCMC, (quantity, chain, draw)."""
+    acceptable: Array = field(default_factory=lambda: np.empty(0))
+    """After least squares, (quantity, model) of the best model and those at the profiles' ends."""
     latent: Sequence[str] = ()
     """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
 
@@ -46,7 +48,10 @@ def concluded(solution: Solution, began: float) -> Result:
     with numerics():
         result = _judged(solution)
     rivals = solution.entries.get("rivals", {})
-    estimates = Estimates(result.parameters, result.modes, solution.run["seed"], rivals)
+    run = {"method": result.method, **solution.run}
+    values = solution.draws if solution.draws.size else solution.acceptable
+    draws = dict(zip(result.parameters, values.reshape(len(values), -1), strict=False))
+    estimates = Estimates(result.parameters, result.modes, run["seed"], rivals, run, draws)
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
     return timed(amended(result, Findings(notes=solution.notes) + found), began)

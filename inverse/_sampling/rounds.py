@@ -47,7 +47,7 @@ def sample_in_rounds(
         slow, apart = list(_walker_faults(run)), False
         if last or not slow:
             draws = _thin(ensembles.problem, run, stored)
-            faults = [*_chain_faults(ensembles.problem, draws, ess), *slow]
+            faults = [*chain_faults(ensembles.problem, draws, ess), *slow]
             if last or not faults:
                 break
             apart = draws.rhat.max() >= RHAT_LIMIT
@@ -82,10 +82,12 @@ def _thin(problem: Problem, run: Run, stored: int) -> Draws:
     return Draws(z, log_prob, walker, values, *arviz.diagnostics(values))
 
 
-def _chain_faults(problem: Problem, draws: Draws, ess: int) -> Iterator[str]:
+def chain_faults(
+    problem: Problem, draws: Draws, ess: int, rhat_limit: float = RHAT_LIMIT
+) -> Iterator[str]:
     names = list(groups.reported(problem))
-    if draws.rhat[worst := draws.rhat.argmax()] >= RHAT_LIMIT:
-        yield f"R-hat is {draws.rhat[worst]:.3f} for {names[worst]} (wanted: below {RHAT_LIMIT})"
+    if draws.rhat[worst := draws.rhat.argmax()] >= rhat_limit:
+        yield f"R-hat is {draws.rhat[worst]:.3f} for {names[worst]} (wanted: below {rhat_limit})"
     least = np.minimum(draws.bulk, draws.tail)
     if least[worst := least.argmin()] <= ess:
         yield f"the ESS is {least[worst]:.0f} for {names[worst]} (wanted: above {ess})"

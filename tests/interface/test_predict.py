@@ -124,3 +124,14 @@ def test_what_cannot_be_predicted_says_why():
     own = rhofit.least_squares(rhofit.Problem(rhofit.Term(operator, [0, 1, 2], 1), start={"a": 1}))
     with pytest.raises(InputError, match="only a built-in model"):
         own.predict({"x": [4]})
+
+
+def test_field_errors_fade_from_reading_to_reading_however_close_the_spacings():
+    ab2 = np.array([1, 2, 4, 8, 16, 32, 64, 66, 68, 70])
+    data = {"ab2": ab2, "rhoa": np.where(ab2 < 70, 100, 110)}
+    fix = {"rho1": 100, "noise_correlation": 0.5}
+    result = rhofit.fit(
+        "sounding", data, layers=2, field_errors=True, fix=fix | {"rho2": 100}, method="lsq"
+    )
+    medians = np.log(result.predict({"ab2": [72, 74]})["median"] / 100)
+    assert_allclose(medians, np.log(1.1) * np.array([0.5, 0.25]), atol=0.003)

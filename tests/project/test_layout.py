@@ -30,7 +30,7 @@ LEVELS = [
     ["_plots"],
     ["inverse"],
     ["inverse._studies", "inverse._choice"],
-    ["inverse._sampling"],
+    ["inverse._sampling", "inverse._partitions"],
     ["inverse._results"],
     ["inverse._optimise"],
     ["inverse._problem"],

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
 from rhofit._models.ac.options import coupling_of
-from rhofit._models.sounding.figure import draw_layers, spacing_label
+from rhofit._models.sounding.figure import abscissa, draw_excluded, draw_layers
 from rhofit._models.sounding.layered import spacing_of
 from rhofit._plots import style
 from rhofit._plots.view import TermView
@@ -26,21 +26,23 @@ def ac_sounding_figure(view: TermView) -> Figure:
     has_phase = np.iscomplexobj(view.observed)
     figure = style.new_figure(10.5, 6.4 if has_phase else 4.8, view.title)
     rows = [["modulus", "layers"]] * 2 + [["phase", "layers"]] * has_phase
-    axes = figure.subplot_mosaic(rows, width_ratios=[3, 2])  # type: ignore[arg-type]
+    axes = figure.subplot_mosaic(rows, width_ratios=[5, 4])  # type: ignore[arg-type]
+    _, factor, label = abscissa(view)
     _draw_curves(axes["modulus"], view, np.abs)
+    draw_excluded(axes["modulus"], view, factor)
     _draw_direct_current(axes["modulus"], view)
-    style.dress(axes["modulus"], spacing_label(view), "apparent resistivity (Ω·m)", log="xy")
+    style.dress(axes["modulus"], label, "apparent resistivity (Ω·m)", log="xy")
     axes["modulus"].legend(fontsize="small", title="measured, best fit and 95 % of the curve")
     axes["modulus"].get_legend().get_title().set_fontsize("small")  # type: ignore[union-attr]
     if has_phase:
         _draw_curves(axes["phase"], view, lambda rhoa: np.angle(rhoa, deg=True))
-        style.dress(axes["phase"], spacing_label(view), "phase (°)", log="x")
+        style.dress(axes["phase"], label, "phase (°)", log="x")
     draw_layers(axes["layers"], view)
     return figure
 
 
 def _draw_curves(axes: Axes, view: TermView, part: Callable[[Array], Array]) -> None:
-    spacing, frequency = spacing_of(view.geometry), view.geometry["frequency"]
+    spacing, frequency = abscissa(view)[0], view.geometry["frequency"]
     distinct = np.unique(frequency)
     shades = colormaps["viridis"](np.linspace(0, 0.8, len(distinct)))
     for i, each in enumerate(distinct):
@@ -76,7 +78,7 @@ def _draw_direct_current(axes: Axes, view: TermView) -> None:
     else:
         operator = Sounding(electrodes, layers, segments=segments)
     rhoa = operator(**{p.name: view.best_value(p.name) for p in operator.parameters})
-    spacing = spacing_of(geometry)
+    spacing = abscissa(view)[0]
     for i, rows in enumerate(_branches(view, np.ones(len(spacing), dtype=bool))):
         label = "" if i else "the same layers at DC"
         style.line(axes, spacing[rows], rhoa[rows], label, color=style.SECOND, linestyle="--")

@@ -9,15 +9,15 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, number_list, whole_number
 from rhofit._models.ac import options as ac_options
-from rhofit._models.base import Fit, Model, Options, Saved, labelled, noted, readings
+from rhofit._models.base import Fit, Options, Saved, labelled, noted, readings
 from rhofit._models.sounding import layered
+from rhofit._models.sounding.base import LayeredModel, without_excluded
 from rhofit._models.sounding.model import MODEL as DC
 from rhofit.forward._ac.half_space import HalfSpace
 from rhofit.forward._ac.operator import AcSounding
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
-from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import loguniform, uniform
 
 if TYPE_CHECKING:
@@ -37,9 +37,8 @@ def _layer_list(given: Any) -> list[int] | str:
     return "all" if given == "all" else [whole_number(x) for x in number_list(given)]
 
 
-class AcSoundingModel(Model):
+class AcSoundingModel(LayeredModel):
     name = "ac-sounding"
-    kind = "sounding"
     options: tuple[Option, ...] = (
         layered.LAYERS,
         layered.SHIFTS,
@@ -48,11 +47,9 @@ class AcSoundingModel(Model):
         Option("phase", bool, "Use the phase as well; a leading voltage is positive.", False),
         Option("polarizable", _layer_list, "Layers with Cole–Cole dispersion: 2, or 1,3, or all."),
     )
-    count = DC.count
-    measured = DC.measured
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        data = ac_options.prepared(data, options)
+        data = ac_options.prepared(without_excluded(data, options), options)
         if _fits_offset(options):
             note = "No cable offset is given, so it is the parameter cable_offset."
             data = noted(data, note=note)
@@ -68,7 +65,7 @@ class AcSoundingModel(Model):
         # Without MN, a repeat at another frequency would pass for a new segment, whose shift
         # would then swallow the frequency effect.
         segmented = options["shifts"] and ("mn2" in data or frequencies == 1)
-        return layered.with_segments(data) if segmented else data
+        return layered.with_segments(data, options["field_errors"]) if segmented else data
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return AcSounding(
@@ -80,6 +77,11 @@ class AcSoundingModel(Model):
             modulus=not options["phase"],
             **ac_options.coupling_of(options),
         )
+
+    def compiled(self, operator: Any, thinnest: float) -> tuple[Any, Array]:
+        from rhofit.forward._ac.compiled import respond, table_of
+
+        return respond, table_of(operator, thinnest)
 
     def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
         rhoa = _dc_estimate(data, options) if "rhoa" in data else None
@@ -93,7 +95,7 @@ class AcSoundingModel(Model):
             defaults[f"alpha{layer}"] = uniform(0.1, 1)
         if _fits_offset(options):
             defaults["cable_offset"] = loguniform(*_OFFSET_PRIOR)
-        return defaults | {"noise": loguniform(1e-3, 1)}
+        return defaults | self.noise_priors(options)
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:
         rhoa = data["rhoa"].values
@@ -102,7 +104,7 @@ class AcSoundingModel(Model):
         return labelled("rhoa", rhoa, "Ω·m", data, (*_GEOMETRY, "segment"))
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
-        noise = DC.noise(data, stated, options)
+        noise = super().noise(data, stated, options)
         lacks_phase = noise.relative and noise.error is not None and noise.second_error is None
         if lacks_phase and "phase_error" in data:
             return replace(noise, second_error=data["phase_error"].values)
@@ -119,10 +121,7 @@ class AcSoundingModel(Model):
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
         cost = len(np.unique(data["frequency"]))
-        return replace(DC.effort(data, options), budget=max(1_000_000, 4_000_000 // cost))
-
-    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        return DC.nominal(operator, options)
+        return replace(super().effort(data, options), budget=max(1_000_000, 4_000_000 // cost))
 
     def survey(self, options: Options) -> xr.Dataset:
         spacings = DC.survey(options)
@@ -139,6 +138,9 @@ class AcSoundingModel(Model):
         return table.assign(readings(rhoa=(modulus, "Ω·m"), phase=(phase, "rad")))
 
     def review(self, fit: Fit) -> Findings:
+        return self._offset_findings(fit) + super().review(fit)
+
+    def _offset_findings(self, fit: Fit) -> Findings:
         """Say so if the result leans on a cable offset that was taken as exact."""
         (term,), options, best = fit.problem.terms, fit.options, fit.best
         offset, ab_offset = options["cable_offset"], ac_options.coupling_of(options)["ab_offset"]
@@ -165,9 +167,6 @@ class AcSoundingModel(Model):
                 f"{100 * whole:.1f} %. To allow for that, add --tolerance cable_offset=10%."
             )
         return Findings(notes=notes)
-
-    def axis(self, data: xr.Dataset) -> Axis:
-        return layered.axis_of(data)
 
     def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
         fitted = np.unique(saved.geometry["frequency"])

@@ -1,4 +1,4 @@
-"""The sounding curve beside the layer model."""
+"""The sounding curve beside resistivity against depth."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -6,59 +6,105 @@ from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
 from rhofit._models.sounding.layered import spacing_of
+from rhofit._models.sounding.profile import band
+from rhofit._models.sounding.table import typical
 from rhofit._plots import style
 from rhofit._plots.view import TermView
+from rhofit.inverse._partitions.cells import Cells
 
 
 def sounding_figure(view: TermView) -> Figure:
     figure = style.new_figure(10.5, 4.8, view.title)
-    curve, model = figure.subplots(1, 2, width_ratios=[3, 2])
-    spacing = spacing_of(view.geometry)
+    curve, model = figure.subplots(1, 2, width_ratios=[5, 4])
+    spacing, factor, label = abscissa(view)
+    # The bands are those of the average over all counts, where there is one.
+    source = next(view.sources())[1]
     for number, rows in enumerate(_branches(view, spacing)):
-        labels = (
-            ("95 % of new readings", "95 % of the curve", "best fit") if not number else [""] * 3
+        labels = ("95 % of the curve", "best fit of the layers") if not number else ("", "")
+        style.band(curve, spacing[rows], source.curves[:, rows], labels[0], alpha=0.3)
+        style.line(
+            curve, spacing[rows], view.best[rows], labels[1], color=style.SECOND, linewidth=1
         )
-        style.band(curve, spacing[rows], view.predictive[:, rows], labels[0], alpha=0.12)
-        style.band(curve, spacing[rows], view.curves[:, rows], labels[1], alpha=0.3)
-        style.line(curve, spacing[rows], view.best[rows], labels[2])
     style.points(curve, spacing, view.observed, "measured")
-    _staircase_on_curve(curve, view, spacing)
-    style.dress(curve, spacing_label(view), "apparent resistivity (Ω·m)", log="xy")
+    draw_excluded(curve, view, factor)
+    style.dress(curve, label, "apparent resistivity (Ω·m)", log="xy")
     curve.legend(fontsize="small")
     draw_layers(model, view)
     return figure
 
 
-def spacing_label(view: TermView) -> str:
+def abscissa(view: TermView) -> tuple[Array, float, str]:
+    """The spacings as they are drawn, their ratio to `spacing_of`, and their label."""
+    geometry, spacing = view.geometry, spacing_of(view.geometry)
+    if "ab2" in geometry and np.allclose(3 * geometry.get("mn2", 0), spacing, rtol=0.01):
+        return spacing / 1.5, 1 / 1.5, "Wenner spacing a (m)"
     names = {"ab2": "AB/2", "ao": "AO", "a": "mean electrode distance"}
-    return next(f"{label} (m)" for name, label in names.items() if name in view.geometry)
+    return spacing, 1.0, next(f"{label} (m)" for name, label in names.items() if name in geometry)
+
+
+def draw_excluded(axes: Axes, view: TermView, factor: float) -> None:
+    if left_out := view.entry("excluded"):
+        x, y = factor * np.array(left_out["spacing"]), np.array(left_out["rhoa"])
+        style.points(axes, x, y, "left out", color=style.FAINT, marker="x", markersize=7)
 
 
 def draw_layers(axes: Axes, view: TermView) -> None:
-    """Resistivity against depth: the best model, and the band that the data allow."""
-    layers, spacing = view.options["layers"], spacing_of(view.geometry)
-    rho = np.column_stack([view.draws(f"rho{i + 1}") for i in range(layers)])
-    thicknesses = [view.draws(f"h{i}") for i in range(1, layers)]
-    bases = np.cumsum(thicknesses, axis=0).T if thicknesses else np.empty((len(rho), 0))
-    every = 1 + len(rho) // 3000
-    rho, bases = rho[::every], bases[::every]
-    best_rho, best_bases = _best_layers(view)
-    top = min([spacing.min() / 5, *(best_bases / 2)])
-    depth = np.geomspace(top, max([spacing.max(), *(best_bases * 1.5)]), 400)
-    profiles = np.take_along_axis(rho, (depth[:, None] > bases[:, None, :]).sum(axis=2), axis=1)
-    sampled = view.result.method == "mcmc"
-    low, middle, high = np.quantile(
-        profiles, [0.025, 0.5, 0.975] if sampled else [0, 0.5, 1], axis=0
+    """The band that the data allow, and a typical model of the table."""
+    cells, sampled = _cells(view), view.result.method == "mcmc"
+    spacing = spacing_of(view.geometry)
+    own = view.entry("profile") or band(
+        cells, np.geomspace(spacing.min() / 6, spacing.max() * 1.5, 100), sampled
     )
+    profile = {key: np.array(column) for key, column in own.items()}
+    depth, deepest = profile["depth"], view.entry("depth_of_investigation")
     label = "95 % at each depth" if sampled else "models that fit (95 %)"
-    axes.fill_betweenx(depth, low, high, color=style.FIT, alpha=0.25, linewidth=0, label=label)
+    axes.fill_betweenx(
+        depth,
+        profile["lower"],
+        profile["upper"],
+        color=style.FIT,
+        alpha=0.25,
+        linewidth=0,
+        label=label,
+    )
     if sampled:
-        axes.plot(middle, depth, color=style.FIT, label="median")
-    steps = _steps(best_rho, best_bases, depth[0], depth[-1])
-    axes.plot(*steps[::-1], color=style.SECOND, linestyle="--", label="best fit")
-    axes.set_ylim(depth[-1], depth[0])
+        axes.plot(profile["median"], depth, color=style.FIT, label="median")
+    # A best fit may be a sliver of extreme contrast, which no one should take for the ground.
+    shown = typical(cells) if sampled else np.abs(np.diff(cells.values)).sum(axis=1).argmin()
+    rho, edges = np.exp(cells.values[shown]), np.clip(np.exp(cells.edges[shown]), *depth[[0, -1]])
+    label = f"typical {len(rho)}-layer model" if sampled else "smoothest model that fits"
+    axes.plot(np.repeat(rho, 2), np.repeat(edges, 2)[1:-1], "--", color=style.SECOND, label=label)
+    seen = depth <= (deepest or np.inf)
+    inside = np.concatenate([rho, profile["lower"][seen], profile["upper"][seen]])
+    axes.set(ylim=depth[[-1, 0]], xlim=(inside.min() / 1.3, inside.max() * 1.3))
     style.dress(axes, "resistivity (Ω·m)", "depth (m)", log="xy")
+    if deepest:
+        _fade_below(axes, deepest, depth[-1])
+        _draw_interfaces(axes, depth, profile["interface"])
     axes.legend(fontsize="small")
+
+
+def _fade_below(axes: Axes, deepest: float, bottom: float) -> None:
+    axes.axhspan(deepest, bottom, color="white", alpha=0.7, linewidth=0, zorder=3)
+    axes.axhline(
+        deepest, color=style.FAINT, linestyle=":", zorder=4, label="depth of investigation"
+    )
+
+
+def _draw_interfaces(beside: Axes, depth: Array, chance: Array) -> None:
+    axes = beside.inset_axes((1.06, 0, 0.18, 1), sharey=beside)
+    axes.fill_betweenx(depth, chance, step="mid", color=style.FAINT, linewidth=0)
+    axes.set_xlim(left=0)
+    axes.set_xticks([round(0.8 * chance.max(), 2)])
+    axes.set_xlabel("chance of\na boundary", size="small")
+    axes.tick_params(labelleft=False, labelsize="x-small")
+
+
+def _cells(view: TermView) -> Cells:
+    layers = view.options["layers"]
+    names = [f"rho{i + 1}" for i in range(layers)] + [f"h{i}" for i in range(1, layers)]
+    values = np.column_stack([view.draws(name) for name in names])
+    return Cells.of(*np.hsplit(values[:: 1 + len(values) // 3000], [layers]))
 
 
 def _branches(view: TermView, spacing: Array) -> list[Array]:
@@ -67,25 +113,3 @@ def _branches(view: TermView, spacing: Array) -> list[Array]:
     if np.unique(keys, return_counts=True)[1].min() < 2:
         keys = view.geometry.get("segment", np.zeros(len(spacing)))
     return [np.flatnonzero(keys == key) for key in np.unique(keys)]
-
-
-def _best_layers(view: TermView) -> tuple[Array, Array]:
-    layers = view.options["layers"]
-    rho = np.array([view.best_value(f"rho{i + 1}") for i in range(layers)])
-    return rho, np.cumsum([view.best_value(f"h{i}") for i in range(1, layers)])
-
-
-def _steps(rho: Array, bases: Array, top: float, bottom: float) -> tuple[Array, Array]:
-    return np.concatenate([[top], np.repeat(bases, 2), [bottom]]), np.repeat(rho, 2)
-
-
-def _staircase_on_curve(axes: Axes, view: TermView, spacing: Array) -> None:
-    """The customary overlay, with depth on the spacing axis. It may leave the frame."""
-    rho, bases = _best_layers(view)
-    left = min([spacing.min(), *np.maximum(bases / 1.5, spacing.min() / 5)]) / 1.2
-    right = spacing.max() * 1.2
-    steps = _steps(rho, bases, min([left, *bases]), max([right, *bases]))
-    axes.plot(*steps, color=style.SECOND, linestyle="--", linewidth=1, label="layers (by depth)")
-    low, high = view.observed.min(), view.observed.max()
-    axes.set_xlim(left, right)
-    axes.set_ylim(np.clip(rho.min(), low / 3, low) / 1.4, np.clip(rho.max(), high, high * 3) * 1.4)

@@ -9,7 +9,6 @@ from rhofit._base.checks import Array
 from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import noted
 from rhofit.forward._sounding.arrays import Electrodes
-from rhofit.inverse._results.forecast import Axis
 from rhofit.priors._distributions import lognormal, loguniform
 
 _LAYER_LIMIT = 30
@@ -22,7 +21,7 @@ def _layer_count(given: Any) -> int | str:
 
 
 LAYERS = Option("layers", _layer_count, f"Number of layers, up to {_LAYER_LIMIT}, or auto.", "auto")
-SHIFTS = Option("shifts", bool, "Fit a shift between overlapping MN segments.", True)
+SHIFTS = Option("shifts", bool, "Fit a factor on each MN segment.", True)
 GEOMETRY = ("ab2", "ao", "mn2", "a", "b", "m", "n")
 MOST_LAYERS = 6
 
@@ -50,10 +49,6 @@ def spacing_of(data: Any) -> Array:
     return np.asarray(np.nanmean(np.where(np.isinf(distances), np.nan, distances), axis=1))
 
 
-def axis_of(data: xr.Dataset) -> Axis:
-    return Axis(np.log(spacing_of(data)))
-
-
 def with_fitted_segments(new: xr.Dataset, fitted: xr.Dataset) -> xr.Dataset:
     """`new` with the segments of a fit. Another MN is a segment of its own, with an unknown shift.
 
@@ -79,11 +74,12 @@ def announce_ideal_array(data: xr.Dataset) -> xr.Dataset:
     return noted(data, warning=warning)
 
 
-def with_segments(data: xr.Dataset) -> xr.Dataset:
+def with_segments(data: xr.Dataset, every: bool) -> xr.Dataset:
     """`data` with a `segment` number on each reading, if MN segments overlap.
 
     A segment that shares no range of AB/2 with the smaller MNs cannot have its shift measured,
-    and keeps that of the one before. Without MN, a segment starts where AB/2 repeats or steps back.
+    and keeps that of the one before, unless `every` one is to have its own. Without MN, a segment
+    starts where AB/2 repeats or steps back.
     """
     if "a" in data:
         return data
@@ -100,11 +96,15 @@ def with_segments(data: xr.Dataset) -> xr.Dataset:
         group > 0 and spacing[groups == group].min() <= spacing[groups < group].max() * 1.001
         for group in range(groups.max() + 1)
     ]
-    if not any(starts):
+    # Where MN grows with nearly every reading, as with Wenner's array, its effect is noise.
+    every = every and "mn2" in data and bool(data["mn2"].values.all())
+    if every and len(spacing) >= _SHORTEST_SEGMENT * len(starts):
+        starts = [group > 0 for group in range(len(starts))]
+    elif not any(starts):
         return data
     note = (
-        f"{sum(starts) + 1} MN segments overlap. Each after the first has its own factor, "
-        "shift2 and so on; --no-shifts turns this off."
+        f"Each of {sum(starts) + 1} MN segment{'s' * any(starts)} has its own factor, "
+        "shift1 and so on. --fix shift1=1 trusts the first, and --no-shifts all of them."
     )
     return noted(data.assign(segment=("reading", np.cumsum(starts)[groups])), note=note)
 
@@ -117,8 +117,10 @@ def layer_defaults(data: xr.Dataset, layers: int, rhoa: Array | None) -> dict[st
     defaults: dict[str, Any] = {f"rho{i + 1}": loguniform(low, high) for i in range(layers)}
     defaults |= {f"h{i}": thickness for i in range(1, layers)}
     if "segment" in data:
-        later = range(2, int(data["segment"].values.max()) + 2)
-        defaults |= {"shift1": 1.0} | {f"shift{i}": lognormal(1, _SHIFT_SPREAD) for i in later}
+        shifts = range(1, int(data["segment"].values.max()) + 2)
+        defaults |= {f"shift{i}": lognormal(1, _SHIFT_SPREAD) for i in shifts}
+        # Without data this is a plan, which asks what the readings themselves can tell.
+        defaults |= {"shift1": 1.0} if rhoa is None else {}
     return defaults
 
 

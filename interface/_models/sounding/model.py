@@ -7,14 +7,11 @@ import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._base.options import Option, positive_number
-from rhofit._models.base import Model, Options, Saved, labelled, noted, readings
+from rhofit._models.base import Options, Saved, labelled, noted, readings
 from rhofit._models.sounding import layered
+from rhofit._models.sounding.base import LayeredModel, without_excluded
 from rhofit.forward._operator import Operator
 from rhofit.forward._sounding.operator import Sounding
-from rhofit.inverse._problem.context import Effort
-from rhofit.inverse._problem.noise import Noise
-from rhofit.inverse._results.forecast import Axis
-from rhofit.priors._distributions import loguniform
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,23 +19,20 @@ if TYPE_CHECKING:
     from rhofit._plots.view import TermView
 
 
-class SoundingModel(Model):
+class SoundingModel(LayeredModel):
     name = "sounding"
-    kind = "sounding"
     options: tuple[Option, ...] = (
         layered.LAYERS,
         layered.SHIFTS,
         Option("disc_radius", positive_number, "Radius (m) of disc current electrodes."),
         Option("rod_depth", positive_number, "Depth (m) of rod current electrodes."),
     )
-    count = ("layers", layered.MOST_LAYERS)
-    measured = ("rhoa", "relative_error", "phase", "phase_error")
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        data = layered.announce_ideal_array(data)
+        data = layered.announce_ideal_array(without_excluded(data, options))
         if "frequency" in data:
             data = noted(data, warning="The frequencies are ignored; `ac-sounding` uses them.")
-        return layered.with_segments(data) if options["shifts"] else data
+        return layered.with_segments(data, options["field_errors"]) if options["shifts"] else data
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return Sounding(
@@ -49,27 +43,20 @@ class SoundingModel(Model):
             rod_depth=options["rod_depth"],
         )
 
+    def compiled(self, operator: Any, thinnest: float) -> tuple[Any, Array]:
+        from rhofit.forward._sounding.compiled import respond, table_of
+
+        return respond, table_of(operator, thinnest)
+
     def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
         rhoa = data["rhoa"].values if "rhoa" in data else None
-        return layered.layer_defaults(data, options["layers"], rhoa) | {
-            "noise": loguniform(1e-3, 1)
-        }
+        return layered.layer_defaults(data, options["layers"], rhoa) | self.noise_priors(options)
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:
         return labelled("rhoa", data["rhoa"].values, "Ω·m", data, (*layered.GEOMETRY, "segment"))
 
-    def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
-        error = data["relative_error"].values if "relative_error" in data else None
-        return stated or Noise(error=error, relative=True)
-
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
         return layered.layer_guesses(data, options["layers"], data["rhoa"].values)
-
-    def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=256, descents=4 * options["layers"])
-
-    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        return {p.name: 1.0 for p in operator.parameters if p.name.startswith("shift")}
 
     def survey(self, options: Options) -> xr.Dataset:
         ab2 = np.array([float(f"{x:.3g}") for x in np.geomspace(1.5, 500, 25)])
@@ -79,9 +66,6 @@ class SoundingModel(Model):
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
         kept = geometry[[name for name in layered.GEOMETRY if name in geometry]]
         return kept.assign(readings(rhoa=(predicted, "Ω·m")))
-
-    def axis(self, data: xr.Dataset) -> Axis:
-        return layered.axis_of(data)
 
     def forecast(self, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
         layout = layered.with_fitted_segments(self.prepare(geometry, saved.options), saved.geometry)

@@ -35,7 +35,7 @@ def test_real_soundings_are_sampled(shared, file, station, best):
 def test_shifts_are_fitted_and_finite_mn_is_not_mistaken_for_one():
     rhoa = two_layer_resistivity(AB2, MN2, 200, 20, 3) * np.repeat([1, 1.2, 0.9], [6, 5, 5])
     data = {"ab2": AB2, "mn2": MN2, "rhoa": rhoa}
-    result = rhofit.fit("sounding", data, layers=2, error="0.5%", method="lsq")
+    result = rhofit.fit("sounding", data, layers=2, error="0.5%", method="lsq", fix={"shift1": 1})
     for name, truth in {"rho1": 200, "rho2": 20, "h1": 3, "shift2": 1.2, "shift3": 0.9}.items():
         assert result[name]["best"] == pytest.approx(truth, rel=1e-3)
     plain = rhofit.fit("sounding", data, layers=2, error="0.5%", method="lsq", shifts=False)
@@ -45,7 +45,9 @@ def test_shifts_are_fitted_and_finite_mn_is_not_mistaken_for_one():
 
 def test_without_mn_the_ideal_array_is_announced_and_segments_are_found():
     rhoa = two_layer_resistivity(AB2, 0, 200, 20, 3) * np.repeat([1, 1.2, 0.9], [6, 5, 5])
-    result = rhofit.fit("sounding", {"ab2": AB2, "rhoa": rhoa}, layers=2, method="lsq")
+    result = rhofit.fit(
+        "sounding", {"ab2": AB2, "rhoa": rhoa}, layers=2, method="lsq", fix={"shift1": 1}
+    )
     assert "ideal array" in result.warnings[0]
     assert result["shift3"]["best"] == pytest.approx(0.9, rel=1e-3)
 
@@ -63,7 +65,9 @@ def test_without_mn_the_ideal_array_is_announced_and_segments_are_found():
 )
 def test_other_arrays(columns, electrodes):
     rhoa = Sounding(electrodes, 2)(rho1=200, rho2=20, h1=3)
-    result = rhofit.fit("sounding", columns | {"rhoa": rhoa}, layers=2, method="lsq")
+    result = rhofit.fit(
+        "sounding", columns | {"rhoa": rhoa}, layers=2, method="lsq", fix={"shift1": 1}
+    )
     assert result["h1"]["best"] == pytest.approx(3, rel=1e-3)
     assert rhofit.plot(result).axes
 

@@ -1,0 +1,104 @@
+"""What a user may tell, or ask of, the fit of a sounding."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit._base.options import Option, comma_separated, number_list, positive_number, whole_number
+from rhofit._models.base import Options
+from rhofit.inverse._partitions.cells import Cells, Known
+
+DIRECTIONS = ("above", "below")
+_DEPTH_LIMIT, _RESISTIVITY_LIMIT = 0.05, 0.2
+# A borehole's boundary is one that a sounding could see: by a factor of 1.5 or more.
+_LEAST_CONTRAST, _SOFTNESS = np.log(1.5), 0.1
+
+
+def _rows(given: Any) -> list[int]:
+    """Numbers, or text such as `7,12-14`."""
+    rows: list[int] = []
+    for item in comma_separated(given).split(","):
+        first, dash, last = item.partition("-")
+        rows += range(whole_number(first), min(whole_number(last if dash else first), 10**6) + 1)
+    if not rows:
+        raise ValueError("write it as 7,12-14")
+    return rows
+
+
+def _measured(text: str, usual: float) -> tuple[float, float]:
+    """ln of a value such as `25`, `25+-1` or `25+-4%`, and the standard deviation of that."""
+    first, sign, limit = text.replace("±", "+-").partition("+-")
+    value, limit = positive_number(first), limit.strip()
+    share = positive_number(limit.rstrip("%")) / (100 if "%" in limit else value) if sign else usual
+    return float(np.log(value)), float(np.log1p(share) / 1.96)
+
+
+def _interface(text: str) -> Known:
+    place, error = _measured(text, _DEPTH_LIMIT)
+    return Known(place, _LEAST_CONTRAST, error, _SOFTNESS)
+
+
+def _resistivity(text: str) -> Known:
+    depth, equals, value = text.partition("=")
+    if not equals:
+        raise ValueError("write it as DEPTH=RESISTIVITY, such as 10=150 or 10=150+-30")
+    return Known(float(np.log(positive_number(depth))), *_measured(value, _RESISTIVITY_LIMIT))
+
+
+def threshold(text: str) -> tuple[str, float]:
+    """The direction, which may be empty, and the resistivity of `500` or `above:500`."""
+    direction, _, value = text.strip().rpartition(":")
+    if direction not in ("", *DIRECTIONS):
+        raise ValueError("write it as 500, above:500 or below:5")
+    return direction, positive_number(value)
+
+
+def _texts(check: Callable[[str], Any], given: Any) -> list[str]:
+    items = comma_separated(given).split(",")
+    for item in items:
+        check(item)
+    return items
+
+
+def _depths(given: Any) -> list[float]:
+    return [positive_number(depth) for depth in number_list(given)]
+
+
+FIT_OPTIONS = (
+    Option("exclude", _rows, "Rows of the file to leave out, such as 7,12-14."),
+    Option(
+        "field_errors",
+        bool,
+        "With a stated count, take the errors and shifts that auto takes.",
+        False,
+    ),
+    Option(
+        "known_interface",
+        partial(_texts, _interface),
+        "A borehole's depth (m) to a boundary: 25 or 25+-1.",
+    ),
+    Option(
+        "known_resistivity",
+        partial(_texts, _resistivity),
+        "A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.",
+    ),
+    Option(
+        "depth_to",
+        partial(_texts, threshold),
+        "Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.",
+    ),
+    Option("conductance_to", _depths, "Give the conductance from the surface to this depth (m)."),
+)
+
+
+def known_of(options: Options) -> tuple[Known, ...]:
+    interfaces = map(_interface, options["known_interface"] or [])
+    return (*interfaces, *map(_resistivity, options["known_resistivity"] or []))
+
+
+def side_residuals(known: tuple[Known, ...], layers: int, values: Array) -> Array:
+    cells = Cells.of(values[:, :layers], values[:, layers : 2 * layers - 1])
+    return np.column_stack([fact.residual(cells) for fact in known])

@@ -1,0 +1,112 @@
+"""Resistivity against depth: the default answer of a sounding."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit._base.numerics import numerics
+from rhofit._models.base import Fit, Options
+from rhofit._models.sounding import layered, questions, table
+from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.problem import Problem
+
+_PER_DECADE = 16
+
+
+def profile_findings(fit: Fit, compiled: Callable[..., Any]) -> Findings:
+    cells = table.cells_of(fit)
+    reason = _why_not(fit) if fit.asked.get("layers") == "auto" else None
+    if reason == "":
+        with numerics():
+            return _averaged(fit, cells, compiled)
+    sampled = "ess" in next(iter(fit.estimates.parameters.values()))
+    warning = (
+        f"The profile is not averaged over the number of layers, {reason}. Its intervals assume "
+        f"{fit.options['layers']}, and are too narrow if the ground has more."
+    )
+    profile = band(cells, depths_of(fit), sampled)
+    found = Findings([warning] * bool(reason), entries={"profile": profile})
+    return found + questions.answers(fit, cells, sampled, profile["depth"][-1])
+
+
+def depths_of(fit: Fit) -> Array:
+    """On one grid for all soundings, so that a survey's profiles line up."""
+    spacing = layered.spacing_of(fit.problem.terms[0].data.coords)
+    first, last = _PER_DECADE * np.log10([spacing.min() / 6, spacing.max() * 1.5])
+    return np.asarray(10 ** (np.arange(np.floor(first), np.ceil(last) + 1) / _PER_DECADE))
+
+
+def band(cells: Cells, depths: Array, sampled: bool) -> dict[str, list[float]]:
+    """After least squares, `cells` are the acceptable models, and the first is the best."""
+    logs = cells.at(depths)
+    ends = (
+        np.quantile(logs, [0.025, 0.5, 0.975], axis=0)
+        if sampled
+        else [logs.min(0), logs[0], logs.max(0)]
+    )
+    profile = {
+        "depth": depths,
+        **dict(zip(("lower", "median", "upper"), np.exp(ends), strict=True)),
+    }
+    if sampled:
+        half_step = np.log(10) / _PER_DECADE / 2
+        near = np.abs(cells.edges[:, 1:-1, None] - np.log(depths)) < half_step
+        profile["interface"] = near.any(axis=1).mean(axis=0)
+    return {key: column.tolist() for key, column in profile.items()}
+
+
+def obstacle(problem: Problem, options: Options) -> str:
+    """Why the compiled chains cannot take the problem, or else nothing."""
+    given = [name for settings in problem.given.values() for name in settings]
+    if problem.given["tie"] or any(re.fullmatch(r"(rho|h)\d+", name) for name in given):
+        return "since --fix, --prior or --tie names a layer (--known-interface does not)"
+    if options.get("polarizable"):
+        return "since --polarizable names layers"
+    return "" if problem.terms[0].likelihood.plain else "which takes only white or AR(1) errors"
+
+
+def _why_not(fit: Fit) -> str:
+    if not fit.estimates.run:
+        return "which a join cannot do"
+    if fit.estimates.run["method"] == "lsq":
+        return "which needs --method mcmc"
+    return obstacle(fit.problem, fit.options)
+
+
+def _averaged(fit: Fit, cells: Cells, compiled: Callable[..., Any]) -> Findings:
+    # Only this path needs numba, which is slow to import.
+    from rhofit._models.sounding import averaging
+
+    problem, ensemble, figures = averaging.average(
+        fit, cells.take(np.array([table.typical(cells)])), compiled
+    )
+    profile = band(ensemble.cells, depths_of(fit), sampled=True)
+    depths = np.array(profile["depth"])
+    deepest = averaging.depth_of_investigation(problem, ensemble, depths)
+    counts = np.bincount(ensemble.cells.count - 1, minlength=averaging.MOST_LAYERS) / len(
+        ensemble.values
+    )
+    entry, groups = averaging.saved(problem, ensemble)
+    entries = {
+        "profile": profile,
+        "depth_of_investigation": deepest,
+        "model_weights": {f"{n} layer{'s' * (n > 1)}": x for n, x in enumerate(counts.tolist(), 1)},
+        "averaged": figures | entry,
+    }
+    warning = (
+        f"The average over the number of layers did not converge in {ensemble.steps:,} steps: "
+        f"{'; '.join(ensemble.faults)}. Raise the budget, or state --layers."
+    )
+    if ensemble.faults:
+        entries["converged"] = False
+    names = [*problem.space.names, *problem.noise_space.names]
+    draws = dict(zip(names, np.hstack([ensemble.values, ensemble.levels]).T, strict=True))
+    return (
+        Findings([warning] * bool(ensemble.faults), entries=entries, groups=groups)
+        + table.held_against(fit, ensemble.cells, draws, (depths[0], deepest))
+        + questions.answers(fit, ensemble.cells, True, deepest)
+    )

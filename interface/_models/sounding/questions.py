@@ -1,0 +1,90 @@
+"""What people ask of a sounding: the depth to a resistivity, and the conductance to a depth."""
+
+from typing import Any
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit._models.base import Fit
+from rhofit._models.sounding.options import threshold
+from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._results.arviz import diagnostics
+from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
+from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED
+
+# A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
+_LEAST_EXTENT = np.log(1.5)
+_WIDEST_RATIO = 10.0
+
+
+def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float) -> Findings:
+    """Rows of the summary. Nothing is known below `deepest`."""
+    rows, notes = {}, []
+    for direction, rho in map(threshold, fit.options["depth_to"] or []):
+        usual = np.log(np.abs(fit.problem.terms[0].data.values)).mean()
+        direction = direction or ("above" if np.log(rho) > usual else "below")
+        depths = depth_to(cells, rho, direction)
+        name = _name(f"depth_to_{direction}", rho)
+        rows[name] = _row(np.minimum(depths, deepest), "m", sampled)
+        if rows[name]["upper"] >= deepest:
+            rows[name] |= {"upper": np.inf, "status": LOWER_LIMIT}
+        notes.append(
+            f"Ground {direction} {rho:g} Ω·m is reached within {deepest:.3g} m in "
+            f"{100 * np.mean(depths < deepest):.0f} % of the models that fit."
+        )
+    for depth in fit.options["conductance_to"] or []:
+        name = _name("conductance_to", depth)
+        rows[name] = _row(cells.integral(-1, 0, depth), "S", sampled)
+        rows[name] |= {"status": UNRESOLVED} if depth > deepest else {}
+    return Findings(
+        notes=notes,
+        rows=rows,
+        statuses=dict.fromkeys(rows, UNRESOLVED) if rows and _rejected(fit) else {},
+    )
+
+
+def depth_to(cells: Cells, rho: float, direction: str) -> Array:
+    """The top of the first thick body beyond `rho`; ∞ if there is none.
+
+    One at the surface, such as dry topsoil, counts only where nothing else lies below it.
+    """
+    beyond = ((cells.values > np.log(rho)) == (direction == "above")) & cells.used
+    depths, base = np.full(len(beyond), np.inf), np.full(len(beyond), np.inf)
+    for i in reversed(range(1, beyond.shape[1])):
+        top = cells.edges[:, i]
+        starts = beyond[:, i] & ~beyond[:, i - 1] & (base - top > _LEAST_EXTENT)
+        depths = np.where(starts, np.exp(top), depths)
+        base = np.where(beyond[:, i] | ~cells.used[:, i], base, top)
+    return np.where((beyond == cells.used).all(axis=1), 0, depths)
+
+
+def _name(stem: str, number: float) -> str:
+    return f"{stem}_{number:g}".replace(".", "_").replace("+", "").replace("-", "m")
+
+
+def _row(draws: Array, unit: str, sampled: bool) -> dict[str, Any]:
+    ends = (
+        np.quantile(draws, [0.025, 0.5, 0.975]) if sampled else [draws.min(), draws[0], draws.max()]
+    )
+    lower, median, upper = map(float, ends)
+    status = RESOLVED if upper <= _WIDEST_RATIO * lower else UNRESOLVED
+    row = {
+        "unit": unit,
+        "role": "derived",
+        "best": median,
+        "sd": float(draws.std()),
+        "status": status,
+    }
+    if sampled:
+        figures = diagnostics(draws[: len(draws) // 4 * 4].reshape(1, 4, -1))
+        row |= {
+            key: float(x[0]) for key, x in zip(("rhat", "ess", "ess_tail"), figures, strict=True)
+        }
+    return row | {"lower": lower, "median": median, "upper": upper}
+
+
+def _rejected(fit: Fit) -> bool:
+    space = fit.problem.space
+    best = space.to_working(np.array([fit.best[name] for name in space.free]))
+    return is_rejected(misfit_warnings(term_fits(fit.problem, best)))

@@ -1,0 +1,1 @@
+"""A profile made of an unknown number of constant cells, sampled by reversible jumps."""

@@ -1,0 +1,208 @@
+"""The default answer of a sounding, on ground that rhofit's own forward did not make."""
+
+import numpy as np
+import pytest
+from grounds import AB2, MN2, SHORT, apparent_resistivity, short_sounding
+
+import rhofit
+from rhofit import InputError
+from rhofit._models.sounding.questions import depth_to
+from rhofit.inverse._partitions.cells import Cells
+
+RHO, THICKNESS = np.array([300, 30, 900]), np.array([3, 20])
+SHIFTS = np.array([1.15, 0.95, 0.9, 1.05])[np.unique(MN2, return_inverse=True)[1]]
+ERRORS = np.exp(np.random.default_rng(0).normal(0, 0.02, len(AB2)))
+DATA = {
+    "ab2": AB2,
+    "mn2": MN2,
+    "rhoa": apparent_resistivity(AB2, MN2, RHO, THICKNESS) * SHIFTS * ERRORS,
+}
+QUESTIONS = {"depth_to": "200,below:100,below:1", "conductance_to": 40}
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    path = tmp_path_factory.mktemp("profile") / "result.nc"
+    rhofit.fit("sounding", DATA, **QUESTIONS).save(path)
+    return rhofit.load(path)
+
+
+def band(result, depth):
+    profile = result.to_dict()["profile"]
+    return [np.interp(depth, profile["depth"], profile[key]) for key in ("lower", "upper")]
+
+
+def holds(entry, value):
+    return entry["lower"] <= value <= entry["upper"]
+
+
+def test_the_band_holds_the_ground_and_opens_below_the_depth_of_investigation(result):
+    record, depth = result.to_dict(), np.geomspace(0.5, 100, 30)
+    lower, upper = band(result, depth)
+    true = RHO[np.searchsorted(THICKNESS.cumsum(), depth)]
+    assert result.converged
+    assert ((lower < true) & (true < upper)).mean() >= 0.9
+    assert (upper / lower)[0] < 2 < 10 < np.divide(*band(result, 450)[::-1])
+    assert 30 < record["depth_of_investigation"] < 300
+    profile = record["profile"]
+    assert profile["depth"][np.argmax(profile["interface"])] == pytest.approx(3, rel=0.15)
+
+
+def test_too_few_layers_have_no_weight_and_the_table_has_the_simplest(result):
+    weights = result.model_weights
+    assert sum(weights.values()) == pytest.approx(1)
+    assert weights["1 layer"] + weights["2 layers"] < 0.01
+    assert result.to_dict()["ranking"]["chosen"] == 3
+    truth = {
+        "rho1": 300,
+        "rho2": 30,
+        "h1": 3,
+        "depth2": 23,
+        "shift1": 1.15,
+        "conductance2": 20 / 30,
+    }
+    assert all(holds(result[name], value) for name, value in truth.items())
+    assert result["rho1"]["resolved"]
+    assert not result["rho3"]["resolved"]
+
+
+def test_an_entry_is_widened_to_the_average(result):
+    own = result.tree["posterior"].dataset.quantile([0.025, 0.975])
+    growth = [
+        np.log(result[n]["upper"] / result[n]["lower"]) / np.ptp(np.log(x.values))
+        for n, x in own.items()
+    ]
+    assert min(growth) > 0.999
+    assert max(growth) > 1.5
+
+
+def test_the_questions_are_answered(result):
+    assert holds(result["depth_to_above_200"], 23)
+    assert holds(result["depth_to_below_100"], 3)
+    assert result["depth_to_below_100"]["resolved"]
+    assert result["depth_to_below_1"]["status"] == "lower limit"
+    assert holds(result["conductance_to_40"], 3 / 300 + 20 / 30 + 17 / 900)
+
+
+def test_the_depth_to_a_resistivity_passes_over_topsoil_and_slivers():
+    cells = Cells.of(
+        np.array([[900.0, 20, 800, 30, 700, 2000]]), np.array([[1.0, 4, 0.5, 14.5, 30]])
+    )
+    assert depth_to(cells, 500, "above") == pytest.approx([20])
+    assert depth_to(cells, 100, "below") == pytest.approx([1])
+    assert depth_to(cells, 5000, "above") == [np.inf]
+    assert depth_to(cells, 5000, "below") == [0]
+
+
+def test_predict_goes_by_the_average(result):
+    ab2, mn2 = np.array([400.0, 600]), np.array([25.0, 25])
+    table = result.predict({"ab2": ab2, "mn2": mn2})
+    true = 1.05 * apparent_resistivity(ab2, mn2, RHO, THICKNESS)
+    assert ((table["lower"] < true) & (true < table["upper"])).all()
+    assert np.diff(table["upper"] / table["lower"]) > 0.05
+
+
+def test_a_borehole_narrows_the_profile(result):
+    known = rhofit.fit("sounding", DATA, known_interface="23+-1", known_resistivity="10=30+-10%")
+    assert np.divide(*band(known, 10)[::-1]) < 1.3 < np.divide(*band(result, 10)[::-1])
+    assert known.converged
+    stated = rhofit.fit("sounding", DATA, layers=3, known_interface="23+-1", method="lsq")
+    assert 21.5 < stated["depth2"]["lower"] < 23 < stated["depth2"]["upper"] < 24.5
+
+
+def test_the_first_segment_has_a_shift_unless_it_is_fixed():
+    free, fixed = (
+        rhofit.fit("sounding", DATA, layers=3, method="lsq", fix=x) for x in ({}, {"shift1": 1})
+    )
+    assert holds(free["rho1"], 300)
+    assert fixed["rho1"]["best"] == pytest.approx(1.15 * 300, rel=0.03)
+    assert not holds(fixed["rho1"], 300)
+    assert fixed.settings["noise"]["rhoa"] == {
+        "level": "estimated",
+        "relative": True,
+        "student_t": None,
+        "correlated": False,
+    }
+
+
+@pytest.mark.parametrize("readings", SHORT)
+@pytest.mark.parametrize("method", ["lsq", pytest.param("mcmc", marks=pytest.mark.slow)])
+def test_short_soundings_get_their_count(readings, method):
+    result = rhofit.fit("sounding", short_sounding(readings, 0), method=method)
+    assert result.to_dict()["ranking"]["chosen"] == len(SHORT[readings][1])
+    assert any("could not be tried" in text for text in result.warnings + result.notes)
+    assert "Wenner spacing" in rhofit.plot(result).axes[0].get_xlabel()
+
+
+def test_three_readings_still_try_two_layers_and_two_say_that_they_cannot():
+    three, two = ({"a": [1, 4, 16][:n], "rhoa": [380, 135, 41][:n]} for n in (3, 2))
+    assert rhofit.fit("sounding", three, method="lsq").to_dict()["ranking"]["chosen"] == 2
+    assert any(
+        "layers = 2 or more could not" in x
+        for x in rhofit.fit("sounding", two, method="lsq").warnings
+    )
+
+
+def test_excluded_rows_are_not_fitted_but_are_drawn():
+    spoilt = DATA | {"rhoa": DATA["rhoa"] * np.where(AB2 == 30, 5, 1)}
+    row = rhofit.read("sounding", spoilt)["row"].values[AB2 == 30].item()
+    result = rhofit.fit("sounding", spoilt, layers=3, method="lsq", exclude=[row])
+    assert result.rms_percent < 3
+    (line,) = (x for x in rhofit.plot(result).axes[0].lines if x.get_label() == "left out")
+    assert line.get_xdata() == [30]
+
+
+def test_the_model_stays_inside_its_panel_and_is_no_sliver(result):
+    axes = rhofit.plot(result).axes[1]
+    (line,) = (x for x in axes.lines if "typical" in x.get_label())
+    assert axes.get_xlim()[0] < line.get_xdata().min() < line.get_xdata().max() < axes.get_xlim()[1]
+    assert line.get_xdata()[2] == pytest.approx(30, rel=0.3)
+
+
+def test_where_no_average_is_possible_a_warning_says_so():
+    for options, reason in (
+        ({"method": "lsq"}, "needs --method mcmc"),
+        ({"fix": {"h1": 2}}, "names a layer"),
+    ):
+        result = rhofit.fit("sounding", short_sounding(5, 0), **options)
+        assert any("not averaged" in text and reason in text for text in result.warnings)
+
+
+def test_a_spent_budget_is_reported():
+    result = rhofit.fit("sounding", short_sounding(6, 0), ess=5000, budget=1000)
+    assert not result.converged
+    assert any("over the number of layers did not converge" in text for text in result.warnings)
+
+
+def test_mawlamyine_3_is_not_sure_of_154_ohm_metres_to_any_depth(shared):
+    result = rhofit.fit("sounding", shared / "data/soundings/Mawlamyine_data_locations_3.csv")
+    lower, upper = band(result, 60)
+    assert lower < 90 < 110 < upper
+    assert result["rho2"]["lower"] < 90
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"exclude": "99"}, "row 99 holds no reading"),
+        ({"exclude": "x"}, "--exclude cannot be"),
+        ({"known_resistivity": "150"}, "DEPTH=RESISTIVITY"),
+        ({"depth_to": "under:5"}, "above:500"),
+        ({"layers": 500}, "the limit is 30"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(InputError, match=message):
+        rhofit.fit("sounding", DATA, **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{}, {"phase": True}, {"tolerance": "cable_offset=10%"}])
+def test_an_ac_sounding_by_empymod_gets_its_profile(options):
+    result = rhofit.fit(
+        "ac-sounding", rhofit.example("ac-sounding"), cable_offset=5, ab_offset=0, **options
+    )
+    lower, upper = band(result, [1, 10, 40])
+    assert result.converged
+    assert ((lower < [60, 250, 20]) & (upper > [60, 250, 20])).all()
+    assert (upper / lower)[1] < 3

@@ -1,0 +1,117 @@
+"""The reversible-jump chains, against their prior and against plain importance sampling."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from grounds import apparent_resistivity, short_sounding
+from numpy.testing import assert_allclose
+from scipy.special import softmax
+
+import rhofit
+from rhofit._base.numerics import generator, numerics
+from rhofit._models import get_model
+from rhofit._models.sounding.averaging import partition_of
+from rhofit.forward import AcSounding, Electrodes
+from rhofit.inverse._partitions.cells import Cells, Known
+from rhofit.inverse._partitions.chains import rounds
+
+OPTIONS = dict.fromkeys(("known_interface", "known_resistivity"))
+DEPTHS = np.array([0.5, 3, 12, 60])
+EXAMPLE = Cells.of(np.array([[300.0, 100]]), np.array([[3.0]]))
+
+
+def partition(data, layers=5, **options):
+    problem = rhofit.make_problem("sounding", data, layers=layers, field_errors=True, **options)
+    return partition_of(problem, OPTIONS, layers, get_model("sounding").compiled)
+
+
+def sampled(target):
+    with numerics():
+        return next(rounds(target, EXAMPLE.widened(target.prior.most), generator(0), 4000))
+
+
+def figures(cells, weights=None):
+    """The share of each count, and the mean and mean square of ln ρ and of the first boundary."""
+    counts = cells.count[:, None] == np.arange(1, 6)
+    logs = np.column_stack([cells.at(DEPTHS) - np.log(150), np.minimum(cells.edges[:, 1], 5) / 2])
+    return np.average(np.hstack([counts, logs, logs**2 / 4]), axis=0, weights=weights)
+
+
+def test_without_information_the_chains_return_the_prior():
+    """This fails if any move has a wrong Hastings ratio or Jacobian."""
+    target = partition(short_sounding(6, 0), error="1e6%")
+    expected = figures(target.prior.draw(200_000, generator(1)))
+    assert_allclose(figures(sampled(target).cells), expected, atol=0.04)
+
+
+@pytest.mark.parametrize("known", [(), (Known(2.3, 0.4, 0.5, 0.3), Known(0.5, 5.5, 0.5))])
+def test_the_posterior_is_that_of_importance_sampling(known):
+    """Weak data with two shifts, and correlated heavy-tailed errors of an unknown level."""
+    data = {
+        "ab2": [2, 5, 12, 12, 30, 70],
+        "mn2": [0.5] * 3 + [3] * 3,
+        "rhoa": [300, 250, 160, 190, 110, 90],
+    }
+    target = replace(partition(data, priors={"noise": "lognormal(0.7,0.2)"}), known=known)
+    problem, rng = target.problem, generator(1)
+    cells, (term,) = target.prior.draw(200_000, rng), problem.terms
+    shifts = np.exp(rng.normal(0, 0.25, (200_000, 2)))
+    levels = problem.noise_space.values(
+        problem.noise_space.from_unit_cube(rng.random((200_000, 2)))
+    )
+    with numerics():
+        misfit = term.likelihood.misfit(term.operator.predict(np.hstack([cells.padded(), shifts])))
+        logs = np.nan_to_num(term.likelihood.total(misfit, levels), nan=-np.inf)
+    weights = softmax(logs - sum(fact.residual(cells) ** 2 for fact in known) / 2)
+    assert 1 / (weights @ weights) > 600
+    ensemble = sampled(target)
+    assert_allclose(figures(ensemble.cells), figures(cells, weights), atol=0.07)
+    assert_allclose(ensemble.levels.mean(axis=0), weights @ levels, atol=0.03)
+    assert_allclose(ensemble.values[:, -2:].mean(axis=0), weights @ shifts, atol=0.03)
+
+
+@pytest.mark.slow
+def test_with_a_fixed_count_the_chains_agree_with_the_ensembles():
+    problem = rhofit.make_problem(
+        "sounding",
+        short_sounding(9, 0),
+        layers=3,
+        field_errors=True,
+        priors={"noise": "lognormal(0.08,0.1)"},
+    )
+    chains = rhofit.sample(problem, ess=1500)
+    problem.context = replace(problem.context, chains=None)
+    ensembles = rhofit.sample(problem)
+    assert chains.converged
+    for name in problem.space.free:
+        draws = ensembles.tree["posterior"][name].values
+        shares = [(draws < chains[name][key]).mean() for key in ("lower", "median", "upper")]
+        assert_allclose(shares, [0.025, 0.5, 0.975], atol=0.04)
+    assert chains.log_evidence[0] == pytest.approx(ensembles.log_evidence[0], abs=0.2)
+
+
+def test_the_compiled_response_is_the_sounding():
+    data, rng = rhofit.simulate("sounding", fix={"rho1": 1}), np.random.default_rng(0)
+    target, found = partition(data), np.empty(25)
+    for layers in (1, 2, 5, 12):
+        rho, thickness = 10 ** rng.uniform(0, 3, layers), 10 ** rng.uniform(-0.7, 1.7, layers)
+        target.respond(rho, thickness, layers, 0, target.constants, found)
+        expected = apparent_resistivity(data["ab2"].values, data["mn2"].values, rho, thickness[:-1])
+        assert_allclose(np.exp(found), expected, rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    "settings", [{"cable_offset": 5}, {"coupling": "cable"}, {"coupling": "published"}]
+)
+@pytest.mark.parametrize("array", [Electrodes.schlumberger, Electrodes.three_pole])
+def test_the_compiled_ac_response_is_the_operator(settings, array):
+    electrodes, rng = array(np.geomspace(3, 200, 10), 1), np.random.default_rng(0)
+    for layers in (1, 3, 8):
+        operator = AcSounding(electrodes, layers, frequency=np.tile([625, 20], 5), **settings)
+        respond, table = get_model("ac-sounding").compiled(operator, 0.1)
+        rho, thickness = 10 ** rng.uniform(1, 3, layers), 10 ** rng.uniform(-0.5, 1.5, layers)
+        values = np.concatenate([rho, thickness[:-1], [3.3]])[: len(operator.parameters)]
+        respond(rho, thickness, layers, np.log(3.3), table, found := np.empty(20))
+        expected = operator.predict(values[None])[0]
+        assert_allclose(np.exp(found[:10] + 1j * found[10:]), expected, rtol=3e-3)
