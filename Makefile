@@ -19,7 +19,8 @@ unexport PYTHONDONTWRITEBYTECODE
 install: $(LINKED)
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rhofit needs Python 3.11 or later, not %s. Choose one with: make PYTHON=python3.12" % sys.version.split()[0])'
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
 
 $(LINKED): $(PINS) | $(BIN)/python
 	$(INSTALL) .

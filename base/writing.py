@@ -39,6 +39,11 @@ def write_text(path: Path, text: str) -> None:
         temporary.write_text(text, encoding="utf-8")
 
 
+def write_csv(path: Path, text: str) -> None:
+    """Excel reads UTF-8 only after a byte-order mark."""
+    write_text(path, text if text.isascii() else "\ufeff" + text)
+
+
 @contextmanager
 def together(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     """A folder in which to write `names`, which then replace those of `folder`, all or none.

@@ -4,6 +4,7 @@ from ._ac.formulas import small_parameter_resistivity as small_parameter_resisti
 from ._ac.formulas import three_pole_ratio as three_pole_ratio
 from ._ac.formulas import wave_parameter as wave_parameter
 from ._ac.operator import AcSounding as AcSounding
+from ._function import FunctionOperator as FunctionOperator
 from ._impedance.cole_cole import ColeCole as ColeCole
 from ._impedance.contact import RangeWarning as RangeWarning
 from ._impedance.contact import buried_wire_capacitance as buried_wire_capacitance
@@ -30,7 +31,6 @@ from ._loop.operators import LoopImpedance as LoopImpedance
 from ._loop.operators import LoopRingdown as LoopRingdown
 from ._loop.waves import loop_snapshots as loop_snapshots
 from ._loop.waves import standing_wave_current as standing_wave_current
-from ._operator import FunctionOperator as FunctionOperator
 from ._operator import Operator as Operator
 from ._operator import Parameter as Parameter
 from ._sounding.arrays import Electrodes as Electrodes

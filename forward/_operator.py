@@ -1,9 +1,7 @@
 """The protocol that every forward operator follows."""
 
-import inspect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,37 +88,3 @@ class Operator(ABC):
         if name in self.__dict__:
             raise AttributeError(f"operators are immutable: build a new one to change {name}")
         super().__setattr__(name, value)
-
-
-class FunctionOperator(Operator):
-    """A plain function `function(geometry, a, b, ...)` as an operator.
-
-    Arguments after the first are the parameters; `parameters` gives units and ranges to any of
-    them. With `vectorized`, each arrives as a column of shape (n_models, 1), which a NumPy formula
-    broadcasts against the geometry. Otherwise the function is called once a model, with floats.
-    """
-
-    def __init__(
-        self,
-        function: Callable[..., ArrayLike],
-        geometry: Any,
-        parameters: Sequence[Parameter] = (),
-        *,
-        vectorized: bool = False,
-    ) -> None:
-        names = list(inspect.signature(function).parameters)[1:]
-        declared = {parameter.name: parameter for parameter in parameters}
-        require_known("parameter", declared, names)
-        self.parameters = tuple(declared.get(name, Parameter(name)) for name in names)
-        self._function = function
-        self._geometry = geometry.copy() if isinstance(geometry, np.ndarray) else geometry
-        self._vectorized = vectorized
-
-    def predict(self, values: Array) -> Array:
-        if self._vectorized:
-            return self._evaluate(values.T[:, :, None])
-        return np.array([np.atleast_1d(self._evaluate(model)) for model in values])
-
-    def _evaluate(self, values: Array) -> Array:
-        named = {p.name: value for p, value in zip(self.parameters, values, strict=True)}
-        return np.asarray(self._function(self._geometry, **named))

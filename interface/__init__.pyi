@@ -16,7 +16,7 @@ from ._survey.batch import batch as batch
 from ._sweep import sweep as sweep
 from .datasets._examples import example as example
 from .datasets._read import read as read
-from .forward._operator import FunctionOperator as FunctionOperator
+from .forward._function import FunctionOperator as FunctionOperator
 from .forward._operator import Operator as Operator
 from .forward._operator import Parameter as Parameter
 from .inverse._choice.compare import compare as compare

@@ -1,12 +1,15 @@
 """Fitting a built-in model to a file."""
 
+import inspect
+from collections.abc import Mapping
 from dataclasses import dataclass
 from time import perf_counter
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
+from rhofit._keywords import HELP, Keywords
 from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup
 from rhofit._wires import are_several_wires, joined_wires
@@ -52,29 +55,56 @@ def fit(
     ess: int | None = None,
     budget: int | None = None,
     progress: bool = True,
-    **options: Any,
+    error: Any = None,
+    priors: Mapping[str, Any] | None = None,
+    fix: Mapping[str, float] | None = None,
+    tie: Mapping[str, str] | None = None,
+    start: Mapping[str, float] | None = None,
+    **options: Unpack[Keywords],
 ) -> Result:
     """Fit a built-in `model` to `data`: a path, or anything else that `read` takes.
 
-    `method` is "mcmc" (see `sample` for `ess`, `budget` and `progress`) or "lsq" (see
-    `least_squares` for `intervals`). `options` are those of `make_problem`; here the number of
-    layers or terms may also be "auto", which is the default. A list of one wire's spectra is
-    fitted together.
+    method
+        "mcmc" (see `sample` for `ess`, `budget` and `progress`) or "lsq" (see `least_squares` for
+        `intervals`).
+    error
+        "2%", "1%,1deg", absolute errors or a `Noise`. By default the file's, or else estimated.
+    priors
+        By parameter: text such as "loguniform(1,1e4)", a pair of bounds, or a scipy distribution.
+    fix, tie, start
+        By parameter: a value to hold, a formula such as "2*h1", and a starting value to try.
+
+    All values are in SI units. A list of one wire's spectra is fitted together. The models, with
+    the further `options` of each, and those of the readers:
     """
     how = Method(method, seed, intervals, ess, budget, progress)
-    setup = Setup.of(model, options)
+    given = {"error": error, "priors": priors, "fix": fix, "tie": tie, "start": start}
+    setup = Setup.of(model, {**options, **given})
     if are_several_wires(setup, data):
         return how.solve(joined_wires(setup, data))
     return fit_data(setup, setup.load(data), how)
 
 
-def make_problem(model: str, data: Any, **options: Any) -> Problem:
+fit.__doc__ = f"{inspect.cleandoc(fit.__doc__ or '')}\n{HELP}"
+
+
+def make_problem(
+    model: str,
+    data: Any,
+    *,
+    error: Any = None,
+    priors: Mapping[str, Any] | None = None,
+    fix: Mapping[str, float] | None = None,
+    tie: Mapping[str, str] | None = None,
+    start: Mapping[str, float] | None = None,
+    **options: Unpack[Keywords],
+) -> Problem:
     """The problem that `fit` would solve, for `join`, `sample`, `least_squares` or a study.
 
-    `error` is text such as "2%", absolute errors, or a `Noise`. `priors`, `fix`, `tie` and `start`
-    are as in `Problem`. The rest are the options of `rhofit fit MODEL --help`, with underscores.
+    The arguments are those of `fit`, but the number of layers or terms must be stated.
     """
-    setup = Setup.of(model, options)
+    given = {"error": error, "priors": priors, "fix": fix, "tie": tie, "start": start}
+    setup = Setup.of(model, {**options, **given})
     return setup.problem(setup.load(data))
 
 

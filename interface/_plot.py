@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from rhofit._base.checks import InputError, require_known
 from rhofit._models import REGISTRY, get_model
 from rhofit._plots import diagnostics, studies
+from rhofit._plots.canvas import drawn
 from rhofit._plots.view import TermView, views
 from rhofit._survey.section import survey_figure
 from rhofit.inverse._results.result import Result
@@ -35,13 +36,25 @@ _STUDIES: dict[str, Callable[[Any], Figure]] = {
 
 
 def plot(
-    result: Result | xr.Dataset | xr.DataArray, kind: str = "fit", *, term: str | None = None
+    result: Result | xr.Dataset | xr.DataArray,
+    kind: str = "fit",
+    *,
+    term: str | None = None,
+    figure: Any = None,
+    ax: Any = None,
 ) -> Figure:
     """A matplotlib figure of a fit, a study, a comparison or a batch.
 
     For a fit, `kind` is "fit", "residuals", "corner", "prior" or "chains". For a joint one, `term`
     says whose fit to draw; the default is the first.
+
+    It draws into your `figure` or subfigure if you give one. With `ax`, it draws its first panel on
+    those axes, or its first few on a list of them.
     """
+    return drawn(lambda: _figure(result, kind, term), figure, ax)
+
+
+def _figure(result: Any, kind: str, term: str | None) -> Figure:
     if not isinstance(result, Result):
         if (study := getattr(result, "attrs", {}).get("study")) not in _STUDIES:
             raise InputError("plot takes a result, or what a study, `compare` or `batch` returned")

@@ -19,7 +19,9 @@ _MOST_WARNINGS, _MOST_NAMES = 30, 5
 
 
 def command(name: str) -> click.Command:
-    def callback(files: tuple[str, ...], out: str | None, as_json: bool, **options: Any) -> int:
+    def callback(
+        files: tuple[str, ...], out: str | None, as_json: bool, quiet: bool, **options: Any
+    ) -> int:
         folder = out or f"rhofit-batch-{name}"
         survey = batch(name, list(files), out=folder, **options)
         if as_json:
@@ -33,14 +35,15 @@ def command(name: str) -> click.Command:
         unconverged = names[~failed & ~survey["converged"].values]
         counts = f"{survey.attrs['fitted']} stations fitted, {survey.attrs['reused']} reused"
         tell(
-            [f"{counts}, {failed.sum()} failed. Wrote survey.nc and survey.csv in {folder}."],
+            [f"{counts}, {failed.sum()} failed. Wrote survey.nc and survey.csv in {folder}."]
+            * (not quiet),
             [*_warnings(survey), *(f"{station} did not converge." for station in unconverged)],
         )
         return BAD_INPUT if failed.any() else NOT_CONVERGED if len(unconverged) else 0
 
     place = "A station's distance (m) along the profile."
     parameters = [
-        click.Argument(["files"], nargs=-1, required=True),
+        shared.files("files"),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE, shared.START, *shared.METHOD),
         click.Option(["--workers"], type=click.IntRange(1), help="Processes. Default: one a core."),
@@ -50,6 +53,7 @@ def command(name: str) -> click.Command:
             ["--out"], metavar="DIR", help="Rerun to resume. Default: rhofit-batch-MODEL."
         ),
         shared.JSON,
+        shared.QUIET,
     ]
     return click.Command(name, callback=callback, params=parameters)
 

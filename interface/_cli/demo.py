@@ -13,8 +13,10 @@ from rhofit.datasets._examples import example
 def command() -> click.Command:
     def callback(seed: int, **output: Any) -> int:
         path = example("sounding")
-        tell(notes=[path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")])
-        return deliver(lambda: fit("sounding", path, layers=3, seed=seed), "demo", **output)
+        status = deliver(lambda: fit("sounding", path, layers=3, seed=seed), "demo", **output)
+        truth = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+        tell(notes=[truth] * (not output["quiet"]))
+        return status
 
-    parameters = [shared.SEED, shared.JSON, shared.OUT, shared.OVERWRITE, shared.NO_SAVE]
+    parameters = [shared.SEED, *shared.OUTPUT]
     return click.Command("demo", callback=callback, params=[*parameters])

@@ -13,27 +13,15 @@ from rhofit._models.setup import all_options
 
 
 def command(name: str) -> click.Command:
-    def callback(
-        file: tuple[str, ...],
-        as_json: bool,
-        out: str | None,
-        overwrite: bool,
-        no_save: bool,
-        **options: Any,
-    ) -> int:
-        return deliver(
-            lambda: fit(name, list(file), **options),
-            f"{Path(file[0]).stem} {options['station'] or ''}",
-            as_json=as_json,
-            out=out,
-            overwrite=overwrite,
-            no_save=no_save,
-        )
+    def callback(file: tuple[str, ...], **options: Any) -> int:
+        output = {str(flag.name): options.pop(str(flag.name)) for flag in shared.OUTPUT}
+        label = f"{Path(file[0]).stem} {options['station'] or ''}"
+        return deliver(lambda: fit(name, list(file), **options), label, **output)
 
     parameters = [
-        click.Argument(["file"], nargs=-1, required=True),
+        shared.files("file"),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE, shared.START, *shared.METHOD),
-        *(shared.JSON, shared.OUT, shared.OVERWRITE, shared.NO_SAVE),
+        *shared.OUTPUT,
     ]
     return click.Command(name, callback=callback, params=parameters)

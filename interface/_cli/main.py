@@ -1,13 +1,16 @@
 """The entry point. Commands are imported when they run, so that `--help` is instant."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import copy_context
 from importlib import import_module
 from typing import Any
 
 import click
 
+from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._cli.status import BAD_INPUT, INTERRUPTED
 from rhofit._models import REGISTRY
 
@@ -83,6 +86,11 @@ def root() -> click.Command:
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command line and return its exit status."""
+    return copy_context().run(_run, arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    ON_COMMAND_LINE.set(True)
     try:
         return int(root().main(list(arguments), "rhofit", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -106,5 +114,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+            # Windows gives redirected output a code page, which would lose names and units.
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    # Imports make many objects and no garbage, and collecting takes a fifth of their time.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

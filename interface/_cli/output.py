@@ -2,6 +2,9 @@
 
 import json
 import re
+import shutil
+import sys
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
@@ -58,24 +61,40 @@ def deliver(
     out: str | None,
     overwrite: bool,
     no_save: bool,
+    quiet: bool,
+    **heading: str | None,
 ) -> int:
     """Fit, print and save. Without --out, a table gets a new folder and JSON gets none."""
     from rhofit._report.folder import FILES, write_folder
-    from rhofit.inverse._results.text import tables
 
     if no_save and out is not None:
         raise InputError("--no-save and --out contradict each other")
     check_folder(out, FILES, overwrite)
+    saving = out is not None or not (as_json or no_save)
     result = solve()
-    tell(notes=result.notes)
-    click.echo(json.dumps(result.to_dict()) if as_json else tables(result))
+    click.echo(json.dumps(result.to_dict()) if as_json else _shown(result))
     tell(warnings=result.warnings)
-    if out is not None or not (as_json or no_save):
+    tell(notes=[] if quiet else map(_brief, result.notes) if saving else result.notes)
+    if saving:
         try:
             folder = new_folder(label) if out is None else Path(out)
         except OSError as error:
             tell(warnings=[f"Nothing was saved: {error.strerror} here. Give a folder with --out."])
         else:
-            write_folder(result, folder)
-            tell(notes=[f"Wrote {', '.join(FILES)} in {folder}."])
+            write_folder(result, folder, **heading)
+            tell(notes=[f"Wrote {', '.join(FILES)} in {folder}."] * (not quiet))
     return 0 if result.converged else NOT_CONVERGED
+
+
+def _shown(result: "Result") -> str:
+    from rhofit._report.answer import as_text
+
+    answer, gap, rest = printable(as_text(result, warnings=False)).partition("\n\n")
+    return click.style(answer, bold=True) + gap + rest
+
+
+def _brief(note: str) -> str:
+    """On a terminal, one line. The report has the whole."""
+    if not sys.stderr.isatty():
+        return note
+    return textwrap.shorten(note, max(shutil.get_terminal_size().columns - 7, 60), placeholder=" …")

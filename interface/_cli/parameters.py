@@ -1,5 +1,7 @@
 """Command-line parameters that several commands share."""
 
+import glob
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -33,6 +35,16 @@ def _merged(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> s
     return ",".join(values) if all("=" in value for value in values) else values[-1]
 
 
+def files(name: str) -> click.Parameter:
+    """One or more paths. Wildcards are expanded here, since Windows' shells leave them alone."""
+
+    def expand(_: click.Context, __: click.Parameter, paths: tuple[str, ...]) -> tuple[str, ...]:
+        matches = ([x] if os.path.exists(x) else sorted(glob.glob(x)) or [x] for x in paths)
+        return tuple(path for found in matches for path in found)
+
+    return click.Argument([name], nargs=-1, required=True, callback=expand)
+
+
 def assignments(flag: str, name: str, metavar: str, help: str, numeric: bool) -> click.Parameter:
     """A repeatable NAME=VALUE option, gathered into a dict."""
 
@@ -63,6 +75,13 @@ JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON ob
 OUT = click.Option(["--out"], metavar="DIR", help="The folder to write to.")
 OVERWRITE = click.Option(["--overwrite"], is_flag=True, help="Replace files that exist.")
 NO_SAVE = click.Option(["--no-save"], is_flag=True, help="Write no files.")
+QUIET = click.Option(["--quiet", "-q"], is_flag=True, help="Print no notes; warnings stay.")
+HEADING = [
+    click.Option([f"--{name}"], metavar="TEXT", help=f"The report's {name}.")
+    for name in ("title", "site", "date")
+]
+OUTPUT = [JSON, OUT, OVERWRITE, NO_SAVE, QUIET, *HEADING]
+"""What `deliver` takes."""
 METHOD = [
     click.Option(
         ["--method"], type=click.Choice(["mcmc", "lsq"]), default="mcmc", show_default=True

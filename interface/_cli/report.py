@@ -16,7 +16,9 @@ _PAGE = "report.html"
 
 
 def command() -> click.Command:
-    def callback(result: str, out: str | None, figures: str | None, overwrite: bool) -> None:
+    def callback(
+        result: str, out: str | None, figures: str | None, overwrite: bool, **heading: str | None
+    ) -> None:
         loaded, folder = load(result), Path(out or Path(result).parent)
         kinds = [kind for kind in KINDS if kind != "chains" or loaded.method == "mcmc"]
         names = [f"{kind}.{figures}" for kind in kinds if figures]
@@ -28,7 +30,7 @@ def command() -> click.Command:
         with together(folder, names) as staging:
             for name in names:
                 if name == _PAGE:
-                    report(loaded, staging / name)
+                    report(loaded, staging / name, overwrite=True, **heading)
                 else:
                     save_figure(plot(loaded, name.partition(".")[0]), staging / name)
         tell(notes=[f"Wrote {', '.join(names)} in {folder}."])
@@ -39,5 +41,6 @@ def command() -> click.Command:
         click.Option(["--out"], metavar="DIR", help="Default: the result's own folder."),
         click.Option(["--figures"], type=formats, help="Also write each figure in this format."),
         shared.OVERWRITE,
+        *shared.HEADING,
     ]
     return click.Command("report", callback=callback, params=parameters)

@@ -16,11 +16,5 @@ def command() -> click.Command:
         folder = out or (None if output["no_save"] else described.out)
         return deliver(described.run, Path(job).stem, out=folder, **output)
 
-    parameters = [
-        click.Argument(["job"]),
-        shared.JSON,
-        shared.OUT,
-        shared.OVERWRITE,
-        shared.NO_SAVE,
-    ]
+    parameters = [click.Argument(["job"]), *shared.OUTPUT]
     return click.Command("run", callback=callback, params=parameters)

@@ -6,13 +6,14 @@ from typing import Any
 import click
 import xarray as xr
 
+from rhofit._base.tables import aligned
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import check_folder, tell
 from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
 from rhofit.inverse._least_squares import least_squares
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import json_safe
-from rhofit.inverse._results.text import aligned, rounded
+from rhofit.inverse._results.text import rounded
 from rhofit.inverse._studies.fixed import fixed_sensitivity
 from rhofit.inverse._studies.global_indices import morris, sobol
 from rhofit.inverse._studies.local import local_sensitivity

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
 from rhofit._base.options import Option
+from rhofit._models.wording import Wording
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise
@@ -66,6 +67,7 @@ class Model(ABC):
     kind: str
     """Which reader: "sounding", "spectrum" or "trace"."""
     options: tuple[Option, ...] = ()
+    wording = Wording()
     fit_options: tuple[Option, ...] = ()
     """Those that concern only a fit, and not a simulation."""
     when_open: Options = MappingProxyType({})

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
@@ -179,6 +180,9 @@ class Setup:
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
         plain = isinstance(self.error, str | int | float | None)
         described = {"model": model.name, **source, "options": dict(options)}
+        described |= (
+            {"altitude": float(data["z"][0])} if "z" in data and np.isfinite(data["z"][0]) else {}
+        )
         described |= {"asked": dict(self.asked)} if self.asked else {}
         described["error"] = self.error if plain else "given in Python"
         known = Context[Problem](

@@ -1,6 +1,6 @@
 """Figures that suit any result: data and fit, residuals, corner plot, prior and chains."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -54,13 +54,13 @@ def draw_residuals(axes: Axes, view: TermView, x: Array) -> None:
     axes.legend(fontsize="small", ncols=2)
 
 
-def corner_figure(result: Result) -> Figure:
-    names, posterior = _names(result, ("free",)), result.tree["posterior"].dataset
+def corner_figure(result: Result, names: Sequence[str] = ()) -> Figure:
+    names, posterior = names or _names(result, ("free",)), result.posterior
     draws = dict(_gauged(result, name, posterior[name].values) for name in names[:_MOST_IN_CORNER])
     size = len(draws)
     side = max(1.35 * size + 1, 4)
     # A fixed layout: fitting one to dozens of panels takes seconds.
-    figure, margin = Figure(figsize=(side, side)), 0.95 / side
+    figure, margin = style.new_figure(side, side, layout=None), 0.95 / side
     grid = figure.add_gridspec(
         size, size, left=margin, bottom=margin, right=0.98, top=0.98, wspace=0.08, hspace=0.08
     )

@@ -8,12 +8,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rhofit._base.checks import Array
+from rhofit._plots.canvas import blank_figure
 
 DATA, FIT, SECOND, FAINT = "#222222", "#1f6fb2", "#d9730d", "#8a8a8a"
 
 
-def new_figure(width: float, height: float, title: str = "") -> Figure:
-    figure = Figure(figsize=(width, height), layout="constrained")
+def new_figure(
+    width: float, height: float, title: str = "", layout: str | None = "constrained"
+) -> Figure:
+    figure = blank_figure(width, height, layout)
     if title:
         figure.suptitle(title[:120], parse_math=False)
     return figure

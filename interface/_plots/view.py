@@ -1,15 +1,15 @@
 """One term of a result, as plain arrays for drawing and predicting."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit.inverse._results.groups import curve_rows
-from rhofit.inverse._results.result import Result
+from rhofit.inverse._results.result import LazyGroups, Result
 
 AVERAGED = "averaged"
 """The name under which a sounding's average over all numbers of layers is saved."""
@@ -20,7 +20,7 @@ class TermView:
     """Complex data are complex here. For `errors` and `residuals`, the real part then belongs to
     the amplitude (or real part) and the imaginary one to the phase (or imaginary part)."""
 
-    def __init__(self, result: Result, tree: xr.DataTree, name: str, rival: str = "") -> None:
+    def __init__(self, result: Result, tree: LazyGroups, name: str, rival: str = "") -> None:
         """With a `rival`, the view is of that one model of an average."""
         self.result, self.name, self._tree = result, name, tree
         self._suffix = f"_{rival}" if rival else ""
@@ -37,14 +37,17 @@ class TermView:
         self.best = self._array(f"best_fit{self._suffix}", name)
         self.errors = self._array(f"best_fit{self._suffix}", f"{name}_error")
         self.residuals = self._array(f"best_fit{self._suffix}", f"{name}_residual")
-        self.curves = self._array(f"curves{self._suffix}", name)
-        """Noise-free predictions of posterior draws, one a row."""
         prefix = f"{name}_" if len(tree["observed_data"].data_vars) > 1 else ""
         self.geometry = {
             str(key).removeprefix(prefix): variable.values
             for key, variable in tree["constant_data"].data_vars.items()
             if variable.dims == (f"{name}_reading",)
         }
+
+    @cached_property
+    def curves(self) -> Array:
+        """Noise-free predictions of posterior draws, one a row."""
+        return self._array(f"curves{self._suffix}", self.name)
 
     @property
     def title(self) -> str:
@@ -62,13 +65,23 @@ class TermView:
         name = self._joint_name(parameter)
         group = self._tree["equivalent" if self.result.method == "lsq" else "posterior"]
         if name in group.data_vars:
-            return np.asarray(group.dataset[name].values.ravel())
+            return np.asarray(group[name].values.ravel())
         size = next(iter(group.data_vars.values())).size
         return np.full(size, self.result.settings["fixed"][name])
 
     def best_value(self, parameter: str) -> float:
         name, fixed = self._joint_name(parameter), self._settings["fixed"]
         return float(fixed[name] if name in fixed else self._parameters[name]["best"])
+
+    def row(self, parameter: str) -> Mapping[str, Any] | None:
+        """That of the summary, unless the parameter was not fitted."""
+        rows: Mapping[str, Mapping[str, Any]] = self._parameters
+        return rows.get(self._joint_name(parameter), rows.get(f"{parameter}_{self.name}"))
+
+    def own_name(self, name: str) -> str:
+        """The name that the term's own model has for a parameter of the result."""
+        own = {new: old for old, new in self.description.get("rename", {}).items()}
+        return str(own.get(name, name.removesuffix(f"_{self.name}")))
 
     def entry(self, key: str) -> Any:
         """What a check of this term added to the record, or None."""
@@ -79,7 +92,7 @@ class TermView:
 
     def curve_draws(self) -> dict[str, Array]:
         """The values behind each of `curves`, under the names that the term's own model uses."""
-        posterior = self._tree[f"posterior{self._suffix}"].dataset
+        posterior = self._tree[f"posterior{self._suffix}"]
         size = posterior.sizes["chain"] * posterior.sizes["draw"]
         rows = curve_rows(size)
         draws = {name: np.full(len(rows), x) for name, x in self._settings["fixed"].items()}
@@ -108,5 +121,5 @@ class TermView:
 
 
 def views(result: Result) -> list[TermView]:
-    tree = result.tree
+    tree = LazyGroups(result)
     return [TermView(result, tree, str(name)) for name in tree["observed_data"].data_vars]

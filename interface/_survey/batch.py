@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._base.progress import progress_bar
-from rhofit._base.writing import check_writable, together, write_text
+from rhofit._base.speech import ON_COMMAND_LINE
+from rhofit._base.writing import check_writable, together, write_csv, write_text
 from rhofit._fit import Method, fit_data
 from rhofit._models.setup import Setup
 from rhofit._survey.dataset import Outcome, survey_csv, survey_dataset
@@ -37,6 +38,7 @@ class _Task:
     data: xr.Dataset
     setup: Setup
     how: Method
+    on_command_line: bool = field(default_factory=ON_COMMAND_LINE.get)
 
 
 def batch(
@@ -140,7 +142,7 @@ class _Run:
             return survey
         with together(self.folder, FILES) as staging:
             storage.save(survey, staging / "survey.nc", overwrite=False)
-            write_text(staging / "survey.csv", survey_csv(survey))
+            write_csv(staging / "survey.csv", survey_csv(survey))
             if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
                 from rhofit._plots.saving import save_figure
                 from rhofit._survey.section import survey_figure
@@ -173,6 +175,7 @@ class _Run:
 
 
 def _fit(task: _Task) -> dict[str, Any]:
+    ON_COMMAND_LINE.set(task.on_command_line)
     return fit_data(task.setup, task.data, task.how).to_dict()
 
 

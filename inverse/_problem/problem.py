@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from html import escape
 from typing import Any
 
 import numpy as np
 
 from rhofit._base.checks import Array, InputError, require_known
+from rhofit._base.speech import printable
+from rhofit._base.tables import aligned, html_table
 from rhofit.forward._operator import Parameter
 from rhofit.inverse._problem.context import Context
 from rhofit.inverse._problem.term import Term
@@ -22,7 +25,7 @@ _DRAW_ATTEMPTS = 200
 class Problem:
     """One or more terms. Parameters with equal names are shared between them.
 
-    `priors` maps names to priors, text or scipy.stats distributions; a parameter with a finite
+    `priors` maps names to priors, text, bounds or scipy.stats distributions; one with a finite
     physical range defaults to uniform on it, or log-uniform if it is positive and spans two
     decades. `fix` maps names to values, and `tie` to formulas in other parameters ("2*h1").
     `start` maps names to optional starting values; least squares needs them only for parameters
@@ -47,7 +50,9 @@ class Problem:
             "fix": dict(fix or {}),
             "tie": dict(tie or {}),
         }
-        self.start = dict(start or {})
+        self.start = {n: x for term in self.terms for n, x in term.start.items()} | dict(
+            start or {}
+        )
         self.parameters = _shared([t.renamed(t.operator.parameters) for t in self.terms])
         self.noise_parameters, noise_defaults = self._noise_parameters()
         self._check_names()
@@ -72,6 +77,26 @@ class Problem:
         ]
         with np.errstate(all="ignore"):
             self.constrained = self.margins(np.zeros((1, len(self.space)))).size > 0
+
+    def __repr__(self) -> str:
+        return printable(f"{self._headline()}\n\n{aligned(self._settings_table())}")
+
+    def _repr_html_(self) -> str:
+        return f"<div><p>{escape(self._headline())}</p>{html_table(self._settings_table())}</div>"
+
+    def _headline(self) -> str:
+        data = ", ".join(
+            f"{term.likelihood.readings} readings of {term.name}" for term in self.terms
+        )
+        return f"A problem of {len(self.space) + len(self.noise_space)} unknowns and {data}."
+
+    def _settings_table(self) -> list[list[str]]:
+        words = {name: f"tied to {tie.formula}" for name, tie in self.space.ties.items()}
+        for space in (self.space, self.noise_space):
+            words |= {name: str(prior) for name, prior in space.priors.items()}
+            words |= {name: f"fixed at {value:g}" for name, value in space.fixed.items()}
+        every = {**self.parameters, **self.noise_parameters}
+        return [["parameter", "unit", "prior"], *([n, p.unit, words[n]] for n, p in every.items())]
 
     def require_data(self) -> None:
         if self.context.planned:
@@ -184,6 +209,11 @@ class Problem:
         spec = self.given["priors"].get(name, defaults.get(name))
         if spec is None:
             return _prior_from_range(parameter, self.start.get(name))
+        if isinstance(spec, tuple | list) and len(spec) == 2:
+            bounded = Parameter(
+                name, "", max(spec[0], parameter.lower), min(spec[1], parameter.upper)
+            )
+            return _prior_from_range(bounded, self.start.get(name))
         if isinstance(spec, int | float) and name not in self.given["priors"]:
             return float(spec)
         try:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
+from rhofit.forward._function import FunctionOperator, is_lmfit_model
 from rhofit.forward._operator import Operator, Parameter
 from rhofit.inverse._problem.likelihood import Likelihood
 from rhofit.inverse._problem.noise import Noise, parse_error
@@ -32,9 +33,19 @@ class Term:
     likelihood: Likelihood = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not isinstance(self.operator, Operator):
-            raise InputError("a term needs an Operator; wrap a plain function in FunctionOperator")
         data = _labelled(self.data)
+        if is_lmfit_model(self.operator) and data.dims[0] in data.coords:
+            object.__setattr__(
+                self, "operator", FunctionOperator(self.operator, data[data.dims[0]].values)
+            )
+        if not isinstance(self.operator, Operator):
+            raise InputError(
+                "a term needs an Operator; wrap a plain function or an lmfit.Model in "
+                "FunctionOperator, with its coordinate"
+            )
+        if isinstance(self.operator, FunctionOperator) and not data.coords:
+            axes = self.operator.coordinates.items()
+            data = data.assign_coords({n: (data.dims, x) for n, x in axes if x.shape == data.shape})
         noise: Noise = parse_error(self.noise)
         name = self.name or str(data.name or "data")
         if not name.isidentifier():
@@ -46,6 +57,12 @@ class Term:
             object.__setattr__(self, attribute, value)
         own = (*self.operator.parameters, *self.operator.derived, *likelihood.parameters)
         require_known("parameter", self.rename, [parameter.name for parameter in own])
+
+    @property
+    def start(self) -> dict[str, float]:
+        """The values that came with lmfit's parameters."""
+        own = self.operator.start if isinstance(self.operator, FunctionOperator) else {}
+        return {self.rename.get(name, name): value for name, value in own.items()}
 
     def renamed(self, parameters: Any) -> list[Parameter]:
         """The given parameters under the names that they have in the problem."""

@@ -12,7 +12,7 @@ from rhofit.inverse._problem.term import Term
 from rhofit.inverse._results.findings import TermFit
 from rhofit.inverse._results.result import Groups
 
-_PRIOR_DRAWS = 2000
+_PRIOR_DRAWS = 1000
 
 
 def reported(problem: Problem) -> dict[str, str]:
@@ -57,6 +57,10 @@ def modes_group(problem: Problem, u: Array, cost: Array, weights: Array) -> xr.D
 def draws_group(problem: Problem, z: Array) -> xr.Dataset:
     """Working coordinates (chain, draw, ·) as one variable a reported quantity."""
     values = physical(problem, z.reshape(-1, z.shape[2])).T.reshape(-1, *z.shape[:2])
+    # Digits far below a quantity's spread would only fill the file.
+    spread = values.std(axis=(1, 2), keepdims=True)
+    step = np.minimum(spread * 1e-4, np.abs(values) * 2e-7)
+    values = np.where(step > 0, _rounded(values, step + 1e-300), values)
     variables = {
         name: (("chain", "draw"), column, {"units": unit})
         for (name, unit), column in zip(reported(problem).items(), values, strict=False)
@@ -82,11 +86,13 @@ def sampled_groups(
             noisy = likelihood.simulate(curve, own, rng)
             blocks[i].append([curve, noisy, likelihood.pointwise(misfit, own)])
     predictive, pointwise, bands = {}, {}, {}
-    for term, parts in zip(problem.terms, blocks, strict=True):
+    for term, parts, at in zip(problem.terms, blocks, problem.noise_columns, strict=True):
         curve, noisy, log_likelihood = map(np.concatenate, zip(*parts, strict=True))
         leading, shape = ("chain", "draw"), (*z.shape[:2], -1)
+        error = _typical_error(term, problem.noise_space.values(flat[:1, free:])[:, at])
+        noisy, log_likelihood = _rounded(noisy, error / 16), _rounded(log_likelihood, 1 / 128)
         predictive[term.name] = _along(term, noisy.reshape(shape), leading, np.float32)
-        pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, units="")
+        pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, np.float32, "")
         thinned = curve[curve_rows(len(curve))]
         bands[term.name] = _along(term, thinned, ("curve",), np.float32)
     groups = {
@@ -155,6 +161,21 @@ def _best_fit(fit: TermFit) -> dict[str, xr.Variable]:
         paired = halves[0] + 1j * halves[1] if likelihood.complex else halves[0]
         best[f"{term.name}_{suffix}"] = _along(term, paired, units="")
     return best
+
+
+def _typical_error(term: Term, levels: Array) -> Array:
+    """Of each reading, in the unit of the data."""
+    likelihood = term.likelihood
+    errors = np.resize(likelihood.errors(levels), likelihood.size).reshape(-1, likelihood.readings)
+    return np.asarray(
+        errors.min(axis=0) * (np.abs(likelihood.observed) if term.noise.relative else 1)
+    )
+
+
+def _rounded(values: Array, step: Array | float) -> Array:
+    """To a power of two below `step`. The zero bits then take no room in a compressed file."""
+    step = 2.0 ** np.floor(np.log2(step))
+    return np.asarray(np.round(values / step) * step)
 
 
 def _dimension(term: Term) -> str:

@@ -4,20 +4,22 @@ import json
 import math
 import os
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
+from rhofit._base.speech import printable
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results import arviz, storage
 from rhofit.inverse._results.resolution import RESOLVED
-from rhofit.inverse._results.text import describe
 
 Groups = dict[str, xr.Dataset]
-PREDICTOR = "rhofit._predict:predict"
+# Only the built-in models can rebuild an operator or word an answer, and this layer must not know
+# them. So these are found by name when they are needed.
+PREDICTOR, VIEWS = "rhofit._predict:predict", "rhofit._report.answer"
 
 
 class Result:
@@ -37,10 +39,13 @@ class Result:
     @property
     def tree(self) -> xr.DataTree:
         """Everything, in ArviZ's groups and a few more."""
-        if self._rest is not None:
-            self._groups, self._rest = {**self._groups, **self._rest()}, None
         root = xr.Dataset(attrs=storage.root_attributes(self._record))
-        return xr.DataTree.from_dict({"/": root, **self._groups})
+        return xr.DataTree.from_dict({"/": root, **self._all_groups()})
+
+    @property
+    def posterior(self) -> xr.Dataset:
+        """The draws of each parameter, by chain and draw."""
+        return self._all_groups()["posterior"]
 
     @property
     def method(self) -> str:
@@ -113,6 +118,13 @@ class Result:
         require_known("parameter", [name], parameters)
         return parameters[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.parameters
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the parameters."""
+        return iter(self.parameters)
+
     def predict(self, geometry: Any, *, term: str | None = None, **options: Any) -> xr.Dataset:
         """The range of new readings: `lower`, `median` and `upper` hold 95 % of them.
 
@@ -121,7 +133,6 @@ class Result:
         data the three are of the amplitude, beside `phase_lower`, `phase_median` and `phase_upper`
         (rad). `term` chooses a data set of a joint fit.
         """
-        # Only the built-in models can rebuild an operator, and this layer must not know them.
         table: xr.Dataset = pkgutil.resolve_name(PREDICTOR)(self, geometry, term, options)
         return table
 
@@ -137,11 +148,33 @@ class Result:
         """Write NetCDF. The file appears whole or not at all."""
         storage.save(self.tree, path, overwrite)
 
+    def _all_groups(self) -> Groups:
+        if self._rest is not None:
+            self._groups, self._rest = {**self._rest(), **self._groups}, None
+        return self._groups
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_tree, (self.tree,)
 
     def __repr__(self) -> str:
-        return describe(self)
+        return printable(pkgutil.resolve_name(VIEWS).as_text(self, warnings=True))
+
+    def _repr_html_(self) -> str:
+        return str(pkgutil.resolve_name(VIEWS).as_html(self))
+
+
+class LazyGroups:
+    """A result's groups by name. The draws are built only if one of their groups is asked for."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._result._groups or name in self._result._all_groups()
+
+    def __getitem__(self, name: str) -> xr.Dataset:
+        ready = self._result._groups
+        return ready[name] if name in ready else self._result._all_groups()[name]
 
 
 def amended(result: Result, findings: Findings) -> Result:

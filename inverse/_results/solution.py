@@ -13,7 +13,7 @@ from rhofit._base.numerics import numerics
 from rhofit.inverse._problem.context import Estimates, Findings
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import findings
-from rhofit.inverse._results.groups import reported, summary_group
+from rhofit.inverse._results.groups import data_groups, reported, summary_group
 from rhofit.inverse._results.record import record
 from rhofit.inverse._results.resolution import RESOLVED, UNRESOLVED
 from rhofit.inverse._results.result import Groups, Result, amended
@@ -78,4 +78,5 @@ def _judged(solution: Solution) -> Result:
     columns["status"] = np.where(latent, UNRESOLVED, columns["status"]).tolist()
     entries = record(problem, solution.best, solution.fits, warnings, solution.run)
     groups = {"summary": summary_group(problem, columns, solution.latent), "modes": solution.modes}
+    groups |= data_groups(solution.fits)
     return Result(groups, {**entries, **solution.entries}, solution.rest)

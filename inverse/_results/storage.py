@@ -15,6 +15,8 @@ from rhofit._base.writing import atomic
 
 FORMAT_VERSION = 1
 _VERSION_KEY = "rhofit_format_version"
+_SMALL = 12_000
+_DEFLATE = {"zlib": True, "complevel": 1, "shuffle": True}
 _RECORD: dict[str, type | tuple[type, ...]] = {
     "method": str,
     "converged": bool,
@@ -51,8 +53,16 @@ def root_attributes(record: Mapping[str, Any]) -> dict[str, Any]:
 def save(tree: xr.DataTree | xr.Dataset, path: str | os.PathLike[str], overwrite: bool) -> None:
     with atomic(path, overwrite) as temporary:
         # HDF5 crashes the process when a write fails, so it only gets to write to memory.
-        tree.to_netcdf(image := io.BytesIO(), engine="h5netcdf")
+        tree.to_netcdf(image := io.BytesIO(), engine="h5netcdf", encoding=_encoding(tree))
         temporary.write_bytes(image.getbuffer())
+
+
+def _encoding(tree: xr.DataTree | xr.Dataset) -> Any:
+    """Deflate for the arrays that are large enough to gain by it."""
+    if isinstance(tree, xr.DataTree):
+        return {node.path: _encoding(node.to_dataset(inherit=False)) for node in tree.subtree}
+    large = (name for name, x in tree.items() if x.nbytes > _SMALL and x.dtype.kind in "fi")
+    return {name: {**_DEFLATE, "chunksizes": tree[name].shape} for name in large}
 
 
 def load(path: str | os.PathLike[str]) -> xr.DataTree:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
+from rhofit._base.tables import aligned
+
 HEADINGS = ("parameter", "unit", "estimate", "95 % interval", "best fit", "status")
 _SHOWN_WEIGHT = 0.005
 
@@ -66,8 +68,8 @@ def shown_modes(result: Shown) -> list[dict[str, Any]]:
     return [mode for i, mode in enumerate(modes) if i < 2 or mode["weight"] >= _SHOWN_WEIGHT]
 
 
-def mode_rows(result: Shown) -> list[list[str]]:
-    free = [name for name, entry in result.parameters.items() if entry["role"] == "free"]
+def mode_rows(result: Shown, names: Sequence[str] = ()) -> list[list[str]]:
+    free = names or [name for name, entry in result.parameters.items() if entry["role"] == "free"]
     rows = [["mode", "weight", "Δχ²", *free]]
     for number, mode in enumerate(shown_modes(result), start=1):
         values = (rounded(mode["parameters"][name]) for name in free)
@@ -82,18 +84,8 @@ def headline(result: Shown) -> str:
     return f"{method} {state} in {result.seconds:.2g} s; RMS misfit {result.rms_percent:.3g} %."
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
-    return "\n".join(lines)
-
-
 def tables(result: Shown) -> str:
     blocks = [headline(result), aligned([HEADINGS, *parameter_rows(result)])]
     if len(result.modes) > 1:
         blocks.append(aligned(mode_rows(result)))
     return "\n\n".join(blocks)
-
-
-def describe(result: Shown) -> str:
-    return "\n".join([tables(result), *(f"warning: {text}" for text in result.warnings)])

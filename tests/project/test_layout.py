@@ -93,7 +93,10 @@ def test_imports_point_down():
 @pytest.mark.parametrize("folder", ["inverse", "datasets", "priors"])
 def test_only_forward_and_the_models_know_physics(folder):
     used = {x for name in GRAPH if name.startswith(PACKAGES[folder]) for x in GRAPH[name]}
-    assert {x for x in used if x.startswith("rhofit.forward")} <= {"rhofit.forward._operator"}
+    assert {x for x in used if x.startswith("rhofit.forward")} <= {
+        "rhofit.forward._operator",
+        "rhofit.forward._function",
+    }
 
 
 @pytest.mark.parametrize("package", [rhofit, rhofit.forward, rhofit.priors, rhofit.datasets])

@@ -1,0 +1,205 @@
+"""The options of all models, for `help` and editors. Written by docs/generate.py."""
+
+from typing import Any, TypedDict
+
+
+class Keywords(TypedDict, total=False):
+    ab_offset: float | None
+    amplitude_only: bool | None
+    bandwidth: float | None
+    cable_offset: float | None
+    cable_route: Any
+    channel: Any
+    classical: bool | None
+    coat_eps: float | None
+    columns: Any
+    conductance_to: Any
+    correlated: bool | None
+    coupling: str | None
+    damping: float | None
+    decimal: str | None
+    depth_to: Any
+    disc_radius: float | None
+    earth_return: bool | None
+    encoding: str | None
+    exclude: Any
+    field_errors: bool | None
+    fixture: str | None
+    formula: str | None
+    frequency: float | None
+    height: float | None
+    known_interface: Any
+    known_resistivity: Any
+    layers: Any
+    length: float | None
+    max_frequency: float | None
+    max_time: float | None
+    min_frequency: float | None
+    min_time: float | None
+    mutual_coupling: bool | None
+    permittivity: Any
+    phase: bool | None
+    phase_sign: str | None
+    phase_unit: str | None
+    polarizable: Any
+    position: Any
+    radius: float | None
+    repeats: str | None
+    rescale_errors: bool | None
+    resistor: float | None
+    reversed: bool | None
+    rod_depth: float | None
+    sample_interval: float | None
+    shape: str | None
+    sheet: str | None
+    shifts: bool | None
+    shunt: float | None
+    side: Any
+    skin_effect: bool | None
+    skip_missing: bool | None
+    station: str | None
+    student_t: float | None
+    sweep: int | None
+    table: int | None
+    terms: int | str | None
+    tolerance: Any
+    units: Any
+    wire_radius: float | None
+    wire_resistance: float | None
+
+
+HELP = """
+sounding: DC sounding over layers, with the true MN. It reads a sounding.
+  layers: Number of layers, up to 30, or auto. Default: 'auto'.
+  shifts: Fit a factor on each MN segment. Default: True.
+  disc_radius: Radius (m) of disc current electrodes.
+  rod_depth: Depth (m) of rod current electrodes.
+  exclude: Rows of the file to leave out, such as 7,12-14.
+  field_errors: With a stated count, take the errors and shifts that auto takes. Default: False.
+  known_interface: A borehole's depth (m) to a boundary: 25 or 25+-1.
+  known_resistivity: A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.
+  depth_to: Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.
+  conductance_to: Give the conductance from the surface to this depth (m).
+
+ac-sounding: Sounding over layers on alternating current. It reads a sounding.
+  layers: Number of layers, up to 30, or auto. Default: 'auto'.
+  shifts: Fit a factor on each MN segment. Default: True.
+  coupling: The model of AC coupling. There is no default. One of: published, cable.
+  cable_offset: Distance (m) of the cable from MN.
+  cable_route: Corners (m) of the cable between A and B: X,Y;X,Y
+  ab_offset: Distance (m) of A and B from the line of M and N; 0 keeps the four in line. By
+      default a stated `cable_offset` (one straight cable), or else 0.
+  frequency: The frequency (Hz), if no column gives it.
+  phase: Use the phase as well; a leading voltage is positive. Default: False.
+  polarizable: Layers with Cole–Cole dispersion: 2, or 1,3, or all.
+  exclude: Rows of the file to leave out, such as 7,12-14.
+  field_errors: With a stated count, take the errors and shifts that auto takes. Default: False.
+  known_interface: A borehole's depth (m) to a boundary: 25 or 25+-1.
+  known_resistivity: A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.
+  depth_to: Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.
+  conductance_to: Give the conductance from the surface to this depth (m).
+
+wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
+  length: The length (m) of the wire. Required.
+  height: The height (m) of the wire's axis, to derive rho.
+  classical: The classical circuit: alpha = 1, no earth resistance. Default: False.
+  min_frequency: Leave out readings below this (Hz).
+  max_frequency: Leave out readings above this (Hz).
+  amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+
+electrode: Impedance of a capacitive electrode. It reads a spectrum.
+  shape: The electrode's shape. One of: disc, wire, buried-wire, hemisphere. Default: 'disc'.
+  radius: The radius (m) of the electrode. Required.
+  length: The length (m) of a wire.
+  coat_eps: Relative permittivity of the insulation.
+  formula: Which impedance for a disc. One of: exact, published. Default: 'exact'.
+  min_frequency: Leave out readings below this (Hz).
+  max_frequency: Leave out readings above this (Hz).
+  amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+
+cole-cole: Pelton relaxations in a sample's spectrum. It reads a spectrum.
+  terms: Number of Pelton terms, 1 to 3, or auto. Default: 'auto'.
+  permittivity: Add a permittivity, eps, in parallel. Default: False.
+  min_frequency: Leave out readings below this (Hz).
+  max_frequency: Leave out readings above this (Hz).
+  amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+
+loop: Current in a loop after turn-off. It reads a trace.
+  side: The side (m) of a square loop, or A,B for a rectangle.
+  radius: The radius (m) of a circular loop.
+  wire_radius: The conductor's radius (m).
+  wire_resistance: The wire's DC resistance (Ω/m).
+  height: The mean height (m) of the wire's axis above the ground.
+  damping: The resistor (Ω) across the terminals, if there is one.
+  coupling: The model of the loop. One of: published, modal. Default: 'published'.
+  permittivity: The ground's relative permittivity (modal). Default: 10.0.
+  earth_return: Let the return current flow in resistive ground. Default: True.
+  skin_effect: Include the wire's skin effect. Default: True.
+  mutual_coupling: Couple the two halves of the loop (published). Default: True.
+  position: Where the current was recorded: distance along the wire over the perimeter, 0.5
+      opposite the terminals. One value, or one a trace with commas.
+  bandwidth: The recorder's −3 dB frequency (Hz).
+  min_time: Leave out samples before this (s).
+  max_time: Leave out samples after this (s).
+
+loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
+  side: The side (m) of a square loop, or A,B for a rectangle.
+  radius: The radius (m) of a circular loop.
+  wire_radius: The conductor's radius (m).
+  wire_resistance: The wire's DC resistance (Ω/m).
+  height: The mean height (m) of the wire's axis above the ground.
+  damping: The resistor (Ω) across the terminals, if there is one.
+  coupling: The model of the loop. One of: published, modal. Default: 'published'.
+  permittivity: The ground's relative permittivity (modal). Default: 10.0.
+  earth_return: Let the return current flow in resistive ground. Default: True.
+  skin_effect: Include the wire's skin effect. Default: True.
+  mutual_coupling: Couple the two halves of the loop (published). Default: True.
+  min_frequency: Leave out readings below this (Hz).
+  max_frequency: Leave out readings above this (Hz).
+  amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+
+Every model:
+  student_t: Degrees of freedom of outlier-tolerant noise; try 4.
+  rescale_errors: Take the errors as weights and estimate their size. Default: False.
+  correlated: Let neighbouring readings err together, beside white noise. Default: False.
+  tolerance: 95 % limits of measured settings: length=2%,height=0.005.
+
+Reading a sounding:
+  station: Which station, where the file holds several.
+  sheet: Which sheet of a workbook, by name or number.
+  columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
+  units: Units that headers lack or get wrong: ROLE=UNIT,…
+  decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
+  encoding: The text encoding, where it is misjudged.
+  skip_missing: Leave out rows whose reading is missing. Default: False.
+  repeats: Average repeats and directions, or keep each as a station. One of: mean, apart.
+
+Reading a spectrum:
+  station: Which station, where the file holds several.
+  sheet: Which sheet of a workbook, by name or number.
+  columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
+  units: Units that headers lack or get wrong: ROLE=UNIT,…
+  decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
+  encoding: The text encoding, where it is misjudged.
+  skip_missing: Leave out rows whose reading is missing. Default: False.
+  phase_unit: The unit of the file's phase. One of: rad, deg, mrad.
+  phase_sign: Keep the file's sign (capacitive is negative) or reverse it. One of: keep,
+      reverse.
+  reversed: The readings have the wrong sign, as from swapped leads. Default: False.
+  table: Which of several stacked spectra, from 1.
+  sweep: Which of a table's repeated sweeps, from 1.
+  resistor: The resistance (Ω) that a ratio, dB or S11 refers to.
+  fixture: How a two-port analyser held the sample. One of: reflection, series, shunt.
+
+Reading a trace:
+  station: Which station, where the file holds several.
+  sheet: Which sheet of a workbook, by name or number.
+  columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
+  units: Units that headers lack or get wrong: ROLE=UNIT,…
+  decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
+  encoding: The text encoding, where it is misjudged.
+  skip_missing: Leave out rows whose reading is missing. Default: False.
+  channel: Which channel, by name or number; several with commas.
+  shunt: The shunt (Ω) over which the voltage was recorded.
+  sample_interval: Seconds a sample, if the file only counts them.
+"""

@@ -1,0 +1,64 @@
+"""A row of a result in words, and in the units that the field uses."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from rhofit.inverse._results.text import rounded
+
+Entry = Mapping[str, Any]
+_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
+# The powers of ten in use for each unit. Metres and Ω·m are written out.
+_POWERS = {
+    **dict.fromkeys(("F", "F/m", "H", "H/m", "s", "A", "V", "rad", "S", "S/m", "Ω/m"), (-12, 0)),
+    "Ω": (-3, 9),
+    "Hz": (-3, 6),
+}
+
+
+def _scaled(entry: Entry) -> tuple[float, str]:
+    """The factor to the unit that suits the value which is quoted, and that unit."""
+    quoted = {"upper limit": "upper", "lower limit": "lower"}.get(entry["status"], "median")
+    size = abs(entry[quoted])
+    if entry["unit"] not in _POWERS or not 0 < size < math.inf:
+        return 1.0, entry["unit"]
+    least, most = _POWERS[entry["unit"]]
+    power = min(max(3 * math.floor(math.log10(size) / 3), least), most)
+    return 10.0**-power, _PREFIXES[power] + entry["unit"]
+
+
+def _numbers(entry: Entry) -> tuple[list[str], str]:
+    factor, unit = _scaled(entry)
+    half_width = factor * (entry["upper"] - entry["lower"]) / 2
+    numbers = [rounded(factor * entry[key], half_width) for key in ("lower", "median", "upper")]
+    return numbers, f" {unit}".rstrip()
+
+
+def estimate(entry: Entry) -> str:
+    """`80.1 pF/m`, or a limit, or else that there is none."""
+    (lower, median, upper), unit = _numbers(entry)
+    words = {
+        "resolved": median,
+        "upper limit": f"less than {upper}",
+        "lower limit": f"more than {lower}",
+    }
+    return words[entry["status"]] + unit if entry["status"] in words else "not resolved"
+
+
+def interval(entry: Entry) -> str:
+    """Empty for a limit, whose other end comes from the prior."""
+    (lower, _, upper), unit = _numbers(entry)
+    return "" if entry["status"].endswith("limit") else f"{lower} to {upper}{unit}"
+
+
+def stated(entry: Entry) -> str:
+    """The estimate with its interval, as for a sentence or a cell."""
+    return f"{estimate(entry)} ({interval(entry)})".removesuffix(" ()")
+
+
+def roughly(entry: Entry) -> str:
+    """To two digits; the interval where there is no estimate."""
+    if entry["status"] != "resolved":
+        return interval(entry) or estimate(entry)
+    factor, unit = _scaled(entry)
+    return f"{rounded(factor * entry['median'], factor * entry['median'] * 9)} {unit}".strip()

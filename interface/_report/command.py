@@ -1,0 +1,46 @@
+"""The command line that repeats a fit."""
+
+import re
+import shlex
+from typing import Any
+
+from rhofit._models import REGISTRY, get_model
+from rhofit._models.setup import all_options
+from rhofit.inverse._results.result import Result
+
+
+def repeat_command(result: Result) -> str:
+    """The command line that repeats the fit, if there is one."""
+    settings = result.settings
+    described = list(settings.get("terms", {}).values())
+    if len(settings["noise"]) != 1 or not described or described[0]["model"] not in REGISTRY:
+        return ""
+    term = described[0]
+    words = ["rhofit", "fit", term["model"], term["source"] or "FILE", "--method", result.method]
+    for option in all_options(get_model(term["model"])):
+        value = (term["options"] | term.get("asked", {})).get(option.name, option.default)
+        if isinstance(value, bool) and value != option.default:
+            words.append(option.flag if value else f"--no-{option.flag[2:]}")
+        elif value != option.default:
+            words += [option.flag, _as_argument(value)]
+    words += ["--error", str(term["error"])] if term["error"] is not None else []
+    given = {"--prior": "priors", "--fix": "fixed", "--tie": "tied", "--start": "start"}
+    for flag, key in given.items():
+        chosen = (name for name in settings[key] if name in settings["given"] or key == "start")
+        words += [word for name in chosen for word in (flag, f"{name}={settings[key][name]}")]
+    for name in ("seed", "intervals", "ess", "budget"):
+        words += [f"--{name}", str(settings[name])] if name in settings else []
+    return " ".join(map(_quoted, words))
+
+
+def _as_argument(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name}={entry}" for name, entry in value.items())
+    return ",".join(map(_as_argument, value)) if isinstance(value, list) else str(value)
+
+
+def _quoted(word: str) -> str:
+    """Double quotes mean the same in cmd.exe, PowerShell and sh, but for a few characters."""
+    if re.fullmatch(r"[\w%+=:./-]+", word):
+        return word
+    return shlex.quote(word) if re.search(r'["$`]', word) else f'"{word}"'
