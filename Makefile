@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The install compiles nothing, so without a cache every process would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow test-release lint format bench calibrate clean
+.PHONY: install demo test test-slow test-release test-lowest lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -43,20 +43,24 @@ test-slow: install $(VENV)/.extra-test
 test-release:
 	.ci/check-release
 
+test-lowest:
+	.ci/check-lowest
+
 lint: install $(VENV)/.extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p rhofit
 
 format: install $(VENV)/.extra-test
+	$(BIN)/python docs/generate.py
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 
 bench: install $(VENV)/.extra-peers
-	for name in sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in waiting sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 calibrate: install
-	for name in sounding_defaults calibration long_run tail_ess auto_layers; do $(BIN)/python studies/$$name.py || exit; done
+	for name in sounding_defaults calibration long_run tail_ess auto_layers wire_accuracy wire_sections debye kramers_kronig; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
 	rm -rf .venv build *.egg-info

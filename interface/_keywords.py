@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 
 class Keywords(TypedDict, total=False):
     ab_offset: float | None
+    accuracy: Any
     amplitude_only: bool | None
     bandwidth: float | None
     cable_offset: float | None
@@ -13,6 +14,7 @@ class Keywords(TypedDict, total=False):
     classical: bool | None
     coat_eps: float | None
     columns: Any
+    complex_grounding: bool | None
     conductance_to: Any
     correlated: bool | None
     coupling: str | None
@@ -20,14 +22,17 @@ class Keywords(TypedDict, total=False):
     decimal: str | None
     depth_to: Any
     disc_radius: float | None
+    distributed: bool | None
     earth_return: bool | None
     encoding: str | None
+    error_floor: Any
     exclude: Any
     field_errors: bool | None
     fixture: str | None
     formula: str | None
     frequency: float | None
     height: float | None
+    inductive: bool | None
     known_interface: Any
     known_resistivity: Any
     layers: Any
@@ -58,11 +63,13 @@ class Keywords(TypedDict, total=False):
     skin_effect: bool | None
     skip_missing: bool | None
     station: str | None
+    stray: bool | None
     student_t: float | None
     sweep: int | None
     table: int | None
     terms: int | str | None
     tolerance: Any
+    try_coupling: bool | None
     units: Any
     wire_radius: float | None
     wire_resistance: float | None
@@ -103,9 +110,14 @@ wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
   length: The length (m) of the wire. Required.
   height: The height (m) of the wire's axis, to derive rho.
   classical: The classical circuit: alpha = 1, no earth resistance. Default: False.
+  stray: Add the leads' stray capacitance. Default: False.
+  complex_grounding: Add a grounding electrode that polarises. Default: False.
+  distributed: Add the wire's own resistance and inductance. Default: False.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
+  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
 electrode: Impedance of a capacitive electrode. It reads a spectrum.
   shape: The electrode's shape. One of: disc, wire, buried-wire, hemisphere. Default: 'disc'.
@@ -116,13 +128,28 @@ electrode: Impedance of a capacitive electrode. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
+  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
 cole-cole: Pelton relaxations in a sample's spectrum. It reads a spectrum.
   terms: Number of Pelton terms, 1 to 3, or auto. Default: 'auto'.
   permittivity: Add a permittivity, eps, in parallel. Default: False.
+  inductive: Add an inductance in series, for coupling. Default: False.
+  try_coupling: Let `terms` auto add either of those two. Default: True.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
+  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+
+debye: A distribution of relaxation times in a spectrum. It reads a spectrum.
+  length: The length (m) of a wire, to decompose its sections.
+  inductive: Add an inductance in series, for coupling. Default: False.
+  min_frequency: Leave out readings below this (Hz).
+  max_frequency: Leave out readings above this (Hz).
+  amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
+  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
 loop: Current in a loop after turn-off. It reads a trace.
   side: The side (m) of a square loop, or A,B for a rectangle.
@@ -157,6 +184,8 @@ loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
+  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
 Every model:
   student_t: Degrees of freedom of outlier-tolerant noise; try 4.

@@ -67,7 +67,6 @@ class Model(ABC):
     kind: str
     """Which reader: "sounding", "spectrum" or "trace"."""
     options: tuple[Option, ...] = ()
-    wording = Wording()
     fit_options: tuple[Option, ...] = ()
     """Those that concern only a fit, and not a simulation."""
     when_open: Options = MappingProxyType({})
@@ -78,6 +77,9 @@ class Model(ABC):
     """The variables of `data` that are not geometry."""
     solver: Any = None
     """See `Context.solver`."""
+
+    def wording(self) -> Wording:
+        return Wording()
 
     def rivals(self, options: Options) -> Mapping[str, Options]:
         """Models to average, by name, each as the changes of `options` that select it alone.

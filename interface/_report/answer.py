@@ -100,7 +100,7 @@ def _disclaimers(result: Result) -> Iterator[str]:
 
 def _wording(view: TermView, rows: dict[str, dict[str, object]]) -> Wording:
     if (model := view.description.get("model")) in REGISTRY:
-        return get_model(model).wording
+        return get_model(model).wording()
     names = {
         view.own_name(n): view.own_name(n) for n, row in rows.items() if row["role"] != "noise"
     }

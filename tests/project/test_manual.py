@@ -1,6 +1,7 @@
 """Runs the `python` and `sh` blocks of the README and the manual, each page in an empty folder."""
 
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -38,3 +39,8 @@ def test_links_and_named_scripts_exist(page):
         r"\b(?:examples|studies|benchmarks|tests|inverse|forward|base)/[\w/]+\.py", text
     )
     assert not [path for path in (*targets, *(ROOT / s for s in scripts)) if not path.exists()]
+
+
+def test_what_is_generated_is_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["generated"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run `python docs/generate.py`"

@@ -14,6 +14,7 @@ from rhofit._models.sounding import layered
 from rhofit._models.sounding.options import FIT_OPTIONS, known_of, side_residuals
 from rhofit._models.sounding.profile import obstacle, profile_findings
 from rhofit._models.sounding.wording import WORDING
+from rhofit._models.wording import Wording
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
@@ -28,7 +29,6 @@ _FIELD_PRIORS = {"noise": lognormal(0.03, 0.8, 0.003, 1), "noise_correlation": u
 class LayeredModel(Model):
     kind = "sounding"
     count = ("layers", layered.MOST_LAYERS)
-    wording = WORDING
     fit_options = FIT_OPTIONS
     when_open = {"field_errors": True}  # noqa: RUF012
     measured = ("rhoa", "relative_error", "phase", "phase_error")
@@ -36,6 +36,9 @@ class LayeredModel(Model):
     @abstractmethod
     def compiled(self, operator: Any, thinnest: float) -> tuple[Any, Array]:
         """The operator as a compiled function and its constants."""
+
+    def wording(self) -> Wording:
+        return WORDING
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         if stated is not None:

@@ -11,6 +11,8 @@ from rhofit._models.base import Fit, Model, Options, labelled, noted, readings
 from rhofit._models.spectra.calibration import calibration_findings, floor_findings
 from rhofit._models.spectra.consistency import consistency_findings
 from rhofit._models.spectra.instrument import INSTRUMENT, with_bias, with_floor
+from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.wording import Wording
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
@@ -94,6 +96,9 @@ class SpectralModel(Model):
         unit = self.unit(geometry)
         parts = readings(real=(predicted.real, unit), imag=(predicted.imag, unit))
         return geometry[["frequency"]].assign(parts)
+
+    def wording(self) -> Wording:
+        return WORDINGS.get(self.name, Wording())
 
     def axis(self, data: xr.Dataset) -> Axis:
         return Axis(np.log(data["frequency"].values))
