@@ -8,7 +8,10 @@ ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 
 _FLAG = re.compile(r"(?<![\w/-])--([a-z][a-z0-9-]*[a-z0-9])")
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
-_VALUE = rf"(?: (?P<pair>[\w]+=[^\s,;)]*[^\s,;).])| (?P<number>{_NUMBER})(?![\w%,=+-]*[\w%]))?"
+_ITEM = r"[^\s,;()]*[^\s,;().:]"
+# What follows a flag is its value if it holds a digit, an equals sign or a comma, or is a choice.
+_CHOICES = "mcmc|lsq|apart|mean|full|published|modal|cable|reverse|series|shunt|linear|profile"
+_VALUE = rf"(?: (?P<value>(?=\S*[\d=]|\S+,\w)(?!--){_ITEM}(?:,{_ITEM})*|(?:{_CHOICES})\b))?"
 _ARGUMENTS = {"prior": "priors", "station-position": "positions"}
 _PLAIN = str.maketrans(
     {"Ω": "ohm", "ρ": "rho", "α": "alpha", "τ": "tau", "χ": "chi", "Δ": "delta ", "ω": "w"}
@@ -24,12 +27,18 @@ def in_python(message: str) -> str:
         name = _ARGUMENTS.get(flag, flag).replace("-", "_")
         if flag.startswith("no-"):
             return f"{name[3:]}=False{match[0][len(flag) + 2 :]}"
-        if match["pair"]:
-            key, _, value = match["pair"].partition("=")
-            return f"{name}={{{key!r}: {value if re.fullmatch(_NUMBER, value) else repr(value)}}}"
-        return f"{name}={match['number']}" if match["number"] else f"`{name}`"
+        if not (value := match["value"]):
+            return f"`{name}`"
+        if not all("=" in item for item in value.split(",")):
+            return f"{name}={_literal(value)}"
+        pairs = (item.split("=", 1) for item in value.split(","))
+        return f"{name}={{{', '.join(f'{key!r}: {_literal(x)}' for key, x in pairs)}}}"
 
     return re.sub(_FLAG.pattern + _VALUE, argument, message)
+
+
+def _literal(value: str) -> str:
+    return value if re.fullmatch(_NUMBER, value) else repr(value)
 
 
 def for_client(message: str) -> str:

@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,7 +45,7 @@ class FunctionOperator(Operator):
         self._vectorized = vectorized and self._lmfit is None
         own = {} if self._lmfit is None else self._lmfit
         if is_lmfit_model(function):
-            axis, names = self._function.independent_vars[0], list(own)
+            axis, names = cast(Any, function).independent_vars[0], list(own)
         else:
             axis, *names = inspect.signature(self._function).parameters
         self._takes_all = bool(own) and len(names) == 1 and names[0] not in own

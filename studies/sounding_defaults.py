@@ -44,11 +44,11 @@ def resolved_entries(result, truth):
     return held
 
 
-def ground(numbers):
+def ground(numbers, span):
     rows, held = [], {"rho": [], "depth": []}
     for number in numbers:
         rng = np.random.default_rng(number)
-        truth = Ground(rng, rough=number % 2)
+        truth = Ground(rng, number % 2, span)
         result = rhofit.fit("sounding", truth.sounding(rng))
         rows.append([*band_figures(result.to_dict()["profile"], truth), result.converged])
         for kind, own in resolved_entries(result, truth).items():
@@ -88,9 +88,14 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=["ground", "withheld", "short"])
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--sets", type=int)
+    parser.add_argument(
+        "--span", type=float, nargs=2, default=(10, 1000), help="Of the earths, Ω·m."
+    )
     arguments = parser.parse_args()
-    for study, usual in ((ground, 200), (short, 40)):
-        if study.__name__ in arguments.parts:
-            study(range(arguments.first, arguments.first + (arguments.sets or usual)))
+    first, sets = arguments.first, arguments.sets
+    if "ground" in arguments.parts:
+        ground(range(first, first + (sets or 200)), arguments.span)
+    if "short" in arguments.parts:
+        short(range(first, first + (sets or 40)))
     if "withheld" in arguments.parts:
         withheld()

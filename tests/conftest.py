@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
+from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._cli.main import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -38,3 +39,11 @@ def cli(capsys, tmp_path, monkeypatch):
         return Outcome(status, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def flags():
+    """Errors name flags, as they do on the command line."""
+    token = ON_COMMAND_LINE.set(True)
+    yield
+    ON_COMMAND_LINE.reset(token)

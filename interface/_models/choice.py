@@ -92,7 +92,7 @@ def chosen_problem(setup: Setup, data: xr.Dataset, seed: int) -> Problem:
     setup = setup.decided(setup.model.when_open)
     ranking = _rank_counts(setup, data, seed)
     changes = {ranking.option: ranking.chosen, **dict.fromkeys(ranking.added, True)}
-    return setup.decided(**changes).problem(data, ranking)
+    return setup.decided(changes).problem(data, ranking)
 
 
 def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:

@@ -75,7 +75,9 @@ def _with_profiles(survey: xr.Dataset) -> xr.Dataset:
         f"profile_{key}": (("station", "depth"), np.take_along_axis(rho[key].values, layer, axis=1))
         for key in ("lower", "median", "upper")
     }
-    return survey.assign(bands, depth=depth, depth_of_investigation=survey["position"] * np.nan)
+    return survey.assign(
+        bands | {"depth": depth, "depth_of_investigation": survey["position"] * np.nan}
+    )
 
 
 def _by_station(survey: xr.Dataset) -> Figure:

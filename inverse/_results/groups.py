@@ -13,6 +13,7 @@ from rhofit.inverse._results.findings import TermFit
 from rhofit.inverse._results.result import Groups
 
 _PRIOR_DRAWS = 1000
+_MOST_EXACT = 200_000
 
 
 def reported(problem: Problem) -> dict[str, str]:
@@ -90,7 +91,9 @@ def sampled_groups(
         curve, noisy, log_likelihood = map(np.concatenate, zip(*parts, strict=True))
         leading, shape = ("chain", "draw"), (*z.shape[:2], -1)
         error = _typical_error(term, problem.noise_space.values(flat[:1, free:])[:, at])
-        noisy, log_likelihood = _rounded(noisy, error / 16), _rounded(log_likelihood, 1 / 128)
+        noisy = _rounded(noisy, error / 16)
+        if log_likelihood.size > _MOST_EXACT:
+            log_likelihood = _rounded(log_likelihood, 1 / 128)
         predictive[term.name] = _along(term, noisy.reshape(shape), leading, np.float32)
         pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, np.float32, "")
         thinned = curve[curve_rows(len(curve))]

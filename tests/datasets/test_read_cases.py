@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 
 from rhofit import InputError, read
 
+pytestmark = pytest.mark.usefixtures("flags")
 FOLDER = Path(__file__).parent / "synthetic"
 FEET = 0.3048 * np.array([10, 20, 40])
 SPECTRA = sorted(set((FOLDER / "spectra").iterdir()) - {FOLDER / "spectra/drifting_sweeps.csv"})

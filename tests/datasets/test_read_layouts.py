@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 from rhofit import InputError, read
 from rhofit.datasets._tables import files
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 @pytest.mark.parametrize(
     "text",

@@ -4,6 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from rhofit import InputError, read
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 @pytest.mark.parametrize(
     ("file", "readings", "first", "last"),

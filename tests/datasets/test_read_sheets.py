@@ -8,6 +8,7 @@ from odf import opendocument, style, table, text
 
 from rhofit import InputError, read
 
+pytestmark = pytest.mark.usefixtures("flags")
 # AB/2 = 2, 4, 8 and MN/2 = 0.5 give ρa = 100, 80, 60 from these resistances.
 R1, R2, R3 = 8.48826, 1.61681, 0.299586
 ELECTRODES = "8|# x y z|" + "".join(

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from rhofit import InputError
 
+pytestmark = pytest.mark.usefixtures("flags")
 F = np.geomspace(1e2, 1e6, 9)
 W = 2 * np.pi * F
 Z = 100 + 1000 / (1 + 1e-5j * W)

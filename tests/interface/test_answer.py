@@ -150,6 +150,14 @@ def test_errors_name_arguments_in_python_and_flags_on_the_command_line(cli):
     )
 
 
+def test_a_remedy_in_python_is_one_that_can_be_typed():
+    message = "use --columns amplitude=4,phase=5, --repeats apart or --error 2%; --length is due"
+    expected = (
+        "use columns={'amplitude': 4, 'phase': 5}, repeats='apart' or error='2%'; `length` is due"
+    )
+    assert in_python(message) == expected
+
+
 def test_wildcards_are_expanded_and_excel_can_read_the_tables(cli):
     for name in ("b.csv", "a.csv"):
         shutil.copy(SOUNDING, name)

@@ -53,7 +53,7 @@ def test_nothing_is_overwritten_unasked(cli):
     assert (status, out, Path("o/summary.csv").read_text()) == (2, "", "mine")
     assert "--overwrite" in err
     assert cli("fit", "sounding", EXAMPLE, *QUICK, "--out", "o", "--overwrite").status == 0
-    assert Path("o/summary.csv").read_text().startswith("parameter,unit,best")
+    assert Path("o/summary.csv").read_text("utf-8-sig").startswith("parameter,unit,best")
 
 
 def test_simulate_read_and_fit_agree(cli):
@@ -148,20 +148,21 @@ class Page(HTMLParser):
 def test_report_is_self_contained_rebuilt_and_repeatable(cli):
     first = cli("fit", "sounding", EXAMPLE, *QUICK, "--no-shifts", "--fix=h1=3", "--out", "o")
     page = Page("o/report.html")
-    assert len(page.links) == 4
+    assert len(page.links) == 3
     assert all(link.startswith("data:image/png") for link in page.links)
-    assert page.text.index("Verdict") < page.text.index("Data and fit")
+    assert page.text.index("About ") < page.text.index("How far to trust it")
     Path("o/report.html").unlink()
     assert cli("report", "o/result.nc", "--figures", "svg").status == 0
     assert Page("o/report.html").text == page.text
     assert "<svg" in Path("o/corner.svg").read_text()
     command = re.search(r"rhofit (fit .*)", page.text)[1].split()
-    assert cli(*command, "--no-save").out.splitlines()[1:] == first.out.splitlines()[1:]
+    outputs = (cli(*command, "--no-save").out, first.out)
+    assert len({re.sub(r"converged in \S+ s", "", out) for out in outputs}) == 1
 
 
 def test_the_verdict_says_when_the_model_does_not_fit(cli):
     cli("fit", "sounding", EXAMPLE, "--layers", 1, "--method", "lsq", "--out", "o")
-    verdict = Page("o/report.html").text.partition("Data and fit")[0]
+    verdict = Page("o/report.html").text.partition("How far to trust it")[0]
     assert "Do not rely on the intervals" in verdict
 
 

@@ -14,7 +14,10 @@ from rhofit._report.answer import answer_of
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --no-pdf-header-footer"
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --no-pdf-header-footer"
+)
 CASES = {
     "sounding": ("sounding", {"layers": 6, "method": "lsq"}),
     "wire-line": ("wire-wet", {"length": 50, "height": 0.01}),

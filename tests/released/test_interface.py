@@ -7,6 +7,8 @@ import pytest
 import surface
 
 RELEASES = sorted(Path(__file__).parent.glob("surface-*.json"))
+# The first segment's shift is now fitted, so it is listed under `priors`; `--fix` brings it back.
+CORRECTED = {"settings/fixed/shift1"}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -51,7 +53,7 @@ def test_every_command_flag_and_choice_stays(released):
 
 @pytest.mark.parametrize("command", surface.JSON_COMMANDS)
 def test_every_json_key_stays(released, command):
-    assert not set(released["json"].get(command, [])) - set(surface.json_keys(command))
+    assert not set(released["json"].get(command, [])) - set(surface.json_keys(command)) - CORRECTED
 
 
 @pytest.mark.parametrize(

@@ -50,11 +50,11 @@ def apparent_resistivity(ab2, mn2, rho, thickness):
 
 
 class Ground:
-    """Three to six layers of 5 to 3000 Ω·m. If `rough`, they grade into one another and ripple."""
+    """Three to six layers within `span` (Ω·m). If `rough`, they grade into each other and ripple."""
 
-    def __init__(self, rng, rough):
+    def __init__(self, rng, rough, span):
         layers = rng.integers(3, 7)
-        self.rho = np.exp(rng.uniform(np.log(5), np.log(3000), layers))
+        self.rho = np.exp(rng.uniform(*np.log(span), layers))
         self.bases = np.exp(np.sort(rng.uniform(np.log(0.8), np.log(100), layers - 1)))
         self.interfaces = self.bases
         if rough:

@@ -26,7 +26,8 @@ def _words(entry: Entry) -> str:
 
 
 def _answer(view: TermView) -> str:
-    layers, stack = view.options["layers"], []
+    layers = view.options["layers"]
+    stack: list[str] = []
     for i in range(1, layers + 1):
         rho = _words(_entry(view, f"rho{i}", "Ω·m"))
         size = _words(_entry(view, f"h{i}", "m")) if i < layers else ""

@@ -16,7 +16,7 @@ _TOTALS = {
 def _relaxations(view: TermView) -> str:
     level = sentence(view, {"rho0": "the value at low frequency"})
     terms = [j for j in "123" if view.row(f"m{j}") or view.row(f"tau{j}")]
-    subjects = {}
+    subjects: dict[str, str] = {}
     for j in terms:
         which = f" of term {j}" * (len(terms) > 1)
         subjects |= {f"m{j}": f"the chargeability{which}", f"tau{j}": "its relaxation time"}

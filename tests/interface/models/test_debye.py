@@ -5,6 +5,7 @@ from scipy import stats
 import rhofit
 from rhofit import InputError, forward
 
+pytestmark = pytest.mark.usefixtures("flags")
 F = np.geomspace(1e-2, 1e4, 25)
 TIMES = 1 / (2 * np.pi * F[[-1, 0]])
 

@@ -9,6 +9,7 @@ from rhofit import InputError
 from rhofit._models.sounding.questions import depth_to
 from rhofit.inverse._partitions.cells import Cells
 
+pytestmark = pytest.mark.usefixtures("flags")
 RHO, THICKNESS = np.array([300, 30, 900]), np.array([3, 20])
 SHIFTS = np.array([1.15, 0.95, 0.9, 1.05])[np.unique(MN2, return_inverse=True)[1]]
 ERRORS = np.exp(np.random.default_rng(0).normal(0, 0.02, len(AB2)))

@@ -7,6 +7,7 @@ import rhofit
 from rhofit import InputError, Noise, forward
 from rhofit._models.spectra.consistency import consistency_findings
 
+pytestmark = pytest.mark.usefixtures("flags")
 F = np.geomspace(10, 3e4, 30)
 X = np.linspace(-1, 1, 30)
 WIRE = forward.line_impedance(F, 50, 8e-11, 0.97, 30, 1e6)

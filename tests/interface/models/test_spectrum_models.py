@@ -6,6 +6,7 @@ import pytest
 import rhofit
 from rhofit import InputError, forward
 
+pytestmark = pytest.mark.usefixtures("flags")
 WIRES = {"dry": (40e-12, 0.98), "wet": (80e-12, 0.97), "buried": (400e-12, 0.93)}
 
 

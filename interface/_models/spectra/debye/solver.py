@@ -85,7 +85,7 @@ def least_squares(problem: Problem, seed: int, intervals: str) -> Result:
     solution = replace(solution, fits=[best.term_fit(problem)], notes=[f"{note}."])
     result = _concluded(layout, solution, values)
     chosen = {name: x for name, x in held.items() if name not in problem.given["fix"]}
-    return amended(result, Findings(), {"summary": _with_rows(result.summary, chosen)})
+    return amended(result, Findings(groups={"summary": _with_rows(result.summary, chosen)}))
 
 
 def _with_rows(summary: xr.Dataset, values: dict[str, float]) -> xr.Dataset:
