@@ -7,6 +7,7 @@ from typing import Any
 from rhofit.inverse._results.text import rounded
 
 Entry = Mapping[str, Any]
+_SMALL_LENGTH = 0.05
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 # The powers of ten in use for each unit. Metres and Ω·m are written out.
 _POWERS = {
@@ -20,6 +21,8 @@ def _scaled(entry: Entry) -> tuple[float, str]:
     """The factor to the unit that suits the value which is quoted, and that unit."""
     quoted = {"upper limit": "upper", "lower limit": "lower"}.get(entry["status"], "median")
     size = abs(entry[quoted])
+    if entry["unit"] == "m" and 0 < size < _SMALL_LENGTH:
+        return 1e3, "mm"
     if entry["unit"] not in _POWERS or not 0 < size < math.inf:
         return 1.0, entry["unit"]
     least, most = _POWERS[entry["unit"]]

@@ -17,6 +17,7 @@ from rhofit.inverse._results.result import Result
 Table = list[list[str]]
 """Rows under a heading."""
 _MOST_NAMED = 3
+_ABOUT_STATUS = ("The data do not resolve", "The data give only", "The best fit sits on a bound")
 
 
 class Answer(NamedTuple):
@@ -72,7 +73,9 @@ def trust(result: Result) -> Iterator[str]:
 
 
 def client_warnings(result: Result) -> list[str]:
-    return list(dict.fromkeys(map(for_client, result.warnings)))
+    """Those that only repeat a status are left to the tables."""
+    kept = (x for x in result.warnings if not x.startswith(_ABOUT_STATUS))
+    return list(dict.fromkeys(map(for_client, kept)))
 
 
 def as_text(result: Result, *, warnings: bool) -> str:

@@ -50,7 +50,7 @@ def apparent_resistivity(ab2, mn2, rho, thickness):
 
 
 class Ground:
-    """Three to six layers within `span` (Ω·m). If `rough`, they grade into each other and ripple."""
+    """Three to six layers within `span` (Ω·m). `rough` ones grade into each other, and ripple."""
 
     def __init__(self, rng, rough, span):
         layers = rng.integers(3, 7)

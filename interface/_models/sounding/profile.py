@@ -86,7 +86,9 @@ def _averaged(fit: Fit, cells: Cells, compiled: Callable[..., Any]) -> Findings:
     )
     profile = band(ensemble.cells, depths_of(fit), sampled=True)
     depths = np.array(profile["depth"])
-    deepest = averaging.depth_of_investigation(problem, ensemble, depths)
+    # A change that is noticed further down cannot be told from a smaller one higher up.
+    reach = layered.spacing_of(problem.terms[0].data.coords).max() / 2
+    deepest = averaging.depth_of_investigation(problem, ensemble, depths[depths <= reach])
     counts = np.bincount(ensemble.cells.count - 1, minlength=averaging.MOST_LAYERS) / len(
         ensemble.values
     )
