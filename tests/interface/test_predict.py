@@ -118,7 +118,7 @@ def test_a_format_1_file_predicts_its_own_readings(name, term, cli):
 
 
 def test_what_cannot_be_predicted_says_why():
-    with pytest.raises(InputError, match="choose a --term: dry, wet"):
+    with pytest.raises(InputError, match="choose a `term`: dry, wet"):
         rhofit.load(FORMAT_1 / "synthetic-joint-v1.nc").predict({"frequency": [1e3]})
     operator = rhofit.FunctionOperator(lambda x, a: a * x, np.arange(3.0))
     own = rhofit.least_squares(rhofit.Problem(rhofit.Term(operator, [0, 1, 2], 1), start={"a": 1}))

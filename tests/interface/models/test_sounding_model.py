@@ -65,9 +65,7 @@ def test_without_mn_the_ideal_array_is_announced_and_segments_are_found():
 )
 def test_other_arrays(columns, electrodes):
     rhoa = Sounding(electrodes, 2)(rho1=200, rho2=20, h1=3)
-    result = rhofit.fit(
-        "sounding", columns | {"rhoa": rhoa}, layers=2, method="lsq", fix={"shift1": 1}
-    )
+    result = rhofit.fit("sounding", columns | {"rhoa": rhoa}, layers=2, method="lsq")
     assert result["h1"]["best"] == pytest.approx(3, rel=1e-3)
     assert rhofit.plot(result).axes
 
