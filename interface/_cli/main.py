@@ -1,7 +1,6 @@
 """The entry point. Commands are imported when they run, so that `--help` is instant."""
 
 import gc
-import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import copy_context
@@ -11,6 +10,7 @@ from typing import Any
 import click
 
 from rhofit._base.speech import ON_COMMAND_LINE
+from rhofit._cli.startup import prepare
 from rhofit._cli.status import BAD_INPUT, INTERRUPTED
 from rhofit._models import REGISTRY
 
@@ -110,15 +110,12 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    # Fits use one BLAS thread anyway, and starting a pool of them slows every import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    prepare(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Windows gives redirected output a code page, which would lose names and units.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    # Imports make many objects and no garbage, and collecting takes a fifth of their time.
-    gc.set_threshold(100_000)
     status = run(sys.argv[1:])
-    gc.freeze()
+    gc.freeze()  # So that the exit does not look for garbage either.
     sys.exit(status)
