@@ -26,8 +26,8 @@ from ._impedance.formulas import line_impedance as line_impedance
 from ._impedance.formulas import pelton_resistivity as pelton_resistivity
 from ._impedance.formulas import sectioned_line_impedance as sectioned_line_impedance
 from ._impedance.wire_line import WireLine as WireLine
+from ._loop.impedance import LoopImpedance as LoopImpedance
 from ._loop.loop import Loop as Loop
-from ._loop.operators import LoopImpedance as LoopImpedance
 from ._loop.operators import LoopRingdown as LoopRingdown
 from ._loop.waves import loop_snapshots as loop_snapshots
 from ._loop.waves import standing_wave_current as standing_wave_current

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhofit._base.checks import InputError, positive, require_known
+from rhofit._base.checks import InputError, finite, positive, require_known
 
-COUPLINGS = ("published", "modal")
+COUPLINGS = ("published", "modal", "full")
+MOST_LAYERS = 3
 # Waves run along a wire on the ground at about a third of the speed of light.
 _TYPICAL_SPEED = 1e8
+_TYPICAL_INDUCTANCE = 2e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,8 @@ class Layout:
     earth_return: bool = True
     skin_effect: bool = True
     mutual_coupling: bool = True
+    layers: int = 1
+    terminals: float = 0.0
 
     def __post_init__(self) -> None:
         if (self.side is None) == (self.radius is None):
@@ -45,6 +49,25 @@ class Layout:
             object.__setattr__(self, "side", sides[0] if len(sides) == 1 else tuple(sides))
         require_known("coupling", [self.coupling], COUPLINGS)
         self._check_proportions()
+        self._check_coupling()
+
+    def _check_coupling(self) -> None:
+        if self.coupling != "published" and not self.mutual_coupling:
+            raise InputError("mutual coupling can be switched off only in the published model")
+        if self.coupling == "full" and not self.earth_return:
+            raise InputError("the full model always has the earth return; use --coupling modal")
+        if self.layers not in range(1, MOST_LAYERS + 1):
+            raise InputError(f"a loop takes 1 to {MOST_LAYERS} layers, not {self.layers}")
+        if self.layers > 1 and self.coupling != "full":
+            raise InputError(f"the {self.coupling} model has no layers; use --coupling full")
+        if self.coupling == "full" and self.permittivity < 1:
+            raise InputError(f"a relative permittivity is at least 1, not {self.permittivity:g}")
+        first = self.sides[0] if self.sides else math.inf
+        if not 0 <= finite("the terminals' distance", self.terminals) < first:
+            raise InputError(
+                f"the terminals lie {self.terminals:g} m from a corner, which is not on the first "
+                f"side of {first:g} m"
+            )
 
     def _check_proportions(self) -> None:
         if self.height < self.wire_radius:
@@ -59,6 +82,10 @@ class Layout:
             )
 
     @property
+    def sides(self) -> tuple[float, float] | None:
+        return (self.side, self.side) if isinstance(self.side, float | int) else self.side
+
+    @property
     def perimeter(self) -> float:
         if self.radius is not None:
             return 2 * math.pi * self.radius
@@ -69,6 +96,11 @@ class Layout:
         if self.radius is not None:
             return math.pi * self.radius**2
         return float(np.resize(np.array(self.side), 2).prod())
+
+    @property
+    def typical_inductance(self) -> float:
+        """Of the whole loop (H), to within about a fifth."""
+        return _TYPICAL_INDUCTANCE * self.perimeter
 
     @property
     def typical_period(self) -> float:

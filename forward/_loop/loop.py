@@ -1,7 +1,8 @@
 """A single-turn loop on the ground: its description, and what follows from it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,17 +10,18 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, positive
 from rhofit.forward._loop import published as line
+from rhofit.forward._loop.earth import SETTINGS, full_parameters
+from rhofit.forward._loop.full import FullLine, full_pole
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import ModalLine, modal_pole
-from rhofit.forward._loop.published import Ground, PublishedLine
+from rhofit.forward._loop.published import GROUND, Ground, PublishedLine, Response
 from rhofit.forward._loop.series import Frequencies
 from rhofit.forward._operator import Parameter
 
-GROUND = (
-    Parameter("rho", "Ω·m", 0),
-    Parameter("capacitance", "F/m", 0),
-    Parameter("alpha", "", 0, 1),
-)
+_LINES: dict[str, type[PublishedLine | ModalLine]] = {
+    "published": PublishedLine,
+    "modal": ModalLine,
+}
 
 
 class LineParameters(NamedTuple):
@@ -43,7 +45,7 @@ class Ringing(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Loop(Layout):
-    """A single-turn loop of insulated wire over uniform ground, in SI units.
+    """A single-turn loop of insulated wire on the ground, in SI units.
 
     side, radius
         Give one: the side of a square, the two sides of a rectangle, or the radius of a circle.
@@ -53,19 +55,24 @@ class Loop(Layout):
         The resistor (Ω) across the terminals, if there is one.
     coupling
         "published": two shorted transmission lines. "modal": a ring of the same perimeter, from
-        first principles, on ground of relative `permittivity`.
+        first principles, on ground of relative `permittivity`. "full": the true outline, with
+        displacement currents. Its operators add the parameters terminal_capacitance (F),
+        permittivity, wire_radius, wire_resistance and height; a call may leave them out.
+    layers
+        1 to 3, in the full model. With several, rho1… and h1… replace rho in its operators.
+    terminals
+        Their distance (m) from a corner along the first side, in the full model.
     earth_return, skin_effect, mutual_coupling
         Without them the wire's image lies in a perfect conductor, its resistance is that at DC,
-        and the two halves of the loop do not couple. The modal model always couples them.
+        and the two halves of the loop do not couple. The full model needs the first, and only
+        the published one can do without the last.
 
-    The methods take the ground's resistivity `rho` (Ω·m), and the wire's `capacitance` C (F/m) and
+    The methods take a uniform ground's `rho` (Ω·m), and the wire's `capacitance` C (F/m) and
     exponent `alpha` in y = G + ω₀C(iω/ω₀)^α, with ω₀ = 2π·10 kHz. Arrays of them broadcast.
     """
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.coupling == "modal" and not self.mutual_coupling:
-            raise InputError("mutual coupling can be switched off only in the published model")
         over_conductor = line.MU0 / (2 * np.pi) * math.log(2 * self.height / self.wire_radius)
         bare = self.coupling == "published" and self.mutual_coupling and not self.earth_return
         if bare and over_conductor <= line.mutual_inductance(self):
@@ -94,8 +101,9 @@ class Loop(Layout):
         """
         columns = np.broadcast_arrays(*_checked(rho, capacitance, alpha))
         ground = Ground(*(column.reshape(-1, 1) for column in columns))
+        stated = [np.full_like(ground.rho, x) for x in nominal_values(self).values()]
         with np.errstate(all="ignore"):
-            s = pole(self, ground)
+            s = pole(replace(self, layers=1), np.hstack([*ground, *stated]))
         if not np.all((s.real < 0) & (s.imag > -s.real)):
             raise InputError("the loop is too heavily damped to ring at these values")
         admittance = np.abs(line.shunt_admittance(1j * s.imag, ground))
@@ -122,12 +130,50 @@ class Loop(Layout):
         return Ringing(omega / (2 * np.pi), 1 / rate, omega / (2 * rate), critical)
 
 
-def make_line(loop: Loop, frequencies: Frequencies, positions: Array) -> PublishedLine | ModalLine:
-    return (ModalLine if loop.coupling == "modal" else PublishedLine)(loop, frequencies, positions)
+def site_parameters(loop: Loop) -> tuple[Parameter, ...]:
+    """Those of the ground and the wire, which come first in both operators."""
+    return full_parameters(loop.layers) if loop.coupling == "full" else GROUND
 
 
-def pole(loop: Loop, ground: Ground) -> Array:
-    return (modal_pole if loop.coupling == "modal" else line.published_pole)(loop, ground)
+def nominal_values(loop: Loop) -> dict[str, float]:
+    """The full model's parameters as `loop` states them."""
+    stated = {parameter.name: getattr(loop, parameter.name) for parameter in SETTINGS}
+    return stated | {"terminal_capacitance": 0.0} if loop.coupling == "full" else {}
+
+
+def spectrum_line(loop: Loop, s: Array) -> PublishedLine | ModalLine | FullLine:
+    if loop.coupling == "full":
+        return FullLine.for_spectrum(loop, s)
+    return _LINES[loop.coupling](loop, Frequencies.exactly(s), np.empty(0))
+
+
+class SeriesLines:
+    """The loop's response at the frequencies of several Fourier series."""
+
+    def __init__(
+        self, loop: Loop, series: Sequence[Frequencies], positions: Array, harmonics: int
+    ) -> None:
+        self._lines: list[PublishedLine | ModalLine | FullLine]
+        if loop.coupling == "full" and series:
+            self._lines = [FullLine.for_series(loop, [f.s for f in series], positions, harmonics)]
+            self._cuts = np.cumsum([len(f.s) for f in series])[:-1]
+        else:
+            self._lines = [_LINES[loop.coupling](loop, f, positions) for f in series]
+            self._cuts = np.empty(0, dtype=int)
+
+    def respond(self, values: Array) -> Iterator[Response]:
+        for each in self._lines:
+            pieces = (np.split(x, self._cuts, axis=-1) for x in each.respond(values))
+            yield from map(Response, *pieces)
+
+
+def pole(loop: Loop, values: Array) -> Array:
+    """The s at which the open loop rings, as a column, for a batch of its `site_parameters`."""
+    if loop.coupling == "full":
+        return full_pole(loop, values)
+    return (modal_pole if loop.coupling == "modal" else line.published_pole)(
+        loop, Ground.of(values)
+    )
 
 
 def _checked(rho: ArrayLike, capacitance: ArrayLike, alpha: ArrayLike) -> tuple[Array, ...]:

@@ -112,7 +112,8 @@ class ModalLine:
         self._weights = np.hstack([weights, -weights])
         self._wire = wire_impedance(loop, frequencies.nodes)
 
-    def respond(self, ground: Ground) -> Response:
+    def respond(self, values: Array) -> Response:
+        ground = Ground.of(values)
         nodes, s, spread = self._frequencies.nodes, self._frequencies.s, self._frequencies.spread
         series, shunt = harmonic_parts(self._loop, self._ring, nodes, self._wire, ground)
         exponent = spread(np.pi * np.sqrt(series[:, -1]) / np.sqrt(shunt[:, -1]) / nodes) * s

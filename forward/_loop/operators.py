@@ -1,52 +1,43 @@
-"""The loop's operators: current after turn-off, and impedance at the terminals."""
+"""The current or the voltage in a loop after turn-off."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rhofit._base.checks import Array, InputError, finite, non_negative, positive, require
+from rhofit._base.checks import (
+    Array,
+    InputError,
+    finite,
+    non_negative,
+    positive,
+    require,
+    require_known,
+)
 from rhofit.forward._loop import series
-from rhofit.forward._loop.loop import GROUND, Loop, make_line, pole
-from rhofit.forward._loop.modal import ModalLine
-from rhofit.forward._loop.published import Ground, PublishedLine
-from rhofit.forward._operator import Operator, Parameter
+from rhofit.forward._loop.circuit import SIGNALS, Circuit, typical_period
+from rhofit.forward._loop.impedance import LoopOperator, blocks, vector
+from rhofit.forward._loop.loop import Loop, SeriesLines, nominal_values, site_parameters
+from rhofit.forward._loop.switch import SHAPE, fall_rate
+from rhofit.forward._loop.windows import Recording, windows_for
+from rhofit.forward._operator import Parameter
 
 EARLIEST = -0.5
 """The default lower limit of t0, in typical periods."""
-_FIRST_SPAN = 2.0
-# Keeps the work arrays in the processor's cache.
-_MODELS_PER_BLOCK = 32
-_RINGING = (Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0))
-# A shorter ramp, as a share of the window, is lost to rounding and is a step to the series anyway.
-_SHORTEST_RAMP = 1e-6
+_FEWEST_HARMONICS = 128
+# A capacitor that lengthens the period this much leaves next to no overtones.
+_SMOOTHING = 3.0
 
 
-class _Part(NamedTuple):
-    """The readings of one trace in one window."""
-
-    trace: int
-    position: int
-    rows: Array | slice
-    sampler: Any
-    filter: Array
-
-
-class _LoopOperator(Operator):
-    loop: Loop
-    derived = _RINGING
-
-    def derive(self, values: Array) -> Array:
-        s = pole(self.loop, Ground.of(values))
-        return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real)])
-
-
-class LoopRingdown(_LoopOperator):
+class LoopRingdown(LoopOperator):
     """The current (A) in `loop` at each `time` (s), as its source is switched off.
 
     The parameters are rho, capacitance and alpha (see `Loop`); `current`, the steady current in
     the wire; `t0` and `ramp`, the start and length of the source's linear fall; and `baseline`,
     which the recorder adds. The derived ring_frequency and decay_time are those of `Loop.ringing`.
+    The full model adds those named in `Loop`, and ramp_bend and ramp_ease for a fall that is not
+    linear; a call may leave these out.
 
     position
         Distance from a terminal along the wire over the perimeter, for all readings or for each.
@@ -62,6 +53,12 @@ class LoopRingdown(_LoopOperator):
         within a period or two of the turn-off. Default: half of `loop.typical_period` before 0.
     harmonics
         The length of each Fourier series, a multiple of 32. More resolve sharper corners.
+    signal
+        "current", "voltage" (V, across the terminals) or "rogowski" (V, 1 µH times dI/dt); one
+        value, or one a trace.
+    capacitor
+        Across the terminals (F) in the full model, 0 for none; one value, or one a trace. Each adds
+        its true value capacitor<k> and its series resistance esr<k> to the parameters.
     """
 
     def __init__(
@@ -75,103 +72,84 @@ class LoopRingdown(_LoopOperator):
         aperture: ArrayLike = 0.0,
         earliest: ArrayLike | None = None,
         harmonics: int = 384,
+        signal: str | Sequence[str] = "current",
+        capacitor: ArrayLike = 0.0,
     ) -> None:
         self.loop = loop
-        times = _vector("time", finite("the time", time))
+        times = vector("time", finite("the time", time))
         positions = _each("position", checked_positions(position), len(times), "readings")
         self._trace = _trace_indices(trace, len(times))
         count = int(self._trace.max()) + 1
-        earliest = EARLIEST * loop.typical_period if earliest is None else earliest
-        self._earliest = _each("earliest", finite("earliest", earliest), count, "traces")
-        apertures = _each("aperture", non_negative("the aperture", aperture), count, "traces")
-        if harmonics < 128 or harmonics % series.HARMONIC_STEP:
-            raise InputError(f"harmonics must be a multiple of 32 from 128, not {harmonics}")
+        self._recordings = _recordings(
+            loop, count, signal, capacitor, earliest, aperture, harmonics
+        )
         lag = 0.0 if bandwidth is None else 1 / (2 * np.pi * positive("the bandwidth", bandwidth))
-        self.parameters = _ringdown_parameters(float(self._earliest[0]), count)
-        since = times - self._earliest[self._trace]
-        first_span = _FIRST_SPAN * loop.typical_period
-        numbers = series.window_numbers(since + apertures[self._trace] / 2, first_span)
-        self._windows = []
-        for number in np.unique(numbers[numbers >= 0]):
-            window = series.Series(series.window_span(number, first_span), harmonics)
-            s, inside = window.frequencies.s, np.flatnonzero(numbers == number)
-            places, place = np.unique(positions[inside], return_inverse=True)
-            keys = self._trace[inside] * len(places) + place
-            parts = []
-            for key in np.unique(keys):
-                index, rows = int(key) // len(places), inside[keys == key]
-                mean = np.sinc(0.5j * s * apertures[index] / np.pi)
-                shaping = window.taper * mean / (1 + s * lag) / s**2
-                sampler = window.sampler(since[rows])
-                parts.append(_Part(index, int(key) % len(places), _run(rows), sampler, shaping))
-            self._windows.append((window, make_line(loop, window.frequencies, places), parts))
+        self.parameters, self.nominal = _parameters(loop, self._recordings)
+        self._column = {parameter.name: i for i, parameter in enumerate(self.parameters)}
+        self._site = len(site_parameters(loop))
+        places, place = np.unique(positions, return_inverse=True)
+        self._windows = windows_for(self._recordings, self._trace, times, place, float(lag))
+        frequencies = [window.series.frequencies for window in self._windows]
+        self._lines = SeriesLines(loop, frequencies, places, harmonics)
 
     def predict(self, values: Array) -> Array:
-        remaining = np.ones((len(values), len(self._trace)))
-        for first in range(0, len(values), _MODELS_PER_BLOCK):
-            block = slice(first, first + _MODELS_PER_BLOCK)
-            for window, line, parts in self._windows:
-                shape = self._transfer(line, values[block, :3])
-                for part, fallen in self._fallen(window, parts, shape, values[block]):
-                    remaining[block, part.rows] = (1 + series.REPEATS) - fallen
-        current, baseline = values[:, 3:4], values[:, 6:7]
-        if len(self._earliest) > 1:
-            current = (current * _with_first(1, values[:, 7::3]))[:, self._trace]
-            baseline = (baseline + _with_first(0, values[:, 9::3]))[:, self._trace]
-        remaining *= current
-        remaining += baseline
-        return remaining
+        signals = np.empty((len(values), len(self._trace)))
+        for block in blocks(values):
+            self._fill(signals[block], values[block])
+        current, baseline = self._named(values, "current"), self._named(values, "baseline")
+        if len(self._recordings) > 1:
+            current = (current * self._later(values, "gain", 1))[:, self._trace]
+            baseline = (baseline + self._later(values, "offset", 0))[:, self._trace]
+        signals *= current
+        signals += baseline
+        return signals
 
     def margins(self, values: Array) -> Array:
         """No later trace may turn off before its earliest; t0's own range sees to the first."""
-        return self._starts(values)[:, 1:] / self.loop.typical_period
+        return np.asarray(self._starts(values) / [r.period for r in self._recordings])[:, 1:]
 
-    def _transfer(self, line: PublishedLine | ModalLine, ground: Array) -> Array:
-        """The current at each position over the source's, scaled to 1 at DC."""
-        # Differences in the recording's parameters repeat one ground, which is worked out once.
-        fresh = np.append(True, (ground[1:] != ground[:-1]).any(axis=1))
-        shape, impedance = line.respond(Ground.of(ground[fresh]))
-        if (damping := self.loop.damping) is not None:
-            steady = self.loop.wire_resistance * self.loop.perimeter
-            shape *= (damping + steady) / (damping + impedance)
-        return shape if fresh.all() else shape[:, fresh.cumsum() - 1]
+    def _fill(self, signals: Array, values: Array) -> None:
+        """Each reading for a steady ampere."""
+        circuits, starts = self._circuits(values), np.maximum(self._starts(values), 0)
+        steady = [c.steady(r.signal) for c, r in zip(circuits, self._recordings, strict=True)]
+        for index, level in enumerate(steady):
+            signals[:, self._trace == index] = level
+        ramp = self._named(values, "ramp")[:, 0]
+        fall = self._named(values, *(p.name for p in SHAPE if p.name in self._column))
+        # Differences in the recording's parameters repeat one site, which is worked out once.
+        site = values[:, : self._site]
+        fresh = np.append(True, (site[1:] != site[:-1]).any(axis=1))
+        each = slice(None) if fresh.all() else fresh.cumsum() - 1
+        responses = self._lines.respond(site[fresh])
+        for (window, parts), (shape, impedance) in zip(self._windows, responses, strict=True):
+            rates = {
+                i: fall_rate(window, starts[:, i], ramp, fall) for i in {p.trace for p in parts}
+            }
+            for part in parts:
+                i, s = part.trace, window.frequencies.s
+                response = shape[part.position][each], impedance[each]
+                transfer = circuits[i].transfer(self._recordings[i].signal, s, *response)
+                fallen = window.invert(rates[i] * part.filter * transfer, part.sampler)
+                signals[:, part.rows] = steady[i] * (1 + series.REPEATS) - fallen
+
+    def _circuits(self, values: Array) -> list[Circuit]:
+        circuits = [self._circuit(values)] * len(self._recordings)
+        for i in (i for i, recording in enumerate(self._recordings) if recording.capacitor):
+            own = {name: self._named(values, f"{name}{i + 1}") for name in ("capacitor", "esr")}
+            circuits[i] = replace(circuits[i], capacitor=own["capacitor"], esr=own["esr"])
+        return circuits
 
     def _starts(self, values: Array) -> Array:
         """Each trace's turn-off, counted from its earliest."""
-        return np.asarray(values[:, 4:5] + _with_first(0, values[:, 8::3]) - self._earliest)
+        starts = self._named(values, "t0") + self._later(values, "delay", 0)
+        return np.asarray(starts - [recording.earliest for recording in self._recordings])
 
-    def _fallen(
-        self, window: series.Series, parts: list[_Part], shape: Array, values: Array
-    ) -> list[tuple[_Part, Array]]:
-        """The share of the steady current that has gone, for each part."""
-        ramp = np.maximum(values[:, 5], _SHORTEST_RAMP * window.period)
-        starts = np.maximum(self._starts(values), 0)
-        sources = {i: window.pulses(starts[:, i], ramp) for i in {part.trace for part in parts}}
-        return [
-            (p, window.invert(sources[p.trace] * p.filter * shape[p.position], p.sampler))
-            for p in parts
-        ]
+    def _named(self, values: Array, *names: str) -> Array:
+        return values[:, [self._column[name] for name in names]]
 
-
-class LoopImpedance(_LoopOperator):
-    """The complex impedance (Ω) between the terminals of `loop` at each `frequency` (Hz).
-
-    It is 2√(z/y)·tanh(P√(zy)/2) in the published model, in parallel with the damping resistor if
-    there is one. An inductive phase is positive. The parameters are rho, capacitance and alpha.
-    """
-
-    parameters = GROUND
-
-    def __init__(self, loop: Loop, frequency: ArrayLike) -> None:
-        self.loop = loop
-        s = 2j * np.pi * _vector("frequency", positive("the frequency", frequency))
-        self._line = make_line(loop, series.Frequencies.exactly(s), np.empty(0))
-
-    def predict(self, values: Array) -> Array:
-        blocks = np.split(values, range(_MODELS_PER_BLOCK, len(values), _MODELS_PER_BLOCK))
-        impedance = np.vstack([self._line.respond(Ground.of(b)).impedance for b in blocks])
-        damping = self.loop.damping
-        return impedance if damping is None else impedance * damping / (impedance + damping)
+    def _later(self, values: Array, name: str, first: float) -> Array:
+        names = (f"{name}{k}" for k in range(2, len(self._recordings) + 1))
+        return np.hstack([np.full((len(values), 1), first), self._named(values, *names)])
 
 
 def checked_positions(position: ArrayLike) -> Array:
@@ -181,29 +159,50 @@ def checked_positions(position: ArrayLike) -> Array:
     return positions
 
 
-def _ringdown_parameters(earliest: float, traces: int) -> tuple[Parameter, ...]:
-    switch = (Parameter("current", "A"), Parameter("t0", "s", earliest), Parameter("ramp", "s", 0))
-    later = (
-        Parameter(f"{name}{number}", unit)
-        for number in range(2, traces + 1)
-        for name, unit in (("gain", ""), ("delay", "s"), ("offset", "A"))
-    )
-    return (*GROUND, *switch, Parameter("baseline", "A"), *later)
+def _recordings(
+    loop: Loop,
+    count: int,
+    signal: str | Sequence[str],
+    capacitor: ArrayLike,
+    earliest: ArrayLike | None,
+    aperture: ArrayLike,
+    harmonics: int,
+) -> list[Recording]:
+    if harmonics < _FEWEST_HARMONICS or harmonics % series.HARMONIC_STEP:
+        raise InputError(f"harmonics must be a multiple of 32 from 128, not {harmonics}")
+    signals = _each("signal", np.array(signal), count, "traces").tolist()
+    require_known("signal", signals, SIGNALS)
+    capacitors = _each("capacitor", non_negative("a capacitor", capacitor), count, "traces")
+    if capacitors.any() and loop.coupling != "full":
+        raise InputError(f"the {loop.coupling} model takes no capacitor; use --coupling full")
+    periods = np.array([typical_period(loop, value) for value in capacitors])
+    earliest = EARLIEST * periods if earliest is None else finite("earliest", earliest)
+    earliest = _each("earliest", earliest, count, "traces")
+    apertures = _each("aperture", non_negative("the aperture", aperture), count, "traces")
+    fewer = max(harmonics // (3 * series.HARMONIC_STEP) * series.HARMONIC_STEP, _FEWEST_HARMONICS)
+    lengths = np.where(periods > _SMOOTHING * loop.typical_period, fewer, harmonics)
+    numbers = (x.tolist() for x in (capacitors, earliest, apertures, periods, lengths))
+    return list(map(Recording, signals, *numbers))
 
 
-def _run(rows: Array) -> Array | slice:
-    """A slice where it can be one, which is much quicker to assign to."""
-    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows
-
-
-def _with_first(value: float, columns: Array) -> Array:
-    return np.hstack([np.full((len(columns), 1), value), columns])
-
-
-def _vector(name: str, values: Array) -> Array:
-    if values.ndim > 1 or not values.size:
-        raise InputError(f"the {name} must be a list of numbers, not of shape {values.shape}")
-    return np.atleast_1d(values)
+def _parameters(
+    loop: Loop, recordings: list[Recording]
+) -> tuple[tuple[Parameter, ...], dict[str, float]]:
+    """All of them, and the values of those that a call may leave out."""
+    parameters, nominal = [*site_parameters(loop), Parameter("current", "A")], nominal_values(loop)
+    parameters += [Parameter("t0", "s", recordings[0].earliest), Parameter("ramp", "s", 0)]
+    parameters += [Parameter("baseline", SIGNALS[recordings[0].signal])]
+    for k, recording in enumerate(recordings[1:], start=2):
+        units = {"gain": "", "delay": "s", "offset": SIGNALS[recording.signal]}
+        parameters += [Parameter(f"{name}{k}", unit) for name, unit in units.items()]
+    if loop.coupling == "full":
+        parameters += SHAPE
+        nominal |= {parameter.name: 0.0 for parameter in SHAPE}
+    for k, recording in enumerate(recordings, start=1):
+        if recording.capacitor:
+            parameters += [Parameter(f"capacitor{k}", "F", 0), Parameter(f"esr{k}", "Ω", 0)]
+            nominal |= {f"capacitor{k}": recording.capacitor, f"esr{k}": 0.0}
+    return tuple(parameters), nominal
 
 
 def _each(name: str, values: Array, count: int, what: str) -> Array:

@@ -7,7 +7,8 @@ from scipy.special import ive
 
 from rhofit._base.checks import Array
 from rhofit.forward._loop.layout import Layout
-from rhofit.forward._loop.series import Frequencies
+from rhofit.forward._loop.series import Frequencies, quick_exp
+from rhofit.forward._operator import Parameter
 
 MU0 = 4e-7 * np.pi
 OMEGA_REF = 2 * np.pi * 1e4
@@ -15,6 +16,11 @@ MUTUAL_CONSTANT = 24e-7
 _LEAKAGE = 1e-11
 _LARGE_ARGUMENT = 1e4
 _POLE_STEPS = 14
+GROUND = (
+    Parameter("rho", "Ω·m", 0),
+    Parameter("capacitance", "F/m", 0),
+    Parameter("alpha", "", 0, 1),
+)
 
 
 class Ground(NamedTuple):
@@ -40,11 +46,15 @@ def wire_impedance(loop: Layout, s: Array) -> Array:
     """Internal impedance per metre of a round wire."""
     if not loop.skin_effect:
         return np.full(s.shape, loop.wire_resistance, dtype=complex)
-    q = np.sqrt(s * MU0 / (np.pi * loop.wire_resistance))
+    return loop.wire_resistance * skin_factor(np.sqrt(s * MU0 / (np.pi * loop.wire_resistance)))
+
+
+def skin_factor(q: Array) -> Array:
+    """(q/2) I₀(q)/I₁(q)."""
     large = np.abs(q) > _LARGE_ARGUMENT
     moderate = np.where(large, 1, q)
     ratio = np.where(large, 1 + 0.5 / q, ive(0, moderate) / ive(1, moderate))
-    return loop.wire_resistance * q / 2 * ratio
+    return q / 2 * ratio
 
 
 def shunt_admittance(s: Array, ground: Ground) -> Array:
@@ -72,15 +82,17 @@ def mutual_inductance(loop: Layout) -> float:
 
 def standing_wave(exponent: Array, positions: Array) -> tuple[Array, Array]:
     """cosh Γ(l − x)/cosh Γl and tanh Γl for `exponent` = Γl, from decaying exponentials."""
-    half_way = np.exp(-exponent)
+    half_way = quick_exp(-exponent)
     round_trip = half_way * half_way
-    scale = 1 / (1 + round_trip)
+    scale = np.reciprocal(1 + round_trip)
     shape = np.empty((len(positions), *exponent.shape), dtype=complex)
     for row, position in zip(shape, np.minimum(positions, 1 - positions), strict=True):
-        if position == 0.5:
+        if position == 0:
+            row[...] = 1
+        elif position == 0.5:
             np.multiply(half_way, 2 * scale, out=row)
         else:
-            waves = np.exp(-2 * position * exponent) + np.exp((2 * position - 2) * exponent)
+            waves = quick_exp(-2 * position * exponent) + quick_exp((2 * position - 2) * exponent)
             np.multiply(waves, scale, out=row)
     return shape, (1 - round_trip) * scale
 
@@ -90,8 +102,8 @@ class PublishedLine:
         self._loop, self._frequencies, self._positions = loop, frequencies, positions
         self._wire = wire_impedance(loop, frequencies.nodes)
 
-    def respond(self, ground: Ground) -> Response:
-        s, spread = self._frequencies.nodes, self._frequencies.spread
+    def respond(self, values: Array) -> Response:
+        s, spread, ground = self._frequencies.nodes, self._frequencies.spread, Ground.of(values)
         root_z = np.sqrt(self._wire + external_impedance(self._loop, s, ground.rho))
         root_y = np.sqrt(shunt_admittance(s, ground))
         # Γ/s varies slowly, so it interpolates better than Γ.

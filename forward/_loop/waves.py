@@ -1,4 +1,6 @@
-"""The current along the wire: snapshots of the full model, and the ideal line's series."""
+"""The current along the wire: snapshots of a `Loop`, and the ideal line's series."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +28,10 @@ def loop_snapshots(
     The source falls linearly for `ramp` seconds from time 0. See `Loop` for the rest.
     """
     times, positions = np.meshgrid(finite("time", time), checked_positions(position), indexing="ij")
-    operator = LoopRingdown(loop, times.ravel(), position=positions.ravel(), harmonics=_HARMONICS)
+    uniform = replace(loop, layers=1)
+    operator = LoopRingdown(
+        uniform, times.ravel(), position=positions.ravel(), harmonics=_HARMONICS
+    )
     ground = {"rho": float(rho), "capacitance": float(capacitance), "alpha": float(alpha)}
     return operator(**ground, current=1, t0=0, ramp=float(ramp), baseline=0).reshape(times.shape)
 

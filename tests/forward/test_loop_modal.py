@@ -8,7 +8,6 @@ from scipy.special import digamma, jv
 
 from rhofit.forward import Loop, LoopImpedance
 from rhofit.forward._loop.modal import ModalLine, ring
-from rhofit.forward._loop.published import Ground
 from rhofit.forward._loop.series import Frequencies
 
 MODAL = Loop(**SQUARE, coupling="modal")
@@ -19,7 +18,7 @@ def respond(frequency, rho, orders=None):
     """Current at a quarter and half of the way round, and the impedance."""
     s = Frequencies.exactly(2j * np.pi * np.atleast_1d(frequency))
     line = ModalLine(MODAL, s, np.array([0.25, 0.5]), orders)
-    shape, impedance = line.respond(Ground.of(np.array([[rho, C, 1]])))
+    shape, impedance = line.respond(np.array([[rho, C, 1]]))
     return np.array([*shape[:, 0], impedance[0]])
 
 

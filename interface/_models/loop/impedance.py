@@ -12,7 +12,7 @@ from rhofit._models.loop import options as loop_options
 from rhofit._models.loop.options import CAPACITANCE_RANGE, LOOP_OPTIONS, loop_of
 from rhofit._models.loop.review import rho_findings
 from rhofit._models.spectra.base import WINDOW, SpectralModel, values_of
-from rhofit.forward._loop.operators import LoopImpedance
+from rhofit.forward._loop.impedance import LoopImpedance
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 

@@ -10,7 +10,6 @@ from rhofit._base.options import Option, number_list, positive_number
 from rhofit._models.base import Options, noted
 from rhofit.forward._loop.layout import COUPLINGS
 from rhofit.forward._loop.loop import Loop, pole
-from rhofit.forward._loop.published import Ground
 from rhofit.priors._distributions import loguniform, uniform
 
 LOOP_OPTIONS = (
@@ -79,4 +78,4 @@ def ground_starts(loop: Loop, frequency: float) -> dict[str, Array]:
 
 def ring_frequency(loop: Loop, rho: Any, capacitance: Any, alpha: Any) -> Array:
     values = np.column_stack(np.broadcast_arrays(rho, capacitance, alpha))
-    return np.asarray(np.abs(pole(loop, Ground.of(values))[:, 0].imag) / (2 * np.pi))
+    return np.asarray(np.abs(pole(loop, values)[:, 0].imag) / (2 * np.pi))

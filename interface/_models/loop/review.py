@@ -9,7 +9,7 @@ from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
 from rhofit._models.loop.noise import excess_misfit
 from rhofit._models.loop.options import ground_starts
-from rhofit.forward._loop.operators import LoopImpedance, LoopRingdown
+from rhofit.forward._loop.impedance import LoopOperator
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._problem.context import Estimates, Findings
@@ -109,7 +109,7 @@ def _other_models(fit: Fit) -> list[dict[str, Any]]:
 def _refit(objective: Objective, estimates: Estimates) -> Array:
     """The best model, from starts across rho that keep the fitted period and recording."""
     space, operator = objective.space, objective.problem.terms[0].operator
-    assert isinstance(operator, LoopRingdown | LoopImpedance)
+    assert isinstance(operator, LoopOperator)
     ground = ground_starts(operator.loop, estimates["ring_frequency"]["best"])
     columns = [ground[name] if name in ground else estimates[name]["best"] for name in space.free]
     starts = space.to_working(np.column_stack(np.broadcast_arrays(*columns)))

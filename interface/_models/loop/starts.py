@@ -19,7 +19,7 @@ _RIVAL = 2.0
 
 
 def ringdown_operator(
-    loop: Loop, data: xr.Dataset, bandwidth: float | None, **more: int
+    loop: Loop, data: xr.Dataset, bandwidth: float | None, harmonics: int = 384
 ) -> LoopRingdown:
     records = records_of(data)
     return LoopRingdown(
@@ -30,7 +30,7 @@ def ringdown_operator(
         bandwidth=bandwidth,
         aperture=[record.aperture for record in records] or 0.0,
         earliest=[record.turn_off.earliest for record in records] or None,
-        **more,
+        harmonics=harmonics,
     )
 
 
