@@ -48,7 +48,7 @@ def planned(setup: Setup, layout: xr.Dataset) -> Problem:
         note = f"No --error was given, so errors of {_ASSUMED_ERROR} are assumed."
         placeholder = noted(placeholder, note=note)
     stated = parse_error(_ASSUMED_ERROR if setup.error is None else setup.error)
-    stated = model.planned_noise(stated, predicted)
+    stated = model.planned_noise(stated, predicted, layout)
     noise = replace(stated, student_t=options["student_t"] or stated.student_t)
     return setup.assemble(placeholder, operator, noise, defaults, planned=True)
 

@@ -39,7 +39,7 @@ def simulate(
     if predicted.ndim != 1:
         raise InputError("give one value a parameter; `sweep` runs over many")
     if error is not None:
-        noise = setup.model.planned_noise(parse_error(error), predicted)
+        noise = setup.model.planned_noise(parse_error(error), predicted, layout)
         noise = setup.model.instrument_noise(noise, layout, predicted, setup.options)
         likelihood = Likelihood(noise, predicted, "")
         if likelihood.parameters:

@@ -107,7 +107,7 @@ class Model(ABC):
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         """From the user's `--error` if `stated`, else from the file, else to be estimated."""
 
-    def planned_noise(self, stated: Noise, predicted: Array) -> Noise:
+    def planned_noise(self, stated: Noise, predicted: Array, data: xr.Dataset) -> Noise:
         """What a stated error means where there are no data yet, only a prediction."""
         return stated
 
@@ -139,6 +139,18 @@ class Model(ABC):
     def private(self, operator: Operator, options: Options) -> list[str]:
         """The parameters that belong to one data set, and that a join does not share."""
         return list(self.nominal(operator, options))
+
+    def incidental(self, operator: Operator, options: Options) -> list[str]:
+        """See `Context.incidental`."""
+        return []
+
+    def candidates(self, by: str, options: Options) -> Options:
+        """Changes of `options` that give a typical survey several values of `by` to choose from."""
+        return {}
+
+    def reach(self, data: xr.Dataset, options: Options, problem: Problem, at: Options) -> list[str]:
+        """In words, how deep the prepared `data` see at the model `at`."""
+        return []
 
     @abstractmethod
     def survey(self, options: Options) -> xr.Dataset:

@@ -193,6 +193,7 @@ class Setup:
             solver=model.solver,
             settings={"terms": {term.name: described}},
             nuisance=model.private(operator, options),
+            incidental=model.incidental(operator, options),
             **context,
         )
         return ModelProblem(term, known, **{key: getattr(self, key) for key in _CONSTRAINTS})

@@ -90,6 +90,9 @@ class Context(Generic[Owner]):
     """Recorded in the result, as JSON."""
     nuisance: Sequence[str] = ()
     """Parameters that belong to this one data set, and that a join does not share."""
+    incidental: Sequence[str] = ()
+    """Parameters that are no one's aim, such as a recorder's offset. Being unresolved earns them
+    no warning; a local study counts their priors, and a global one holds them."""
     variations: Mapping[str, tuple[float, Callable[[float], Owner]]] = field(default_factory=dict)
     """Measured settings, such as a length: the value, and the problem for another value."""
     known: Sequence[tuple[int, Callable[[Array], Array]]] = ()

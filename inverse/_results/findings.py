@@ -131,6 +131,8 @@ def _misfit_findings(fit: TermFit) -> Iterator[str]:
 def resolution_warnings(problem: Problem, best: Array, columns: Mapping[str, Any]) -> list[str]:
     space, warnings = problem.space, []
     statuses, lower, upper = (columns[key] for key in ("status", "lower", "upper"))
+    pairs = zip(problem.quantities, statuses, strict=False)
+    statuses = [RESOLVED if q.name in problem.context.incidental else s for q, s in pairs]
     free = list(zip(problem.quantities, statuses[: len(space)], strict=False))
     if names := [quantity.name for quantity, status in free if status == UNRESOLVED]:
         warnings.append(f"The data do not resolve {', '.join(names)}.")

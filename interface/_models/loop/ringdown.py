@@ -74,7 +74,7 @@ class LoopModel(Model):
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         return trace_noise(data, stated)
 
-    def planned_noise(self, stated: Noise, predicted: Array) -> Noise:
+    def planned_noise(self, stated: Noise, predicted: Array, data: xr.Dataset) -> Noise:
         """A percentage is of the current before the switch, as in a fit."""
         if not stated.relative or stated.error is None:
             return stated
