@@ -4,7 +4,6 @@ Up to some overtones it is a sum over modes. Far above them, where corners hardl
 uniform line whose waves travel as the true ones do.
 """
 
-from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import numpy as np
@@ -14,7 +13,7 @@ from rhofit._base.checks import Array
 from rhofit.forward._loop.earth import Couplings, Site
 from rhofit.forward._loop.harmonics import Harmonics
 from rhofit.forward._loop.layout import Layout
-from rhofit.forward._loop.modal import uniform_sums
+from rhofit.forward._loop.modal import secant_root, uniform_sums
 from rhofit.forward._loop.nodes import ANGLE, Nodes, spread
 from rhofit.forward._loop.outline import COUPLED_ORDERS, outline_of
 from rhofit.forward._loop.published import Response
@@ -24,7 +23,7 @@ _BLEND, _REACH = 6.0, 3.0
 _WAVE_ORDERS = np.array([1, 3, 8, 20, 50])
 _WAVE_NODES = 6
 _MOST_ORDERS, _HARMONICS_PER_ORDER = 64, 32
-_POLE_ORDERS, _SECANT_STEPS, _POLES_PER_BLOCK = 8, 6, 256
+_POLE_ORDERS, _POLES_PER_BLOCK = 8, 256
 
 
 class FullLine:
@@ -42,15 +41,13 @@ class FullLine:
         self._waves = _Waves(loop, s[high]) if high.any() else None
 
     @classmethod
-    def for_series(
-        cls, loop: Layout, series: Sequence[Array], positions: Array, harmonics: int
-    ) -> "FullLine":
-        """For the evenly spaced s of several Fourier series, one after another."""
-        orders = min(max(harmonics // _HARMONICS_PER_ORDER, _POLE_ORDERS), _MOST_ORDERS)
+    def for_series(cls, loop: Layout, s: Array, positions: Array) -> "FullLine":
+        """For the evenly spaced s of several Fourier series, one a row."""
+        orders = min(s.shape[1] // _HARMONICS_PER_ORDER, _MOST_ORDERS)
         seam = orders * 2 * np.pi / loop.typical_period
-        beyond = np.concatenate([(s.imag - seam) / (_BLEND * s[1].imag) for s in series])
+        beyond = ((s.imag - seam) / (_BLEND * s[:, 1:2].imag)).ravel()
         share = np.where(np.abs(beyond) < _REACH, erfc(beyond) / 2, beyond < 0)
-        return cls(loop, np.concatenate(series), positions, share, orders)
+        return cls(loop, s.ravel(), positions, share, orders)
 
     @classmethod
     def for_spectrum(cls, loop: Layout, s: Array) -> "FullLine":
@@ -128,10 +125,4 @@ def _pole(loop: Layout, site: Site) -> Array:
     inductance = at_nodes.series[1, :, 3:4] * loop.perimeter
     held = site.capacitance * loop.perimeter / np.pi**2 + site.terminal_capacitance
     s = 1j / np.sqrt(inductance * held)
-    before, value_before = s * 0.95, admittance(s * 0.95)
-    for _ in range(_SECANT_STEPS):
-        value = admittance(s)
-        moving = np.abs(s - before) > 1e-10 * np.abs(s)
-        step = moving * value * (s - before) / np.where(moving, value - value_before, 1)
-        before, value_before, s = s, value, s - step
-    return s
+    return secant_root(admittance, s, 0.95 * s)

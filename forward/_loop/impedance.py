@@ -1,6 +1,7 @@
 """The impedance at a loop's terminals, and what both of the loop's operators share."""
 
 from collections.abc import Iterator
+from string import digits
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,15 @@ from rhofit._base.checks import Array, InputError, positive
 from rhofit.forward._loop.circuit import Circuit
 from rhofit.forward._loop.earth import Site
 from rhofit.forward._loop.loop import Loop, nominal_values, pole, site_parameters, spectrum_line
+from rhofit.forward._loop.published import GROUND
+from rhofit.forward._loop.switch import SHAPE
 from rhofit.forward._operator import Operator, Parameter
 
 # Keeps the work arrays in the processor's cache.
-_MODELS_PER_BLOCK = 48
+_MODELS_PER_BLOCK = 32
+_STEP = 1e-6
+_SCALES = {"terminal_capacitance": 1e-9, "esr": 1.0} | {parameter.name: 10.0 for parameter in SHAPE}
+_SCALES |= dict.fromkeys(("current", "baseline", "gain", "offset"), 1.0)
 
 
 class LoopOperator(Operator):
@@ -27,6 +33,22 @@ class LoopOperator(Operator):
     def derive(self, values: Array) -> Array:
         s = pole(self.loop, values)
         return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real)])
+
+    def jacobian(self, values: Array) -> Array | None:
+        """Differences, with steps that stay above rounding where a parameter is zero."""
+        if self.loop.coupling != "full":
+            return None
+        scales = _SCALES | dict.fromkeys(("t0", "delay", "ramp"), self.loop.typical_period)
+        least = [scales.get(p.name, scales.get(p.name.rstrip(digits), 0)) for p in self.parameters]
+        steps = _STEP * np.maximum(np.abs(values), least)
+        steps *= np.where(values + steps > [p.upper for p in self.parameters], -1, 1)
+        # The site's parameters come last, so that the rows before them share its work.
+        moves = np.eye(values.shape[1] + 1, values.shape[1])[::-1]
+        moved = values[:, None] + steps[:, None] * moves
+        predicted = self.predict(moved.reshape(-1, values.shape[1])).reshape(
+            len(values), len(moves), -1
+        )
+        return np.asarray((predicted[:, :0:-1] - predicted[:, :1]).swapaxes(1, 2) / steps[:, None])
 
     def _circuit(self, values: Array) -> Circuit:
         loop = self.loop
@@ -44,6 +66,8 @@ class LoopImpedance(LoopOperator):
     there is one. An inductive phase is positive. The parameters are rho, capacitance and alpha,
     and those that the full model adds (see `Loop`).
     """
+
+    parameters: tuple[Parameter, ...] = GROUND
 
     def __init__(self, loop: Loop, frequency: ArrayLike) -> None:
         self.loop, self.parameters, self.nominal = loop, site_parameters(loop), nominal_values(loop)

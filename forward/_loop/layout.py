@@ -50,6 +50,7 @@ class Layout:
         require_known("coupling", [self.coupling], COUPLINGS)
         self._check_proportions()
         self._check_coupling()
+        object.__setattr__(self, "layers", int(self.layers))
 
     def _check_coupling(self) -> None:
         if self.coupling != "published" and not self.mutual_coupling:

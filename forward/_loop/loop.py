@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -150,21 +151,19 @@ def spectrum_line(loop: Loop, s: Array) -> PublishedLine | ModalLine | FullLine:
 class SeriesLines:
     """The loop's response at the frequencies of several Fourier series."""
 
-    def __init__(
-        self, loop: Loop, series: Sequence[Frequencies], positions: Array, harmonics: int
-    ) -> None:
-        self._lines: list[PublishedLine | ModalLine | FullLine]
-        if loop.coupling == "full" and series:
-            self._lines = [FullLine.for_series(loop, [f.s for f in series], positions, harmonics)]
-            self._cuts = np.cumsum([len(f.s) for f in series])[:-1]
-        else:
-            self._lines = [_LINES[loop.coupling](loop, f, positions) for f in series]
-            self._cuts = np.empty(0, dtype=int)
+    def __init__(self, loop: Loop, series: Sequence[Frequencies], positions: Array) -> None:
+        self._lines: list[tuple[PublishedLine | ModalLine | FullLine, int]] = []
+        for _, alike in groupby(series, key=lambda each: len(each.s)):
+            if loop.coupling == "full":
+                # Series of one length share the work at the nodes.
+                rows = np.array([each.s for each in alike])
+                self._lines.append((FullLine.for_series(loop, rows, positions), len(rows)))
+            else:
+                self._lines += [(_LINES[loop.coupling](loop, each, positions), 1) for each in alike]
 
     def respond(self, values: Array) -> Iterator[Response]:
-        for each in self._lines:
-            pieces = (np.split(x, self._cuts, axis=-1) for x in each.respond(values))
-            yield from map(Response, *pieces)
+        for each, count in self._lines:
+            yield from map(Response, *(np.split(x, count, axis=-1) for x in each.respond(values)))
 
 
 def pole(loop: Loop, values: Array) -> Array:

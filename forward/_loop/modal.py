@@ -4,6 +4,7 @@ Harmonic n meets the impedance per metre zₙ = seriesₙ + n²·shuntₙ. Both 
 with n, so the sums over n are those of a uniform line, in closed form, and a correction.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -165,7 +166,11 @@ def _pole(loop: Layout, ground: Ground) -> Array:
         series, shunt = parts(s)
         y = (2 * np.pi / loop.perimeter) ** 2 / shunt[:, 1]
         s = towards_pole(s, series[:, :2].mean(axis=1), y, loop.perimeter)
-    before, value_before = s * 1.01, admittance(s * 1.01)
+    return secant_root(admittance, s, s * 1.01)
+
+
+def secant_root(admittance: Callable[[Array], Array], s: Array, before: Array) -> Array:
+    value_before = admittance(before)
     for _ in range(_SECANT_STEPS):
         value = admittance(s)
         moving = np.abs(s - before) > 1e-12 * np.abs(s)

@@ -36,8 +36,8 @@ class LoopRingdown(LoopOperator):
     The parameters are rho, capacitance and alpha (see `Loop`); `current`, the steady current in
     the wire; `t0` and `ramp`, the start and length of the source's linear fall; and `baseline`,
     which the recorder adds. The derived ring_frequency and decay_time are those of `Loop.ringing`.
-    The full model adds those named in `Loop`, and ramp_bend and ramp_ease for a fall that is not
-    linear; a call may leave these out.
+    The full model adds those named in `Loop`, and ramp_bend, ramp_ease and ramp_tail for a fall
+    that is not linear; a call may leave these out.
 
     position
         Distance from a terminal along the wire over the perimeter, for all readings or for each.
@@ -86,11 +86,13 @@ class LoopRingdown(LoopOperator):
         lag = 0.0 if bandwidth is None else 1 / (2 * np.pi * positive("the bandwidth", bandwidth))
         self.parameters, self.nominal = _parameters(loop, self._recordings)
         self._column = {parameter.name: i for i, parameter in enumerate(self.parameters)}
-        self._site = len(site_parameters(loop))
+        # The terminal capacitance, which comes last, does not act on the wire itself.
+        self._site = len(site_parameters(loop)) - (loop.coupling == "full")
+        full = loop.coupling == "full"
         places, place = np.unique(positions, return_inverse=True)
-        self._windows = windows_for(self._recordings, self._trace, times, place, float(lag))
+        self._windows = windows_for(self._recordings, self._trace, times, place, float(lag), full)
         frequencies = [window.series.frequencies for window in self._windows]
-        self._lines = SeriesLines(loop, frequencies, places, harmonics)
+        self._lines = SeriesLines(loop, frequencies, places)
 
     def predict(self, values: Array) -> Array:
         signals = np.empty((len(values), len(self._trace)))
@@ -120,7 +122,7 @@ class LoopRingdown(LoopOperator):
         site = values[:, : self._site]
         fresh = np.append(True, (site[1:] != site[:-1]).any(axis=1))
         each = slice(None) if fresh.all() else fresh.cumsum() - 1
-        responses = self._lines.respond(site[fresh])
+        responses = self._lines.respond(values[fresh])
         for (window, parts), (shape, impedance) in zip(self._windows, responses, strict=True):
             rates = {
                 i: fall_rate(window, starts[:, i], ramp, fall) for i in {p.trace for p in parts}

@@ -9,6 +9,7 @@ from rhofit._base.checks import Array
 from rhofit.forward._loop import series
 
 _FIRST_SPAN = 2.0
+_STRETCH = 1.5
 
 
 class Recording(NamedTuple):
@@ -38,16 +39,24 @@ class Window(NamedTuple):
 
 
 def windows_for(
-    recordings: Sequence[Recording], trace: Array, time: Array, position: Array, lag: float
+    recordings: Sequence[Recording],
+    trace: Array,
+    time: Array,
+    position: Array,
+    lag: float,
+    thrifty: bool,
 ) -> list[Window]:
-    """Traces that ring alike share their windows. `trace` and `position` are indices."""
+    """Traces that ring alike share their windows. `trace` and `position` are indices.
+
+    If `thrifty`, the last window is stretched a little where that saves another.
+    """
     windows: dict[tuple[float, int], Window] = {}
     for index, recording in enumerate(recordings):
         own, first_span = np.flatnonzero(trace == index), _FIRST_SPAN * recording.period
         since = time[own] - recording.earliest
-        numbers = series.window_numbers(since + recording.aperture / 2, first_span)
+        numbers, spans = _spans(since + recording.aperture / 2, first_span, thrifty)
         for number in np.unique(numbers[numbers >= 0]):
-            key = series.window_span(number, first_span), recording.harmonics
+            key = spans[number], recording.harmonics
             if key not in windows:
                 windows[key] = Window(series.Series(*key), [])
             window, parts = windows[key]
@@ -58,7 +67,16 @@ def windows_for(
                 inside = (numbers == number) & (position[own] == place)
                 sampler = window.sampler(since[inside])
                 parts.append(Part(index, int(place), _run(own[inside]), sampler, shaping))
-    return list(windows.values())
+    return sorted(windows.values(), key=lambda window: len(window.series.taper))
+
+
+def _spans(time: Array, first_span: float, thrifty: bool) -> tuple[Array, list[float]]:
+    """Each time's window, and each window's span."""
+    numbers = series.window_numbers(time, first_span)
+    spans = [series.window_span(number, first_span) for number in range(numbers.max() + 1)]
+    if thrifty and len(spans) > 2 and time.max() <= _STRETCH * spans[-2]:
+        spans[-2:] = [_STRETCH * spans[-2]]
+    return np.minimum(numbers, len(spans) - 1), spans
 
 
 def _run(rows: Array) -> Array | slice:

@@ -163,6 +163,12 @@ def test_at_the_terminals_the_current_is_the_shaped_fall(bend, ease):
     assert_allclose(trace, 1 - np.interp(TIME, when, rate.cumsum(), left=0), atol=0.004)
 
 
+def test_a_fall_that_is_all_tail_is_exponential():
+    trace = LoopRingdown(FULL, TIME, position=0)(**GROUND, **SWITCH | {"ramp": 9e-6}, ramp_tail=1)
+    lag = 9e-6 / np.sqrt(12)
+    assert_allclose(trace, np.exp(-np.maximum(TIME - 4.5e-6 + lag, 0) / lag), atol=0.004)
+
+
 def test_a_batch_is_its_models_one_by_one_and_survives_pickling():
     traces = {"trace": np.repeat([1, 2], len(TIME)), "capacitor": [0, 3e-8]}
     operator = LoopRingdown(FULL, np.tile(TIME, 2), **traces)
