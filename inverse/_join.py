@@ -48,6 +48,7 @@ def join(
     for key, entries in (("priors", priors), ("fix", fix), ("tie", tie), ("start", start)):
         given[key] |= entries or {}
     efforts = [problem.context.effort for problem in problems.values()]
+    least = Effort(*(min(getattr(e, key) for e in efforts) for key in Effort.__annotations__))
     counts = Counter(
         new for label, p in problems.items() for new in map(names[label].get, p.parameters)
     )
@@ -61,11 +62,12 @@ def join(
     context = Context[Problem](
         _merged_defaults(problems, names),
         _guesses(problems, names),
-        Effort(*(min(getattr(e, key) for e in efforts) for key in Effort.__annotations__)),
+        replace(least, bent=any(effort.bent for effort in efforts)),
         [*notes, f"Shared between the data sets: {', '.join(shared) or 'no parameter'}."],
         [f"{label}: {text}" for label, p in problems.items() for text in p.context.warnings],
         {"terms": {label: _description(problems[label], term) for label, term in terms.items()}},
         known=[(i, f) for i, p in enumerate(problems.values()) for _, f in p.context.known],
+        incidental=[names[x][n] for x, p in problems.items() for n in p.context.incidental],
         planned=any(problem.context.planned for problem in problems.values()),
         checks=[PartCheck(label, p, names[label]) for label, p in problems.items()],
     )

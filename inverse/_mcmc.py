@@ -1,5 +1,6 @@
 """MCMC, from a problem to a result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from time import perf_counter
@@ -18,10 +19,13 @@ from rhofit.inverse._results.findings import TermFit, term_fits
 from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.result import Groups, Result
 from rhofit.inverse._results.solution import Solution, concluded, timed
+from rhofit.inverse._sampling.bent import BentMixture
 from rhofit.inverse._sampling.ensembles import Ensembles
 from rhofit.inverse._sampling.evidence import log_evidence
+from rhofit.inverse._sampling.mixture import Mixture
 from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.own_chains import fitted_mixture, sample_own_chains
+from rhofit.inverse._sampling.ridges import RidgeEnsembles
 from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
 _DRAWS = 8192
@@ -71,11 +75,14 @@ class Sampler:
     def solve(self, optimum: Optimum) -> Solution:
         problem, rng = optimum.objective.problem, generator(self.seed, stream=2)
         effort, size = problem.context.effort, len(problem.space) + len(problem.noise_space)
-        budget, walkers = self.budget or effort.budget, max(effort.walkers, 4 * size)
+        budget, kind = self.budget or effort.budget, RidgeEnsembles if effort.bent else Ensembles
+        walkers = effort.walkers if effort.bent else max(effort.walkers, 4 * size)
         stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * self.ess)
+        fitted: Mixture | BentMixture
+        proposals: Sequence[Mixture | BentMixture]
         if problem.context.chains is None:
             with progress_bar("Sampling (share of the budget)", budget, self.progress) as tick:
-                ensembles = Ensembles(optimum, walkers, rng, tick)
+                ensembles = kind(optimum, walkers, rng, tick)
                 ensembles.warm_up()
                 draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
             fitted, proposals, evaluations = (

@@ -24,6 +24,8 @@ class Effort:
     """Walkers in each ensemble."""
     budget: int = 3_000_000
     """Forward runs after which sampling gives up."""
+    bent: bool = False
+    """Whether the posterior is a thin, curved ridge in many dimensions; see `RidgeEnsembles`."""
 
 
 @dataclass(frozen=True)

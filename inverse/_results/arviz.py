@@ -64,8 +64,11 @@ def statistics() -> Any:
     return array_stats
 
 
-def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
-    """Rank-normalised R-hat, bulk ESS and tail ESS of draws shaped (quantity, chain, draw)."""
+def diagnostics(draws: Array, *, apart: bool = True) -> tuple[Array, Array, Array]:
+    """Rank-normalised R-hat, bulk ESS and tail ESS of draws shaped (quantity, chain, draw).
+
+    Only chains that learnt their proposals `apart` can disagree by more than chance.
+    """
     stats = statistics()
     varying = np.ptp(draws, axis=(1, 2)) > 0
     rhat, (bulk, tail) = np.ones(len(draws)), np.full((2, len(draws)), float(draws[0].size))
@@ -75,8 +78,12 @@ def diagnostics(draws: Array) -> tuple[Array, Array, Array]:
         rhat[varying] = np.maximum(*(stats.rhat(z, method="split") for z in (scores, folded)))
         bulk[varying] = stats.ess(scores, method="mean")
         below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
-        tail[varying] = np.minimum(*map(_indicator_ess, below))
+        tail[varying] = np.minimum(*map(_indicator_ess if apart else _plain_ess, below))
     return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk), np.nan_to_num(tail)
+
+
+def _plain_ess(indicator: Array) -> Array:
+    return np.asarray(statistics().ess(indicator, method="mean"))
 
 
 def _indicator_ess(indicator: Array) -> Array:
@@ -85,7 +92,7 @@ def _indicator_ess(indicator: Array) -> Array:
     A chain that has a little too much or too little of a tail shifts every autocorrelation by less
     than its noise, so ArviZ's sum of them stops before it counts.
     """
-    within, shares = statistics().ess(indicator, method="mean"), indicator.mean(axis=2)
+    within, shares = _plain_ess(indicator), indicator.mean(axis=2)
     chains = shares.shape[1]
     between = chains * indicator.var(axis=(1, 2)) / (shares.var(axis=1, ddof=1) + 1e-300)
     by_chance = chdtri(chains - 1, _SCATTER_SIGNIFICANCE) / (chains - 1)

@@ -8,6 +8,7 @@ from scipy.special import expit
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._sampling.bent import BentMixture
 from rhofit.inverse._sampling.mixture import Mixture
 
 _DRAWS = 1024
@@ -16,7 +17,7 @@ _ITERATIONS = 30
 
 def log_evidence(
     problem: Problem,
-    proposals: Sequence[Mixture],
+    proposals: Sequence[Mixture | BentMixture],
     z: Array,
     log_prob: Array,
     rng: np.random.Generator,

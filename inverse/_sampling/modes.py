@@ -6,6 +6,7 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends, group_minima
+from rhofit.inverse._sampling.bent import BentMixture
 from rhofit.inverse._sampling.mixture import Mixture
 
 _MOST_DRAWS = 6000
@@ -14,7 +15,7 @@ _MINOR = 0.02
 
 
 def weigh_modes(
-    optimum: Optimum, mixture: Mixture, z: Array, rng: np.random.Generator
+    optimum: Optimum, mixture: Mixture | BentMixture, z: Array, rng: np.random.Generator
 ) -> tuple[Ends, Array]:
     """The modes, best first, and their weights.
 

@@ -11,6 +11,7 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._sampling.ensembles import CHAINS, Ensembles
 from rhofit.inverse._sampling.proposal import Run
+from rhofit.inverse._sampling.ridges import RidgeEnsembles
 
 RHAT_LIMIT = 1.01
 _FIRST_STEPS = 72
@@ -32,7 +33,7 @@ class Draws:
 
 
 def sample_in_rounds(
-    ensembles: Ensembles, stored: int, ess: int, budget: int
+    ensembles: Ensembles | RidgeEnsembles, stored: int, ess: int, budget: int
 ) -> tuple[Draws, list[str]]:
     """The last round's draws, and why they fall short, if they do.
 
@@ -79,7 +80,8 @@ def _thin(problem: Problem, run: Run, stored: int) -> Draws:
     values = groups.physical(problem, z.reshape(-1, size)).T.reshape(-1, *z.shape[:2])
     walker = np.tile(np.repeat(np.arange(total // CHAINS), number), (CHAINS, 1))
     log_prob = run.log_prob[kept].T.reshape(CHAINS, -1)
-    return Draws(z, log_prob, walker, values, *arviz.diagnostics(values))
+    apart = not problem.context.effort.bent
+    return Draws(z, log_prob, walker, values, *arviz.diagnostics(values, apart=apart))
 
 
 def chain_faults(
