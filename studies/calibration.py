@@ -42,6 +42,7 @@ LAYERS = {f"rho{i}": "loguniform(10,1000)" for i in (1, 2, 3)}
 LAYERS |= {"h1": "loguniform(1,10)", "h2": "loguniform(3,50)", "noise": "loguniform(0.01,0.05)"}
 LAYERS |= dict.fromkeys(("shift2", "shift3"), "lognormal(1,0.25)")
 LOOP = {"side": 200, "wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
+LOOP |= {"coupling": "published"}
 LINE = {"rho": "loguniform(10,5000)", "capacitance": "loguniform(2e-11,1.5e-10)"}
 TRACE = LINE | {
     "current": "uniform(0.8,1.2)",
