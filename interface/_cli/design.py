@@ -7,7 +7,7 @@ import click
 import xarray as xr
 
 from rhofit._cli.output import check_folder, tell
-from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
+from rhofit._cli.study import file_names, save_studies, studied, study_parameters
 from rhofit.datasets._tables.csv import dataset_csv
 from rhofit.inverse._results.result import json_safe
 from rhofit.inverse._studies.design import design
@@ -26,7 +26,7 @@ def command(name: str) -> click.Command:
         **options: Any,
     ) -> None:
         check_folder(out, file_names(("design",)), overwrite)
-        problem = study_problem(name, file, seed, options)
+        problem = studied(name, file, seed, options, by).problem
         study = design(problem, count, targets=target, by=by, seed=seed)
         chosen = study["chosen"][study["chosen"].values].coords
         layout = xr.Dataset(
@@ -50,6 +50,10 @@ def command(name: str) -> click.Command:
             ["--count"], type=click.IntRange(1), required=True, help="How many to choose."
         ),
         click.Option(["--target"], multiple=True, metavar="NAME", help="Default: all parameters."),
-        click.Option(["--by"], metavar="COLUMN", help="Choose whole groups, such as by position."),
+        click.Option(
+            ["--by"],
+            metavar="COLUMN",
+            help="Choose whole groups, such as by position or capacitor.",
+        ),
     ]
     return click.Command(name, callback=callback, params=parameters)

@@ -1,6 +1,7 @@
 """rhofit sensitivity MODEL [FILE]"""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -9,9 +10,9 @@ import xarray as xr
 from rhofit._base.tables import aligned
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import check_folder, tell
-from rhofit._cli.study import file_names, save_studies, study_parameters, study_problem
+from rhofit._cli.study import Study, file_names, save_studies, studied, study_parameters
 from rhofit.inverse._least_squares import least_squares
-from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.problem import ModelProblem, restated
 from rhofit.inverse._results.result import json_safe
 from rhofit.inverse._results.text import rounded
 from rhofit.inverse._studies.fixed import fixed_sensitivity
@@ -33,8 +34,9 @@ def command(name: str) -> click.Command:
         **options: Any,
     ) -> None:
         check_folder(out, file_names(_STUDIES), overwrite)
-        problem = study_problem(name, file, seed, {**options, "start": at})
-        studies = _local_studies(problem, at, seed)
+        study = studied(name, file, seed, {**options, "start": at})
+        studies, point = _local_studies(study, at, seed)
+        problem = restated(study.problem, start=point)
         # About as much work for a long trace as for a sounding.
         runs = evaluations or max(min(50_000, 10_000_000 // problem.size), 5000)
         studies["sobol"] = sobol(problem, evaluations=runs, seed=seed)
@@ -52,14 +54,23 @@ def command(name: str) -> click.Command:
     return click.Command(name, callback=callback, params=parameters)
 
 
-def _local_studies(problem: Problem, at: dict[str, float], seed: int) -> dict[str, xr.Dataset]:
-    unknowns = len(problem.space) + len(problem.noise_space)
-    if problem.context.planned or unknowns > problem.size:
-        return {"local": local_sensitivity(problem, at)}
-    result = least_squares(problem, seed=seed, intervals="linear")
-    free = [*problem.space.free, *problem.noise_space.free]
-    point = {name: result[name]["best"] for name in free} | at
-    return {"local": local_sensitivity(problem, point), "fixed": fixed_sensitivity(problem, result)}
+def _local_studies(
+    study: Study, at: dict[str, float], seed: int
+) -> tuple[dict[str, xr.Dataset], dict[str, float]]:
+    """The studies, and the model at which they were made."""
+    problem, fixed = study.problem, {}
+    unknowns = [*problem.space.free, *problem.noise_space.free]
+    if not problem.context.planned and len(unknowns) <= problem.size:
+        # The study is of one model, so its rivals are not weighed.
+        alone = ModelProblem(
+            problem.terms, replace(problem.context, rivals={}), **problem.given, start=problem.start
+        )
+        result = least_squares(alone, seed=seed, intervals="linear")
+        at = {name: result[name]["best"] for name in unknowns} | at
+        fixed = {"fixed": fixed_sensitivity(problem, result)}
+    local = local_sensitivity(problem, at)
+    local.attrs["statements"] += study.reach(at)
+    return {"local": local, **fixed}, _by_name(local["value"])
 
 
 def _by_name(values: xr.DataArray) -> dict[str, Any]:

@@ -1,8 +1,9 @@
 """What `sensitivity` and `design` share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import xarray as xr
@@ -26,17 +27,29 @@ def study_parameters(name: str) -> list[click.Parameter]:
     ]
 
 
-def study_problem(name: str, file: str | None, seed: int, options: Mapping[str, Any]) -> Problem:
+class Study(NamedTuple):
+    problem: Problem
+    reach: Callable[[Mapping[str, float]], list[str]]
+    """In words, how deep the survey sees at a model."""
+
+
+def studied(
+    name: str, file: str | None, seed: int, options: Mapping[str, Any], by: str | None = None
+) -> Study:
     """The problem that `fit` would solve or, if the file holds no readings, a planned one."""
     setup = Setup.of(name, options)
+    model = setup.model
+    if file is None and by is not None:
+        setup = setup.changed(**model.candidates(by, setup.options))
     data = setup.geometry(file)
-    if set(setup.model.measured) & set(data.data_vars):
+    if set(model.measured) & set(data.data_vars):
         problem = chosen_problem(setup, data, seed)
     else:
         setup = counted_or_refused(setup)
-        problem = planned(setup, setup.model.prepare(data, setup.options))
+        problem = planned(setup, model.prepare(data, setup.options))
     tell(problem.notes, problem.context.warnings)
-    return problem
+    settled = problem.context.settings["terms"][problem.terms[0].name]["options"]
+    return Study(problem, partial(model.reach, model.prepare(data, settled), settled, problem))
 
 
 def file_names(studies: tuple[str, ...]) -> list[str]:

@@ -25,7 +25,8 @@ def design(
 ) -> xr.Dataset:
     """Of the problem's readings, choose the `count` that tell most about `targets`.
 
-    `targets` are free or derived parameters; the default is all the free ones. The measure is
+    `targets` are free or derived parameters; the default is all the free ones
+    that are not incidental. The measure is
     the information gained, in bits, in the linearised problem, averaged over the prior. With `by`,
     readings that share that coordinate (a "position", say) are chosen together.
 
@@ -35,7 +36,8 @@ def design(
     problem.space.require_proper()
     names = [quantity.name for quantity in problem.quantities]
     targets = list(dict.fromkeys([targets] if isinstance(targets, str) else targets))
-    targets = targets or problem.space.free
+    aims = [name for name in problem.space.free if name not in problem.context.incidental]
+    targets = targets or aims or problem.space.free
     require_known("target", targets, names)
     coordinates = reading_coordinates(problem)
     groups = _groups(xr.Dataset(coords=coordinates), by, problem)
@@ -107,13 +109,15 @@ def _information(problem: Problem, u: Array, groups: Array) -> Array:
         # The chosen readings have other neighbours than the candidates, so count them as apart.
         levels[:, [noise.names.index(n) for n in noise.names if "correlation" in n]] = 0
     size = len(problem.space)
-    information, first = np.zeros((groups.max() + 1, len(u), size, size)), 0
-    for term, slopes in zip(problem.terms, whitened_slopes(problem, u, levels), strict=True):
-        readings = term.likelihood.readings
-        rows = np.nan_to_num(slopes).reshape(len(u), -1, readings, size)
-        each = np.einsum("skri,skrj->rsij", rows, rows)
-        np.add.at(information, groups[first : first + readings], each)
-        first += readings
+    information = np.zeros((groups.max() + 1, len(u), size, size))
+    of_terms = np.split(groups, np.cumsum([t.likelihood.readings for t in problem.terms])[:-1])
+    for first in range(0, len(u), step := problem.block_rows(size)):
+        block = slice(first, first + step)
+        for own, slopes in zip(of_terms, whitened_slopes(problem, u[block], levels), strict=True):
+            rows = np.nan_to_num(slopes).reshape(len(slopes), -1, len(own), size)
+            for group in np.unique(own):
+                chosen = rows[:, :, own == group].reshape(len(rows), -1, size)
+                information[group, block] += chosen.swapaxes(1, 2) @ chosen
     return information
 
 

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import generator, numerics
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._studies.point import reading_coordinates
+from rhofit.inverse._studies.point import reading_coordinates, working_point
 
 _BLOCKS = 16
 _LEVELS = 8
@@ -37,7 +37,7 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
         warnings.filterwarnings("ignore", "Constant values")
         for _ in range(_BLOCKS):
             block = sample(cube, base // _BLOCKS, calc_second_order=False, seed=rng)
-            u = problem.space.from_unit_cube(block)
+            u = _models(problem, block)
             admitted.append(problem.admits(u).mean())
             y = _outputs(problem, u).reshape(len(u) // (size + 2), size + 2, -1)
             spread = y[:, [0, -1]].std(axis=(0, 1))
@@ -68,7 +68,7 @@ def morris(problem: Problem, *, evaluations: int = 2000, seed: int = 0) -> xr.Da
     grid = sample(cube, paths, num_levels=_LEVELS, seed=generator(seed))
     with numerics():
         # The middles of equal slices, since an unbounded prior has no ends to visit.
-        u = problem.space.from_unit_cube((grid * (_LEVELS - 1) + 0.5) / _LEVELS)
+        u = _models(problem, (grid * (_LEVELS - 1) + 0.5) / _LEVELS)
         outputs = _outputs(problem, u).T * _LEVELS / (_LEVELS - 1)
         found = [analyze(cube, grid, y, num_levels=_LEVELS, seed=seed + 1) for y in outputs]
         effects = {
@@ -90,6 +90,17 @@ def _checked_size(problem: Problem, evaluations: int) -> int:
 def _unit_cube(problem: Problem) -> dict[str, Any]:
     names = problem.space.free
     return {"num_vars": len(names), "names": names, "bounds": [[0.0, 1.0]] * len(names)}
+
+
+def _held(problem: Problem) -> Array:
+    """Incidental parameters would swamp the rest; a prior of the user's own lets one vary."""
+    names = [name for name in problem.context.incidental if name not in problem.given["priors"]]
+    return np.isin(problem.space.free, names)
+
+
+def _models(problem: Problem, quantiles: Array) -> Array:
+    u, held = problem.space.from_unit_cube(quantiles), _held(problem)
+    return np.where(held, working_point(problem, None), u) if held.any() else u
 
 
 def _outputs(problem: Problem, u: Array) -> Array:
@@ -126,8 +137,11 @@ def _labelled(
         f"The method needs independent parameters, so the constraints between them are ignored; "
         f"{100 * (1 - admitted):.0f} % of the models break one. Narrower priors avoid this."
     )
+    held = ", ".join(np.array(problem.space.free)[_held(problem)])
+    kept = f"These are held, so their indices are 0; give one a prior to let it vary: {held}."
+    statements = [note] * (admitted < 1) + [kept] * bool(held)
     return xr.Dataset(
         {name: (("parameter", "reading"), values) for name, values in found.items()},
         {"parameter": problem.space.free, **reading_coordinates(problem)},
-        {"study": study, "evaluations": evaluations, "statements": [note] * (admitted < 1)},
+        {"study": study, "evaluations": evaluations, "statements": statements},
     )

@@ -11,8 +11,10 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import numerics
 from rhofit.inverse._optimise.covariance import bare_spread
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._studies.look_alikes import look_alikes
 from rhofit.inverse._studies.point import (
     Point,
+    incidental_rows,
     noise_levels,
     reading_coordinates,
     whitened_slopes,
@@ -24,14 +26,16 @@ _UNRESOLVED = 0.4
 _COMBINATION_GAIN = 4.0
 
 
-def local_sensitivity(problem: Problem, at: Point = None) -> xr.Dataset:
+def local_sensitivity(problem: Problem, at: Point = None, *, search: bool = True) -> xr.Dataset:
     """The Jacobian, Fisher information, Cramér–Rao errors and correlations at one model.
 
     `at` maps free parameters to values, or is a `Result`; the rest come from the problem's `start`
     or the prior's median. `jacobian` is the change of each reading, in units of its error, for a
     change of one `scale`: the parameter's value if that is positive, else the prior's width.
     `fisher` and `scaled_error` use the same scale. The attribute `statements` says in words what
-    is not resolved. The priors add no information here.
+    is not resolved. With `search`, which takes most of the time, it also names other models that
+    would fit as well. The priors add no information here, except those of a loop's incidental
+    parameters, such as its wire and its capacitors.
     """
     space = problem.space
     with numerics():
@@ -39,12 +43,15 @@ def local_sensitivity(problem: Problem, at: Point = None) -> xr.Dataset:
         x = space.to_physical(u)
         relative = np.array([problem.parameters[name].lower >= 0 for name in space.free]) & (x > 0)
         scale = np.where(relative, x, space.scale)
-        slopes = whitened_slopes(problem, u[None], noise_levels(problem, at))
+        levels = noise_levels(problem, at)
+        slopes = whitened_slopes(problem, u[None], levels)
     by_part = _by_part(problem, slopes) * scale / space.slopes(u)
     jacobian = by_part.reshape(-1, len(space))
     if not np.isfinite(jacobian).all():
         raise InputError("the model is not finite at this point; choose another")
-    errors = bare_spread(jacobian)
+    errors = bare_spread(
+        np.vstack([jacobian, incidental_rows(problem, u) * scale / space.slopes(u)])
+    )
     covariance = errors.covariance
     sd = np.sqrt(np.diag(covariance))
     finite = np.where(errors.lost(errors.factor), np.inf, sd)
@@ -61,7 +68,19 @@ def local_sensitivity(problem: Problem, at: Point = None) -> xr.Dataset:
         "correlation": (square, covariance / np.outer(sd, sd)),
     }
     coordinates = {"parameter": space.free, "other": space.free, **reading_coordinates(problem)}
-    statements = list(_statements(space.free, units, scale, relative, errors.factor))
+    aims = np.flatnonzero(~np.isin(space.free, problem.context.incidental))
+    names, kinds = ([every[i] for i in aims] for every in (space.free, units))
+    statements = list(_statements(names, kinds, scale[aims], relative[aims], errors.factor[aims]))
+    with numerics():
+        sharp = aims[(sd[aims] < _UNRESOLVED) & search]
+        others = look_alikes(problem, u, levels, sharp, (sd * scale / space.slopes(u))[sharp])
+    if not (others or statements):
+        statements = [
+            "Every parameter is resolved."
+            if len(aims) == len(x)
+            else f"Resolved: {', '.join(names)}."
+        ]
+    statements += others
     study = xr.Dataset(variables, coordinates, {"study": "local", "statements": statements})
     return study.squeeze("part") if len(by_part) == 1 else study
 
@@ -106,8 +125,6 @@ def _statements(
         yield product
     if len(rest):
         yield f"Not resolved: {', '.join(names[i] for i in rest)}."
-    if not len(loose):
-        yield "Every parameter is resolved."
 
 
 def _resolved_product(names: list[str], among: Array, factor: Array) -> str:

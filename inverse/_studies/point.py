@@ -57,6 +57,14 @@ def whitened_slopes(problem: Problem, u: Array, levels: Array) -> list[Array]:
     return slopes
 
 
+def incidental_rows(problem: Problem, u: Array) -> Array:
+    """What the priors say of the incidental parameters, as rows of a Jacobian at the model `u`."""
+    rows = problem.space.penalties(u[None])[1][0]
+    return np.asarray(
+        rows[rows[:, np.isin(problem.space.free, problem.context.incidental)].any(axis=1)]
+    )
+
+
 def reading_coordinates(problem: Problem) -> dict[str, Any]:
     """Labels along `reading`: the geometry of a single term, or the term of each reading."""
     if len(problem.terms) > 1:

@@ -1,6 +1,7 @@
 """The loop of the published experiment, and solutions that share no code with the product."""
 
 import numpy as np
+from loop_segments import rectangle, segment_trace
 from scipy.special import iv
 
 from rhofit.forward import Loop, LoopRingdown
@@ -11,12 +12,30 @@ SQUARE = {"side": 200, **WIRE}
 GROUND = {"rho": 500.0, "capacitance": 47e-12, "alpha": 1.0}
 SWITCH = {"current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0}
 TIME = np.arange(-100, 900) * 1e-7
+CAPACITORS = [0, 3e-8, 3e-7, 3e-6]
 
 
 def ringdown(time=TIME, *, loop=None, position=0.5, bandwidth=None, **values):
     described = Loop(**SQUARE | (loop or {}))
     operator = LoopRingdown(described, time, position=position, bandwidth=bandwidth)
     return operator(**GROUND | SWITCH | values)
+
+
+def capacitor_traces(rho, thickness=(), seed=0, capacitors=CAPACITORS, signal="current"):
+    """Of a 100 m square, with 1 % noise. Wire and capacitors are somewhat off their labels."""
+    rng, traces = np.random.default_rng([14, seed]), []
+    truth = {
+        name: x * rng.lognormal(0, 0.4 if name == "height" else 0.03) for name, x in WIRE.items()
+    }
+    truth |= {"rho": rho, "thickness": thickness, "capacitance": 47e-12, "alpha": 0.98}
+    truth |= {"terminal_capacitance": 2e-10, "fall": "cosine", "esr": 0.05, "signal": signal}
+    for farads in capacitors:
+        time = np.arange(-50, 450) / 60 * 2 * np.pi * np.sqrt(8.5e-4 * (2e-9 + farads))
+        true = {"capacitor": farads * rng.lognormal(0, 0.02), "harmonics": 400}
+        clean = segment_trace(rectangle(100, 100, 120), time, **truth, **true)
+        noise = 0.01 * np.abs(clean).max() * rng.standard_normal(len(time))
+        traces.append({"time": time, "current": clean + noise})
+    return traces
 
 
 def wire_impedance(s):

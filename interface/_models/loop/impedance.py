@@ -8,9 +8,10 @@ import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit, Options, readings
-from rhofit._models.loop import options as loop_options
-from rhofit._models.loop.options import CAPACITANCE_RANGE, LOOP_OPTIONS, loop_of
+from rhofit._models.loop.base import LoopFamily
+from rhofit._models.loop.options import LOOP_OPTIONS, announce_assumptions, loop_of
 from rhofit._models.loop.review import rho_findings
+from rhofit._models.loop.site import CAPACITANCE_RANGE, ring_frequency, site_defaults, site_starts
 from rhofit._models.spectra.base import WINDOW, SpectralModel, values_of
 from rhofit.forward._loop.impedance import LoopImpedance
 from rhofit.forward._operator import Operator
@@ -20,36 +21,33 @@ _SCANNED = 200
 _SCAN_RHO = 300.0
 
 
-class LoopImpedanceModel(SpectralModel):
+class LoopImpedanceModel(LoopFamily, SpectralModel):
     name = "loop-impedance"
     options = (*LOOP_OPTIONS, *WINDOW)
     capacitive = False
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        return loop_options.announce_assumptions(super().prepare(data, options), options)
+        return announce_assumptions(super().prepare(data, options), options)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return LoopImpedance(loop_of(options), data["frequency"].values)
 
     def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
-        return loop_options.ground_defaults(options)
+        return site_defaults(options)
 
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
         """A scan over the capacitance puts the resonances where the data have them."""
         loop = loop_of(options)
-        quick = replace(loop, coupling="published", earth_return=True)
+        quick = replace(loop, coupling="published", earth_return=True, layers=1)
         capacitance = np.geomspace(*CAPACITANCE_RANGE, _SCANNED)
         operator = LoopImpedance(quick, data["frequency"].values)
         ratio = operator(rho=_SCAN_RHO, capacitance=capacitance, alpha=1) / values_of(data)
         best = capacitance[(np.log(np.abs(ratio)) ** 2).sum(axis=1).argmin()]
-        frequency = loop_options.ring_frequency(quick, _SCAN_RHO, best, 1.0)[0]
-        return [loop_options.ground_starts(loop, frequency)]
+        frequency = ring_frequency(quick, {"rho": _SCAN_RHO, "capacitance": best, "alpha": 1})[0]
+        return [site_starts(loop, frequency)]
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=128, descents=4, walkers=48, budget=600_000)
-
-    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        return {"alpha": 1.0}
+        return Effort(screened=128, descents=4, walkers=40, budget=600_000, bent=True)
 
     def survey(self, options: Options) -> xr.Dataset:
         frequency = np.geomspace(0.02, 8, 60) / loop_of(options).typical_period

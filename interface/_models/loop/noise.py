@@ -12,7 +12,8 @@ from rhofit.inverse._problem.noise import Noise
 from rhofit.priors._distributions import Prior, loguniform, uniform
 
 # The forward's own accuracy, as a share of the current. No trace is trusted beyond it.
-_FLOOR = 1e-4
+FLOOR = 1e-4
+_FULL_FLOORS = 3.0
 _UNEQUAL = 1.5
 _NEARLY_NOISELESS = 0.05
 
@@ -21,7 +22,7 @@ def trace_noise(data: xr.Dataset, stated: Noise | None) -> Noise:
     records, index = records_of(data), data["trace"].values - 1
     steady = np.abs([record.turn_off.step for record in records])[index]
     levels = [roughness(data["current"].values[index == i]) for i in range(len(records))]
-    rough = np.maximum(np.array(levels)[index], _FLOOR * steady)
+    rough = np.maximum(np.array(levels)[index], FLOOR * steady)
     noise = replace(stated or Noise(), relative=False, correlated=True, gaps=data["gap"].values)
     if stated is None or stated.error is None:
         unequal = rough.max() > _UNEQUAL * rough.min()
@@ -35,24 +36,26 @@ def trace_noise(data: xr.Dataset, stated: Noise | None) -> Noise:
     return replace(noise, error=error, correlated=noisy, rescale=rescale)
 
 
-def noise_priors(data: xr.Dataset) -> dict[str, Prior]:
+def noise_priors(data: xr.Dataset, coupling: str) -> dict[str, Prior]:
     current = data["current"].values
-    floor = _FLOOR * abs(records_of(data)[0].turn_off.step)
-    priors = {"noise": loguniform(floor, 10 * np.ptp(current))}
+    floor = FLOOR * abs(records_of(data)[0].turn_off.step)
+    least = _FULL_FLOORS * floor if coupling == "full" else floor
+    priors = {"noise": loguniform(least, 10 * np.ptp(current))}
     if roughness(current[-max(len(current) // 3, 16) :], order=8) < floor / 10:
         # On a computed trace, a correlation near 1 would shrink each step's error below the floor.
         priors["noise_correlation"] = uniform(-0.5, 0.9)
     return priors
 
 
-def excess_misfit(observed: xr.DataArray, misfit: Array) -> float:
-    """The most by which a trace's misfit exceeds its scatter from sample to sample."""
-    ratios = []
-    for number in np.unique(trace := observed["trace"].values):
-        own = misfit[trace == number]
-        least = 3 * _FLOOR * np.ptp(observed.values[trace == number])
-        ratios.append(np.sqrt(np.mean(own**2)) / max(roughness(own), least))
-    return float(max(ratios))
+def planned_errors(share: Array, predicted: Array, data: xr.Dataset) -> Array:
+    """A percentage is of the current before the switch, or of another signal's peak."""
+    trace, sizes = data["trace"].values, np.empty(len(predicted))
+    alike = set(data.attrs["signals"]) == {"current"} and "capacitor" not in data
+    for number, signal in zip(np.unique(trace), data.attrs["signals"], strict=True):
+        own = predicted if alike else predicted[trace == number]
+        swing = np.abs(own - own[len(own) // 2 :].mean())
+        sizes[trace == number] = swing[0] if signal == "current" else swing.max()
+    return np.asarray(share * sizes)
 
 
 def _absolute(stated: Noise, steady: Array) -> Array:

@@ -8,10 +8,16 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._models.base import Options, noted
 from rhofit._models.loop.clipping import clipped
+from rhofit._models.loop.layout import periods_of
 from rhofit._models.loop.options import loop_of
-from rhofit._models.loop.turn_off import FEWEST_SAMPLES, TurnOff, find_turn_off, no_ringing
-from rhofit.forward._loop.loop import Loop
-from rhofit.forward._loop.operators import checked_positions
+from rhofit._models.loop.turn_off import (
+    FEWEST_SAMPLES,
+    TurnOff,
+    find_turn_off,
+    find_turn_off_of_rate,
+    no_ringing,
+)
+from rhofit.forward._loop.circuit import SIGNALS
 
 _MOST_SAMPLES = 2000
 _BLOCKS = 1200
@@ -26,6 +32,8 @@ class Record:
 
     turn_off: TurnOff
     position: float
+    period: float
+    """The typical one, with the trace's capacitor."""
     block: int
     """The number of samples in each reading."""
     aperture: float
@@ -37,36 +45,18 @@ def records_of(data: xr.Dataset) -> list[Record]:
     return list(data.attrs.get("records", []))
 
 
-def laid_out(data: xr.Dataset, options: Options) -> xr.Dataset:
-    """`data` inside the time window, with a `trace` and a `position` on every reading."""
-    if "trace" not in data:
-        data = data.assign(trace=("reading", np.ones(data.sizes["reading"], dtype=int)))
-    data = _with_positions(data, options["position"])
-    low = -np.inf if options["min_time"] is None else options["min_time"]
-    high = np.inf if options["max_time"] is None else options["max_time"]
-    time, trace = data["time"].values, data["trace"].values
-    if (inside := (time >= low) & (time <= high)).all():
-        return data
-    if len(np.unique(trace[inside])) < len(np.unique(trace)):
-        raise InputError(
-            f"a trace has no sample between {low:g} and {high:g} s; "
-            f"the data run from {time.min():g} to {time.max():g} s"
-        )
-    note = f"{(~inside).sum()} samples outside {low:g} to {high:g} s are left out."
-    return noted(data.isel(reading=inside), note=note)
-
-
 def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
     """The readings to fit, with the AR(1) `gap` before each, and a `Record` for each trace."""
     loop, trace = loop_of(options), data["trace"].values
-    numbers = np.unique(trace)
+    numbers, periods = np.unique(trace), periods_of(loop, data)
     whole = options["min_time"] is None, options["max_time"] is None
     parts: list[xr.Dataset] = []
     records = []
-    for number in numbers:
+    for number, period, signal in zip(numbers, periods, data.attrs["signals"], strict=True):
         name = f"Trace {number}: " if len(numbers) > 1 else ""
+        own = data.isel(reading=trace == number)
         try:
-            part, record, notes = _one_trace(data.isel(reading=trace == number), loop, whole)
+            part, record, notes = _one_trace(own, period, signal, whole)
         except InputError as error:
             raise InputError(f"{name.lower()}{error}") from None
         for note in notes:
@@ -75,7 +65,7 @@ def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
         records.append(record)
     if not any(record.turn_off.rings for record in records):
         if loop.damping is None:
-            raise InputError(no_ringing(loop, max(records, key=_from_terminals).position))
+            raise InputError(no_ringing(periods.min(), max(records, key=_from_terminals).position))
         data = noted(
             data,
             warning="The damping resistor leaves no ringing, so rho rests on the shape of one "
@@ -90,36 +80,22 @@ def _from_terminals(record: Record) -> float:
     return min(record.position, 1 - record.position)
 
 
-def _with_positions(data: xr.Dataset, given: list[float] | None) -> xr.Dataset:
-    numbers, index = np.unique(data["trace"].values, return_inverse=True)
-    if given is None:
-        if "position" in data:
-            checked_positions(data["position"].values)
-            return data
-        given = [0.5]
-        data = noted(data, note="The current is taken at the middle of the wire (--position 0.5).")
-    if len(given) not in (1, len(numbers)):
-        raise InputError(f"--position has {len(given)} values for {len(numbers)} trace(s)")
-    positions = np.resize(checked_positions(given), len(numbers))[index]
-    if "position" in data and not np.allclose(data["position"].values, positions):
-        raise InputError("--position contradicts the file's position column; leave one out")
-    return data.assign(position=("reading", positions))
-
-
 def _one_trace(
-    data: xr.Dataset, loop: Loop, open_ends: tuple[bool, bool]
+    data: xr.Dataset, period: float, signal: str, open_ends: tuple[bool, bool]
 ) -> tuple[xr.Dataset, Record, list[str]]:
     time, current = data["time"].values, data["current"].values
     if len(time) < FEWEST_SAMPLES:
         raise InputError(f"a ring-down needs at least {FEWEST_SAMPLES} samples, not {len(time)}")
-    position = float(data["position"][0])
-    turn_off = find_turn_off(time, current, loop, position)
+    # The voltage is the flux's rate of change, and the flux is much like the current half way.
+    position = 0.5 if signal == "voltage" else float(data["position"][0])
+    find = find_turn_off if signal == "current" else find_turn_off_of_rate
+    turn_off = find(time, current, period, position)
     interval = float(np.median(np.diff(time)))
-    lost = clipped(current, max(int(loop.typical_period / 8 / interval), 2))
-    notes = [_clipping_note(current, lost)] if lost.any() else []
+    lost = clipped(current, max(int(period / 8 / interval), 2))
+    notes = [_clipping_note(current, lost, SIGNALS[signal])] if lost.any() else []
     wanted = np.ones(len(time), dtype=bool)
     if len(time) > _MOST_SAMPLES:
-        wanted = _near_turn_off(time, turn_off, loop.typical_period, open_ends)
+        wanted = _near_turn_off(time, turn_off, period, open_ends)
     if not wanted.all():
         notes.append(
             f"Only {time[wanted][0]:.4g} to {time[wanted][-1]:.4g} s, around the ringing, is "
@@ -141,13 +117,13 @@ def _one_trace(
         raise InputError("nearly all of the trace is clipped; record it again at a lower gain")
     # The width of an even mean that has the spread of the block's own times.
     aperture = float(np.ptp(time) / index[-1] * np.sqrt(block**2 - 1))
-    return part, Record(turn_off, position, block, aperture, bool(lost.any())), notes
+    return part, Record(turn_off, position, period, block, aperture, bool(lost.any())), notes
 
 
-def _clipping_note(current: Array, lost: Array) -> str:
+def _clipping_note(current: Array, lost: Array, unit: str) -> str:
     rails = [f"{x:.4g}" for x in (current.min(), current.max()) if (current[lost] == x).any()]
     return (
-        f"The recorder clipped at {' and '.join(rails)} A. {lost.sum()} samples on and beside "
+        f"The recorder clipped at {' and '.join(rails)} {unit}. {lost.sum()} samples on and beside "
         "the flat stretches are masked."
     )
 

@@ -1,4 +1,4 @@
-"""The `loop` model: the current in a loop after turn-off."""
+"""The `loop` model: the current or the voltage in a loop after turn-off."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -7,103 +7,110 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
-from rhofit._base.options import Option, number, number_list, positive_number
-from rhofit._models.base import Fit, Model, Options, Saved, labelled, readings
-from rhofit._models.loop.noise import noise_priors, trace_noise
-from rhofit._models.loop.options import (
-    LOOP_OPTIONS,
-    announce_assumptions,
-    ground_defaults,
-    loop_of,
+from rhofit._models.base import Fit, Options, Saved, labelled, readings
+from rhofit._models.loop.base import LoopFamily
+from rhofit._models.loop.layout import (
+    TRACE_OPTIONS,
+    laid_out,
+    operator_on,
+    periods_of,
+    typical_survey,
 )
-from rhofit._models.loop.records import Record, laid_out, prepared, records_of
-from rhofit._models.loop.review import rho_findings, trace_warnings
+from rhofit._models.loop.misfit import misfit_findings
+from rhofit._models.loop.noise import noise_priors, planned_errors, trace_noise
+from rhofit._models.loop.options import LOOP_OPTIONS, announce_assumptions, loop_of
+from rhofit._models.loop.recording import recording_priors
+from rhofit._models.loop.records import prepared, records_of
+from rhofit._models.loop.review import rho_findings
+from rhofit._models.loop.site import site_defaults
 from rhofit._models.loop.starts import ringdown_operator, ringdown_starts
-from rhofit.forward._loop.operators import EARLIEST, LoopRingdown
+from rhofit.forward._loop.circuit import SIGNALS
+from rhofit.forward._loop.operators import EARLIEST
+from rhofit.forward._loop.switch import SHAPE
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
-from rhofit.priors._distributions import uniform
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rhofit._plots.view import TermView
 
+_NEUTRAL = {"current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0}
+_NEUTRAL |= {"gain": 1.0, "delay": 0.0, "offset": 0.0, "esr": 0.0} | {p.name: 0.0 for p in SHAPE}
+_CANDIDATES = {
+    "position": [0.1, 0.2, 0.3, 0.4, 0.5],
+    "capacitor": [0.0, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6],
+}
 
-class LoopModel(Model):
+
+class LoopModel(LoopFamily):
     name = "loop"
     kind = "trace"
-    options = (
-        *LOOP_OPTIONS,
-        Option(
-            "position",
-            number_list,
-            "Where the current was recorded: distance along the wire over the perimeter, 0.5 "
-            "opposite the terminals. One value, or one a trace with commas.",
-        ),
-        Option("bandwidth", positive_number, "The recorder's −3 dB frequency (Hz)."),
-        Option("min_time", number, "Leave out samples before this (s)."),
-        Option("max_time", number, "Leave out samples after this (s)."),
-    )
-    measured = ("current",)
+    options = (*LOOP_OPTIONS, *TRACE_OPTIONS)
+    measured = ("current", "voltage")
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
+        """Whatever the signal, the readings are `current` from here on, as the reader has them."""
+        data = data.rename(voltage="current") if "voltage" in data else data
         data = announce_assumptions(laid_out(data, options), options)
+        if "current" not in data.attrs["signals"]:
+            notes = data.attrs.get("notes", [])
+            data = data.assign_attrs(notes=[x for x in notes if not x.startswith("No --shunt")])
         return prepared(data, options) if "current" in data else data
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
-        return ringdown_operator(loop_of(options), data, options["bandwidth"])
+        return ringdown_operator(loop_of(options), data, options)
 
     def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
-        period = loop_of(options).typical_period
-        if records := records_of(data):
-            recording = _recording_priors(data, records, period)
-            return ground_defaults(options) | recording | noise_priors(data)
-        start, level = uniform(EARLIEST * period, -EARLIEST * period), uniform(-0.5, 0.5)
-        gain = uniform(0.5, 1.5)
-        priors = {"current": gain, "t0": start, "ramp": uniform(0, period), "baseline": level}
-        for k in range(2, int(data["trace"].max()) + 1):
-            priors |= {f"gain{k}": gain, f"delay{k}": start, f"offset{k}": level}
-        return ground_defaults(options) | priors
+        loop = loop_of(options)
+        noise = noise_priors(data, loop.coupling) if records_of(data) else {}
+        return site_defaults(options) | recording_priors(loop, data) | noise
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:
-        return labelled("current", data["current"].values, "A", data, ("time", "trace", "position"))
+        name, unit = _quantity(data)
+        values = data["current" if "current" in data else name].values
+        return labelled(name, values, unit, data, ("time", "trace", "position", "capacitor"))
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         return trace_noise(data, stated)
 
     def planned_noise(self, stated: Noise, predicted: Array, data: xr.Dataset) -> Noise:
-        """A percentage is of the current before the switch, as in a fit."""
         if not stated.relative or stated.error is None:
             return stated
-        steady = abs(predicted[0] - predicted[len(predicted) // 2 :].mean())
-        return replace(stated, error=np.multiply(stated.error, steady), relative=False)
+        errors = planned_errors(np.asarray(stated.error), predicted, data)
+        return replace(stated, error=errors, relative=False)
 
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
-        return ringdown_starts(loop_of(options), data, options["bandwidth"])
+        return ringdown_starts(data, options)
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        budget = 300_000 if options["coupling"] == "modal" else 600_000
-        return Effort(screened=32, descents=1, walkers=48, budget=budget)
+        return Effort(screened=32, descents=1, walkers=40, budget=300_000, bent=True)
 
     def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        neutral = {"gain": 1.0, "delay": 0.0, "offset": 0.0}
-        later = {p.name: neutral[p.name.rstrip("0123456789")] for p in operator.parameters[7:]}
-        return {"alpha": 1.0, "current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0} | later
+        values = super().nominal(operator, options)
+        for name in (parameter.name for parameter in operator.parameters):
+            stem = name if name in _NEUTRAL else name.rstrip("0123456789")
+            if stem == "capacitor":
+                stated = options["capacitor"]
+                values[name] = stated[(int(name.removeprefix(stem)) - 1) % len(stated)]
+            elif stem in _NEUTRAL:
+                values[name] = _NEUTRAL[stem]
+        return values
 
     def private(self, operator: Operator, options: Options) -> list[str]:
-        return [name for name in self.nominal(operator, options) if name != "alpha"]
+        return self.incidental(operator, options)
+
+    def candidates(self, by: str, options: Options) -> Options:
+        return {by: _CANDIDATES[by]} if by in _CANDIDATES and options[by] is None else {}
 
     def survey(self, options: Options) -> xr.Dataset:
-        interval = float(f"{loop_of(options).typical_period / 160:.1g}")
-        time, traces = np.arange(-100, 900) * interval, len(options["position"] or [0.5])
-        numbers = np.repeat(np.arange(1, traces + 1), len(time))
-        return readings(time=(np.tile(time, traces), "s"), trace=(numbers, ""))
+        return typical_survey(options)
 
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
-        table = geometry[["time"]].assign(readings(current=(predicted, "A")))
+        name, unit = _quantity(geometry)
+        table = geometry[["time"]].assign(readings(**{name: (predicted, unit)}))
         several = geometry["trace"].values.max() > 1
         return table.assign(geometry[["trace", "position"]]) if several else table
 
@@ -118,19 +125,14 @@ class LoopModel(Model):
         if count > len(first):
             raise InputError(f"the geometry has {count} traces, but the fit had only {len(first)}")
         position = None if "position" in geometry else fitted["position"].values[first[:count]]
-        layout = laid_out(geometry, {**saved.options, "position": position})
+        own = {name: (saved.options[name] or [])[:count] for name in ("capacitor", "signal")}
+        layout = laid_out(geometry, {**saved.options, **own, "position": position})
         starts = [saved.draws["t0"] + saved.draws.get(f"delay{k + 1}", 0) for k in range(count)]
-        return layout, LoopRingdown(
-            loop,
-            layout["time"].values,
-            position=layout["position"].values,
-            trace=layout["trace"].values,
-            bandwidth=saved.options["bandwidth"],
-            earliest=np.min(starts, axis=1) + EARLIEST * loop.typical_period,
-        )
+        earliest = np.min(starts, axis=1) + EARLIEST * periods_of(loop, layout)
+        return layout, operator_on(loop, layout, saved.options, earliest=earliest)
 
     def review(self, fit: Fit) -> Findings:
-        return Findings(trace_warnings(fit.estimates, fit.problem)) + rho_findings(fit)
+        return misfit_findings(fit) + rho_findings(fit)
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._models.loop.figure import ringdown_figure
@@ -138,26 +140,10 @@ class LoopModel(Model):
         return ringdown_figure(view)
 
 
-def _recording_priors(data: xr.Dataset, records: list[Record], period: float) -> dict[str, Any]:
-    """Flat, and far wider than the data allow, so that drawing them from the data costs nothing."""
-    first, trace = records[0].turn_off, data["trace"].values
-    spans = [float(np.ptp(data["current"].values[trace == k])) for k in np.unique(trace)]
-    # A record that is clipped, or opens late, shows only a part of the steady current.
-    most, latest = 30 * spans[0], first.half_time + 0.25 * period
-    priors = {
-        "current": uniform(-most, most),
-        "t0": uniform(first.earliest, latest),
-        "ramp": uniform(0, max(period, *(6 * record.turn_off.fall for record in records))),
-        "baseline": uniform(first.final - 2 * spans[0], first.final + 2 * spans[0]),
-    }
-    for k, (record, span) in enumerate(zip(records[1:], spans[1:], strict=True), start=2):
-        own, gain, room = record.turn_off, 30 * span / spans[0], 2 * (span + spans[0])
-        priors |= {
-            f"gain{k}": uniform(-gain, gain),
-            f"delay{k}": uniform(own.earliest - latest, own.half_time + period - first.earliest),
-            f"offset{k}": uniform(own.final - first.final - room, own.final - first.final + room),
-        }
-    return priors
+def _quantity(data: xr.Dataset) -> tuple[str, str]:
+    """The readings' name and unit. Traces of both kinds have no one unit."""
+    units = {SIGNALS[signal] for signal in data.attrs["signals"]}
+    return "voltage" if units == {"V"} else "current", units.pop() if len(units) == 1 else ""
 
 
 MODEL = LoopModel()

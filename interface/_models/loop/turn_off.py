@@ -1,13 +1,13 @@
 """What one trace shows before any fit: when it is switched off, and whether it rings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import comb
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.ndimage import uniform_filter1d
 
 from rhofit._base.checks import Array, InputError
-from rhofit.forward._loop.loop import Loop
 from rhofit.forward._loop.operators import EARLIEST
 
 FEWEST_SAMPLES = 16
@@ -33,6 +33,7 @@ class TurnOff:
     earliest: float
     """The least t0 worth considering."""
     step: float
+    """The steady current; of another signal, its peak."""
     final: float
     rings: bool
 
@@ -44,8 +45,8 @@ def roughness(values: Array, order: int = 4) -> float:
     return float(np.sqrt(np.mean(typical**2) / comb(2 * order, order)) / _TRIMMED_RMS)
 
 
-def find_turn_off(time: Array, current: Array, loop: Loop, position: float) -> TurnOff:
-    period, interval = loop.typical_period, float(np.median(np.diff(time)))
+def find_turn_off(time: Array, current: Array, period: float, position: float) -> TurnOff:
+    interval = float(np.median(np.diff(time)))
     _check_sampling(time, interval, period)
     width = int(np.clip(period / _SMOOTHED_PER_PERIOD / interval, 1, 1 + len(time) // 40))
     final = float(current[len(current) // 2 :].mean())
@@ -69,7 +70,19 @@ def find_turn_off(time: Array, current: Array, loop: Loop, position: float) -> T
     return TurnOff(half_time, fall, earliest, step, final, rings)
 
 
-def no_ringing(loop: Loop, position: float) -> str:
+def find_turn_off_of_rate(time: Array, rate: Array, period: float, position: float) -> TurnOff:
+    """For a voltage or dI/dt, whose integral falls and rings as a current does."""
+    late = rate[len(rate) // 2 :]
+    level = float(np.average(late, weights=np.hanning(len(late))))
+    # Noise alone integrates to a wandering curve that could pass for a signal.
+    _threshold(rate - level, rate)
+    found = find_turn_off(
+        time, cumulative_trapezoid(rate - level, time, initial=0), period, position
+    )
+    return replace(found, step=float(np.abs(rate - level).max()), final=level)
+
+
+def no_ringing(period: float, position: float) -> str:
     """The complaint about a trace that falls and never swings back."""
     if min(position, 1 - position) < 0.02:
         return (
@@ -80,7 +93,7 @@ def no_ringing(loop: Loop, position: float) -> str:
         "the trace does not ring. Most likely a damping resistor is connected: remove it, or "
         "state it with --damping. Otherwise the switch or the recorder is too slow, the current "
         "was recorded at the terminals, or the record ends too soon; this loop should ring "
-        f"with a period near {1e6 * loop.typical_period:.2g} µs"
+        f"with a period near {1e6 * period:.2g} µs"
     )
 
 

@@ -21,7 +21,9 @@ def noise(size, level=0.02, memory=0.0, seed=0):
 
 def problem(time, current, **options):
     data = {"time": time, "current": current}
-    return rhofit.make_problem("loop", data, **SQUARE | {"position": 0.5} | options)
+    return rhofit.make_problem(
+        "loop", data, **SQUARE | {"position": 0.5, "coupling": "published"} | options
+    )
 
 
 def linear_fit(posed):
