@@ -1,6 +1,9 @@
-"""The speed and memory of the loop model. Run: python benchmarks/loop.py"""
+"""The speed and memory of the loop model. Run: python benchmarks/loop.py [FOLDER]
 
-import resource
+FOLDER holds an installation of commit d73e82d (pip install --target), to compare with.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
@@ -14,7 +17,7 @@ import rhofit
 from rhofit.forward import Loop, LoopRingdown
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
-from loop_cases import GROUND, SQUARE, TIME, harmonic_sum, ringdown
+from loop_cases import GROUND, SQUARE, SWITCH, TIME, harmonic_sum, ringdown
 
 BATCH = 192
 
@@ -22,16 +25,18 @@ BATCH = 192
 def forward():
     direct = best_seconds(lambda: harmonic_sum(TIME, 500, 47e-12))
     show("3000 harmonics summed directly, 1000 samples", 1e3 * direct, "ms")
-    # Every model has its own ground, as in sampling: equal ones would share their work.
-    values = np.tile([500, 47e-12, 1, 1, 0, 1e-6, 0], (BATCH, 1))
-    values[:, 0] = np.geomspace(10, 5000, BATCH)
-    for coupling, least in (("published", 100), ("modal", 0)):
+    for coupling, least in (("published", 100), ("modal", 0), ("full", 0)):
         operator = LoopRingdown(Loop(**SQUARE, coupling=coupling), TIME)
+        named = operator.nominal | GROUND | SWITCH | {"ramp_tail": 0.3}
+        values = np.tile([named[parameter.name] for parameter in operator.parameters], (BATCH, 1))
+        # Every model has its own ground, as in sampling: equal ones would share their work.
+        values[:, 0] = np.geomspace(10, 5000, BATCH)
         batched = best_seconds(partial(operator.predict, values)) / BATCH
         alone = best_seconds(partial(operator.predict, values[:1]), 20)
         show(f"{coupling} forward, a model in a batch", 1e3 * batched, "ms")
-        show("  times as fast as the direct sum", direct / batched, "×", least=least)
-        show("  the same for one model alone", direct / alone, "×", least=least)
+        if coupling != "full":
+            show("  times as fast as the direct sum", direct / batched, "×", least=least)
+            show("  the same for one model alone", direct / alone, "×", least=least)
 
 
 def posterior(coupling, alpha, most):
@@ -43,22 +48,42 @@ def posterior(coupling, alpha, most):
     show(f"{coupling} posterior, 1000 samples, {state}", seconds, "s", most=most)
 
 
+def default_against_release(released):
+    """Whole commands on one trace. `released` is a folder from which version 0.1 imports."""
+    trace, most = str(rhofit.example("loop-full")), 0
+    if released:
+        most, _ = command_cost([trace, "--coupling=modal"], os.environ | {"PYTHONPATH": released})
+        show("modal posterior of the release, whole command", most, "s")
+    seconds, megabytes = command_cost([trace])
+    show("default posterior, whole command", seconds, "s", most=most)
+    show("  peak memory", megabytes, "MB", most=1000)
+
+
+def command_cost(arguments, environment=None):
+    """Processor seconds and peak megabytes of `rhofit fit loop`."""
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in SQUARE.items()]
+    command = [sys.executable, "-m", "rhofit", "fit", "loop", *arguments, *flags]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    _, status, used = os.wait4(subprocess.Popen(command, env=environment, **quiet).pid, 0)
+    if status:
+        print(f"  (the next ended with status {os.waitstatus_to_exitcode(status)})")
+    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return used.ru_utime + used.ru_stime, megabytes
+
+
 def million_samples():
     time = np.linspace(-1e-5, 9e-5, 10**6)
     current = ringdown(time) + 0.02 * np.random.default_rng(0).standard_normal(len(time))
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in SQUARE.items()]
     with tempfile.TemporaryDirectory() as folder:
         table = np.column_stack([time, current])
         np.savetxt(f"{folder}/big.csv", table, "%.9e", ",", header="time,current", comments="")
-        command = [sys.executable, "-m", "rhofit", "fit", "loop", "big.csv", *flags, "--out=out"]
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        seconds, megabytes = command_cost([f"{folder}/big.csv", f"--out={folder}/out"])
     show("a million samples, file to report: peak memory", megabytes, "MB", most=1000)
-    show("  processor time", used.ru_utime + used.ru_stime, "s")
+    show("  processor time", seconds, "s")
 
 
 if __name__ == "__main__":
+    default_against_release(sys.argv[1] if sys.argv[1:] else None)
     forward()
     posterior("published", 1.0, 15)
     posterior("modal", 0.97, 90)

@@ -10,7 +10,7 @@ import rhofit
 
 RHO, LINE = 800, {"capacitance": 47e-12, "alpha": 0.98}
 LOOP = {"radius": 125, "wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
-LOOP |= {"position": 0.5, "coupling": "modal"}
+LOOP |= {"position": 0.5, "coupling": "full"}
 
 times = {"time": np.arange(-25, 225) * 4e-7}
 trace = rhofit.simulate("loop", times, fix=LINE | {"rho": RHO}, error=0.02, **LOOP)
@@ -33,8 +33,8 @@ stages = {
 figure = Figure(figsize=(9, 3), layout="constrained")
 panels = dict(zip(("rho", "alpha"), figure.subplots(1, 2, sharey=True), strict=True))
 for label, problem in stages.items():
-    # `rhofit.sample` takes the same problem, and about a minute for each.
-    result = rhofit.least_squares(problem)
+    # `rhofit.sample` takes the same problem, and gives intervals that need no linearising.
+    result = rhofit.least_squares(problem, intervals="linear")
     rho, alpha = result["rho"], result["alpha"]
     print(
         f"{label:<26}ρ from {rho['lower']:6.1f} to {rho['upper']:6.1f} Ω·m, "

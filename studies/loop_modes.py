@@ -25,7 +25,9 @@ def main():
     for rho, error in CASES:
         current = ringdown(rho=rho, ramp=2e-6) + error * rng.standard_normal(len(TIME))
         data, white = {"time": TIME, "current": current}, {"noise_correlation": 0}
-        result = rhofit.fit("loop", data, **SQUARE, error=error, fix=white, progress=False)
+        result = rhofit.fit(
+            "loop", data, **SQUARE, coupling="published", error=error, fix=white, progress=False
+        )
         modes = sorted(result.to_dict()["rho_modes"], key=lambda mode: mode["rho"])
         if len(modes) < 2:
             print(f"{rho} Ω·m, noise {error}: one mode")
