@@ -163,7 +163,11 @@ class SeriesLines:
 
     def respond(self, values: Array) -> Iterator[Response]:
         for each, count in self._lines:
-            yield from map(Response, *(np.split(x, count, axis=-1) for x in each.respond(values)))
+            shape, impedance = each.respond(values)
+            length = impedance.shape[-1] // count
+            for first in range(0, count * length, length):
+                own = ..., slice(first, first + length)
+                yield Response(shape[own], impedance[own])
 
 
 def pole(loop: Loop, values: Array) -> Array:

@@ -19,6 +19,8 @@ _GROWTH = 4.0
 _OVERSAMPLING = 3
 _TAPS = np.arange(-2, 4)
 _NODES_PER_E_FOLD = 4.8
+# For fewer numbers, one call is quicker than ten.
+_FEW = 1000
 HARMONIC_STEP = 32
 """The number of harmonics is a multiple of this."""
 REPEATS = 1 / np.expm1(_DAMPING)
@@ -88,6 +90,8 @@ class Series:
 
 def quick_exp(z: Array) -> Array:
     """e^z from the tangent of half its angle, in a third of the time that NumPy takes."""
+    if z.size < _FEW:
+        return np.asarray(np.exp(z))
     tan = np.tan(0.5 * z.imag)
     squared = tan * tan
     size = np.exp(z.real) / (1 + squared)

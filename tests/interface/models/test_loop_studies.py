@@ -39,9 +39,9 @@ def test_capacitors_sharpen_rho_and_see_deeper(cli):
         depth = re.search(r"conductive below .* to ([\d.]+) m", " ".join(report["statements"]))
         return report["scaled_error"]["rho"], float(depth[1])
 
-    (bare_error, bare_depth), (error, depth) = study(), study("--capacitor=0,3e-7")
+    (bare_error, bare_depth), (error, depth) = study(), study("--capacitor=0,3e-8,3e-7,3e-6")
     assert error < bare_error < 0.2
-    # The skin depth is 14 m at the open loop's ringing, and 50 m with the capacitor.
+    # The skin depth is 14 m at the open loop's ringing, and 90 m with the largest capacitor.
     assert 5 < bare_depth < 30 < depth < 100
 
 
