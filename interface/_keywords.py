@@ -10,6 +10,7 @@ class Keywords(TypedDict, total=False):
     bandwidth: float | None
     cable_offset: float | None
     cable_route: Any
+    capacitor: Any
     channel: Any
     classical: bool | None
     coat_eps: float | None
@@ -60,6 +61,7 @@ class Keywords(TypedDict, total=False):
     shifts: bool | None
     shunt: float | None
     side: Any
+    signal: Any
     skin_effect: bool | None
     skip_missing: bool | None
     station: str | None
@@ -67,6 +69,7 @@ class Keywords(TypedDict, total=False):
     student_t: float | None
     sweep: int | None
     table: int | None
+    terminals: float | None
     terms: int | str | None
     tolerance: Any
     try_coupling: bool | None
@@ -154,17 +157,24 @@ debye: A distribution of relaxation times in a spectrum. It reads a spectrum.
 loop: Current in a loop after turn-off. It reads a trace.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
+  terminals: Their distance (m) from a corner along side A (full). Default 0.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
   damping: The resistor (Ω) across the terminals, if there is one.
-  coupling: The model of the loop. One of: published, modal. Default: 'published'.
-  permittivity: The ground's relative permittivity (modal). Default: 10.0.
+  coupling: The model of the loop. Without it, a fit weighs full and published by their
+      evidence; other commands take published. One of: published, modal, full.
+  layers: 1 to 3. More than one implies coupling='full'. Default: 1.
+  permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
   mutual_coupling: Couple the two halves of the loop (published). Default: True.
   position: Where the current was recorded: distance along the wire over the perimeter, 0.5
       opposite the terminals. One value, or one a trace with commas.
+  capacitor: The capacitor (F) across the terminals, 0 for none: one value a trace, with commas.
+      Implies coupling='full'.
+  signal: What was recorded: current (the default), voltage (across the terminals) or rogowski
+      (dI/dt). One value, or one a trace with commas.
   bandwidth: The recorder's −3 dB frequency (Hz).
   min_time: Leave out samples before this (s).
   max_time: Leave out samples after this (s).
@@ -172,12 +182,15 @@ loop: Current in a loop after turn-off. It reads a trace.
 loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
+  terminals: Their distance (m) from a corner along side A (full). Default 0.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
   damping: The resistor (Ω) across the terminals, if there is one.
-  coupling: The model of the loop. One of: published, modal. Default: 'published'.
-  permittivity: The ground's relative permittivity (modal). Default: 10.0.
+  coupling: The model of the loop. Without it, a fit weighs full and published by their
+      evidence; other commands take published. One of: published, modal, full.
+  layers: 1 to 3. More than one implies coupling='full'. Default: 1.
+  permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
   mutual_coupling: Couple the two halves of the loop (published). Default: True.
