@@ -25,7 +25,8 @@ def prepare(arguments: Sequence[str]) -> None:
 
 def import_for_saving() -> Thread:
     """In the background, which gains wherever the fit runs outside the interpreter's lock."""
-    names = ("matplotlib.figure", "matplotlib.backends.backend_agg", "jinja2")
+    # The package comes first and alone, as the fit's own imports may ask for it at the same time.
+    names = ("matplotlib", "matplotlib.figure", "matplotlib.backends.backend_agg", "jinja2")
     thread = Thread(target=lambda: [import_module(name) for name in names])
     thread.start()
     return thread

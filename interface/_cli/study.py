@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import click
 import xarray as xr
 
-from rhofit._base.writing import atomic
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._models import get_model
@@ -16,6 +15,7 @@ from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup, all_options
 from rhofit._plan import counted_or_refused, planned
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results import storage
 
 
 def study_parameters(name: str) -> list[click.Parameter]:
@@ -65,7 +65,6 @@ def save_studies(studies: Mapping[str, xr.Dataset], out: str | None) -> None:
     Path(out).mkdir(parents=True, exist_ok=True)
     for name, study in studies.items():
         texts = {key: "\n".join(x) for key, x in study.attrs.items() if isinstance(x, list)}
-        with atomic(Path(out) / f"{name}.nc") as temporary:
-            study.assign_attrs(texts).to_netcdf(temporary, engine="h5netcdf")
+        storage.save(study.assign_attrs(texts), Path(out) / f"{name}.nc", overwrite=True)
         save_figure(plot(study), Path(out) / f"{name}.png")
     tell(notes=[f"Wrote {', '.join(file_names(tuple(studies)))} in {out}."])

@@ -34,8 +34,8 @@ def local_sensitivity(problem: Problem, at: Point = None, *, search: bool = True
     change of one `scale`: the parameter's value if that is positive, else the prior's width.
     `fisher` and `scaled_error` use the same scale. The attribute `statements` says in words what
     is not resolved. With `search`, which takes most of the time, it also names other models that
-    would fit as well. The priors add no information here, except those of a loop's incidental
-    parameters, such as its wire and its capacitors.
+    would fit as well. The priors add no information here, except those of incidental
+    parameters, such as a loop's wire or the factor on a sounding's first segment.
     """
     space = problem.space
     with numerics():

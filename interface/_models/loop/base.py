@@ -7,12 +7,17 @@ import xarray as xr
 from rhofit._models.base import Model, Options
 from rhofit._models.loop.depth import depth_statements
 from rhofit._models.loop.options import loop_of, rival_couplings
+from rhofit._models.loop.wording import WORDING
+from rhofit._models.wording import Wording
 from rhofit.forward._loop.loop import nominal_values
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.problem import Problem
 
 
 class LoopFamily(Model):
+    def wording(self) -> Wording:
+        return WORDING
+
     def rivals(self, options: Options) -> Mapping[str, Options]:
         return rival_couplings(options)
 

@@ -40,6 +40,10 @@ class LayeredModel(Model):
     def wording(self) -> Wording:
         return WORDING
 
+    def incidental(self, operator: Operator, options: Options) -> list[str]:
+        """The first segment's factor, which only its prior tells from a scale on all of ρ."""
+        return ["shift1"] * any(parameter.name == "shift1" for parameter in operator.parameters)
+
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         if stated is not None:
             return stated

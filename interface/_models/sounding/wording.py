@@ -25,7 +25,7 @@ def _words(entry: Entry) -> str:
     return "" if vague else roughly(entry)
 
 
-def _answer(view: TermView) -> str:
+def layer_stack(view: TermView) -> str:
     layers = view.options["layers"]
     stack: list[str] = []
     for i in range(1, layers + 1):
@@ -93,6 +93,6 @@ WORDING = Wording(
         "shift#": "Factor on MN segment #",
         "cable_offset": "Distance of the cable from MN",
     },
-    _answer,
+    layer_stack,
     _table,
 )
