@@ -31,7 +31,8 @@ def own_fits(soundings):
         began = time.process_time()
         fit = rhofit.fit("sounding", data)
         processor.append(time.process_time() - began)
-        assert fit.converged
+        if not fit.converged:
+            print(f"{data.attrs['source']} did not converge:", *fit.warnings, sep="\n  ")
         walls.append(fit.seconds)
         draws = fit.tree["posterior_averaged"]
         rho = np.stack([draws[f"rho{i}"] for i in range(1, 13)], axis=2)
@@ -68,7 +69,7 @@ def run_bayesbay(data, forward, steps):
     )
     shifts = bayesbay.parameterization.ParameterSpace(
         "shifts",
-        segment.max() + 1,
+        int(segment.max()) + 1,
         parameters=[bayesbay.prior.GaussianPrior("shift", 0, 0.25, 0.05)],
     )
 

@@ -13,7 +13,7 @@ from rhofit.inverse._partitions.cells import Cells
 from rhofit.inverse._partitions.kernel import LIKELIHOOD, WORK_ROWS, advance
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
 from rhofit.inverse._partitions.surrogate import Partition, Surrogate
-from rhofit.inverse._results.arviz import diagnostics
+from rhofit.inverse._results.arviz import bulk_diagnostics
 
 CHAINS = 4
 _STEPS_PER_CALL, _FIRST_CALLS = 100_000, 2
@@ -67,7 +67,8 @@ def until_agreed(
 ) -> tuple[Ensemble, float, float]:
     """The first round in which the values at `places` pass, with their worst R-hat and ESS."""
     for ensemble in run:
-        rhat, bulk, _ = diagnostics(ensemble.cells.at(places).T.reshape(len(places), CHAINS, -1))
+        values = ensemble.cells.at(places).T.reshape(len(places), CHAINS, -1)
+        rhat, bulk = bulk_diagnostics(values)
         passed = rhat.max() < rhat_limit and bulk.min() > ess
         if passed or ensemble.steps >= budget:
             break

@@ -69,17 +69,28 @@ def diagnostics(draws: Array, *, apart: bool = True) -> tuple[Array, Array, Arra
 
     Only chains that learnt their proposals `apart` can disagree by more than chance.
     """
-    stats = statistics()
-    varying = np.ptp(draws, axis=(1, 2)) > 0
-    rhat, (bulk, tail) = np.ones(len(draws)), np.full((2, len(draws)), float(draws[0].size))
+    return (*bulk_diagnostics(draws), tail_ess(draws, apart=apart))
+
+
+def bulk_diagnostics(draws: Array) -> tuple[Array, Array]:
+    """The first two of `diagnostics`, which take a third of its time."""
+    stats, varying = statistics(), np.ptp(draws, axis=(1, 2)) > 0
+    rhat, bulk = np.ones(len(draws)), np.full(len(draws), float(draws[0].size))
     if varying.any():
         scores, x = _normal_scores(draws[varying]), draws[varying]
         folded = _normal_scores(np.abs(x - np.median(x, axis=(1, 2), keepdims=True)))
         rhat[varying] = np.maximum(*(stats.rhat(z, method="split") for z in (scores, folded)))
         bulk[varying] = stats.ess(scores, method="mean")
+    return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk)
+
+
+def tail_ess(draws: Array, *, apart: bool = True) -> Array:
+    varying, tail = np.ptp(draws, axis=(1, 2)) > 0, np.full(len(draws), float(draws[0].size))
+    if varying.any():
+        scores = _normal_scores(draws[varying])
         below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
         tail[varying] = np.minimum(*map(_indicator_ess if apart else _plain_ess, below))
-    return np.nan_to_num(rhat, nan=np.inf), np.nan_to_num(bulk), np.nan_to_num(tail)
+    return np.nan_to_num(tail)
 
 
 def _plain_ess(indicator: Array) -> Array:

@@ -58,9 +58,10 @@ def modes_group(problem: Problem, u: Array, cost: Array, weights: Array) -> xr.D
 def draws_group(problem: Problem, z: Array) -> xr.Dataset:
     """Working coordinates (chain, draw, ·) as one variable a reported quantity."""
     values = physical(problem, z.reshape(-1, z.shape[2])).T.reshape(-1, *z.shape[:2])
-    # Digits far below a quantity's spread would only fill the file.
-    spread = values.std(axis=(1, 2), keepdims=True)
-    step = np.minimum(spread * 1e-4, np.abs(values) * 2e-7)
+    # Digits far below the width of a quantity's narrowest mode would only fill the file.
+    ordered = np.sort(values.reshape(len(values), -1))[:, :: max(values[0].size // 64, 1)]
+    narrowest = np.diff(ordered).min(axis=1, initial=np.inf)[:, None, None]
+    step = np.minimum(narrowest / 400, np.abs(values) * 2e-7)
     values = np.where(step > 0, _rounded(values, step + 1e-300), values)
     variables = {
         name: (("chain", "draw"), column, {"units": unit})

@@ -30,16 +30,19 @@ def sample_own_chains(
     optimum: Optimum, rng: np.random.Generator, stored: int, ess: int, budget: int
 ) -> tuple[Draws, list[str], int]:
     """The draws, why they fall short if they do, and the steps taken."""
-    problem = optimum.objective.problem
+    problem, (least, rhat_limit) = optimum.objective.problem, standard(ess)
     assert problem.context.chains is not None
     for z, steps, own in problem.context.chains(problem, optimum.best, rng, stored // CHAINS):
         flat = np.concatenate(z)
         values = groups.physical(problem, flat).T.reshape(-1, *z.shape[:2])
-        draws = Draws(
-            z, np.empty(0), np.zeros(z.shape[:2], int), values, *arviz.diagnostics(values)
-        )
-        faults = list(chain_faults(problem, draws, *standard(ess)))
-        if not faults or steps >= STEPS_PER_RUN * budget:
+        rhat, bulk = arviz.bulk_diagnostics(values)
+        spent = steps >= STEPS_PER_RUN * budget
+        if not spent and (rhat.max() >= rhat_limit or bulk.min() <= least):
+            continue
+        walker = np.zeros(z.shape[:2], int)
+        draws = Draws(z, np.empty(0), walker, values, rhat, bulk, arviz.tail_ess(values))
+        faults = list(chain_faults(problem, draws, least, rhat_limit))
+        if not faults or spent:
             faults += own
             break
     log_prob = LogPosterior(problem)(flat).reshape(z.shape[:2])

@@ -181,7 +181,7 @@ def test_a_batch_is_its_models_one_by_one_and_survives_pickling():
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda: Loop(**SQUARE, layers=2), "no layers; use --coupling full"),
+        (lambda: Loop(**SQUARE, layers=2), "no layers; use coupling='full'"),
         (lambda: full(side=200, layers=4), "1 to 3 layers"),
         (lambda: full(side=200, terminals=250), "not on the first side"),
         (lambda: full(side=200, earth_return=False), "always has the earth return"),

@@ -132,8 +132,8 @@ def test_a_window_that_opens_after_the_turn_off():
 @pytest.mark.parametrize(
     ("time", "current", "options", "cause"),
     [
-        (TIME * 1e6, ringdown(), {}, "wrong unit .try --units time=us"),
-        (TIME * 1e3, ringdown(), {}, "wrong unit .try --units time=ms"),
+        (TIME * 1e6, ringdown(), {}, "wrong unit .try units={'time': 'us'}"),
+        (TIME * 1e3, ringdown(), {}, "wrong unit .try units={'time': 'ms'}"),
         (TIME * 1e-3, ringdown(), {}, "wrong unit"),
         (TIME * 1e2, ringdown(), {}, "swings with a period .* wrong unit"),
         (TIME, ringdown(loop={"damping": 400}), {}, "does not ring.*damping resistor"),
