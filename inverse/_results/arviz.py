@@ -90,7 +90,7 @@ def tail_ess(draws: Array, *, apart: bool = True) -> Array:
         scores = _normal_scores(draws[varying])
         below = (1.0 * (scores <= ndtri(share)) for share in (0.05, 0.95))
         tail[varying] = np.minimum(*map(_indicator_ess if apart else _plain_ess, below))
-    return np.nan_to_num(tail)
+    return np.asarray(np.nan_to_num(tail))
 
 
 def _plain_ess(indicator: Array) -> Array:
