@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from threading import Thread
 
 
@@ -13,8 +14,8 @@ def prepare(arguments: Sequence[str]) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, so looking for it often is time lost.
     gc.set_threshold(100_000)
-    if not any(word.startswith("--scheduler") for word in arguments):
-        _hide("dask")  # xarray imports it, if it can, only to ask whether an array is Dask's.
+    if _xarray_imports_dask() and not any(word.startswith("--scheduler") for word in arguments):
+        _hide("dask")
     if len(arguments) > 2 and arguments[0] == "fit":
         # lmfit imports these for its own sampler and figures, which no command uses.
         hidden = [name for name in ("emcee", "matplotlib") if _hide(name)]
@@ -30,6 +31,15 @@ def import_for_saving() -> Thread:
     thread = Thread(target=lambda: [import_module(name) for name in names])
     thread.start()
     return thread
+
+
+def _xarray_imports_dask() -> bool:
+    """Only to ask whether an array is Dask's. Later versions take a hidden Dask for a real one."""
+    if find_spec("dask") is None:
+        return False
+    from importlib.metadata import version
+
+    return tuple(map(int, version("xarray").split(".")[:2])) <= (2026, 9)
 
 
 def _hide(name: str) -> bool:

@@ -14,7 +14,8 @@ from rhofit.inverse._problem.problem import Problem
 
 # A richer model must lower the criterion by more than this.
 _MARGIN, _EVIDENCE_MARGIN = 2.0, 4.0
-_USUAL_MISFIT = 5.0
+_USUAL_MISFIT = 3.0
+"""In per cent: the median of the prior on the errors of field readings."""
 _CLOSE_RIVAL = 4.0
 _TRIES_PAST_BEST = 2
 

@@ -50,9 +50,9 @@ def empymod_share(a, b, frequency, rho, thickness, height):
     x, y = np.array([0, a, a, 0, 0]), np.array([0, 0, b, b, 0])
     sides = [x[:-1], x[1:], y[:-1], y[1:], np.full(4, -height), np.full(4, -height)]
     model = {"depth": np.cumsum([0, *thickness]), "res": [2e14, *rho], "freqtime": frequency}
-    how = {"srcpts": 9, "strength": 1, "mrec": True, "xdirect": None, "verb": 0}
+    how = {"srcpts": 15, "strength": 1, "mrec": True, "xdirect": None, "verb": 0}
     # The flux through the loop has no galvanic part that would have to cancel between sides.
-    nodes, weights = np.polynomial.legendre.leggauss(8)
+    nodes, weights = np.polynomial.legendre.leggauss(12)
     across, along = (grid.ravel() for grid in np.meshgrid(a * (1 + nodes) / 2, b * (1 + nodes) / 2))
     model["epermH"] = model["epermV"] = [0] + [10] * len(rho)
     field = empymod.bipole(sides, [across, along, -height, 0, 90], **model, **how).sum(axis=-1)

@@ -198,7 +198,7 @@ def test_bad_options(options, message):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", [{}, {"phase": True}, {"tolerance": "cable_offset=10%"}])
+@pytest.mark.parametrize("options", [{}, {"phase": True}])
 def test_an_ac_sounding_by_empymod_gets_its_profile(options):
     result = rhofit.fit(
         "ac-sounding", rhofit.example("ac-sounding"), cable_offset=5, ab_offset=0, **options
@@ -207,3 +207,14 @@ def test_an_ac_sounding_by_empymod_gets_its_profile(options):
     assert result.converged
     assert ((lower < [60, 250, 20]) & (upper > [60, 250, 20])).all()
     assert (upper / lower)[1] < 3
+
+
+@pytest.mark.slow
+def test_an_ac_profile_allows_for_an_uncertain_offset():
+    layout = {"cable_offset": 5, "ab_offset": 0, "tolerance": "cable_offset=10%"}
+    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), **layout)
+    lower, upper = band(result, [1, 10, 40])
+    assert result.converged
+    assert result["cable_offset"]["lower"] < 5 < result["cable_offset"]["upper"]
+    assert ((lower < [60, 250, 20]) & (upper > [60, 250, 20])).all()
+    assert lower[1] > max(upper[0], upper[2])
