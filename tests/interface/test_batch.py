@@ -32,6 +32,7 @@ def files(tmp_path):
     return [write_station(tmp_path, number) for number in range(5)]
 
 
+@pytest.mark.slow
 def test_stations_equal_single_fits_whatever_the_workers(files):
     serial, parallel = (rhofit.batch("sounding", files, workers=n, **OPTIONS) for n in (1, 2))
     xr.testing.assert_identical(serial, parallel)
@@ -40,6 +41,7 @@ def test_stations_equal_single_fits_whatever_the_workers(files):
     assert serial["position"].values.tolist() == [0, 10, 20, 30, 40]
 
 
+@pytest.mark.slow
 def test_a_rerun_fits_only_what_changed(files, tmp_path):
     def rerun(**changes):
         survey = rhofit.batch(
@@ -88,6 +90,7 @@ def test_failures_are_listed_and_the_rest_is_kept(cli, files):
     assert Path("o/section.png").exists()
 
 
+@pytest.mark.slow
 def test_stations_of_one_file_with_their_own_layer_counts(shared):
     survey = rhofit.batch(
         "sounding", shared / "data/soundings/boundiali_ves.csv", method="lsq", workers=1

@@ -145,6 +145,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_report_is_self_contained_rebuilt_and_repeatable(cli):
     first = cli("fit", "sounding", EXAMPLE, *QUICK, "--no-shifts", "--fix=h1=3", "--out", "o")
     page = Page("o/report.html")

@@ -33,6 +33,7 @@ def held(table, values, prefix=""):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_withheld_readings_lie_in_their_intervals(model, tmp_path):
     truth, options = MODELS[model]
     data = rhofit.simulate(model, fix=truth, error="2%", **options)

@@ -109,6 +109,7 @@ def test_a_bias_does_not_average_away_and_the_scatter_is_still_found(solve):
 
 
 @both_methods
+@pytest.mark.slow
 def test_white_noise_does_not_hide_a_slow_drift(solve):
     rng = np.random.default_rng(0)
     x = rng.permutation(150).astype(float)
@@ -152,6 +153,7 @@ def test_a_poisson_likelihood_gives_the_gamma_posterior():
 
 
 @pytest.mark.parametrize("dof", [1, 2, 5])
+@pytest.mark.slow
 def test_least_squares_covers_the_scale_of_student_t_noise(dof):
     rng, held = np.random.default_rng(dof), 0
     for _ in range(60):

@@ -82,6 +82,7 @@ def test_a_seed_repeats_and_leaves_the_global_state_alone():
     assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
 
 
+@pytest.mark.slow
 def test_a_spent_budget_is_reported():
     result = rhofit.sample(parabola()[1], budget=1000)
     assert not result.converged

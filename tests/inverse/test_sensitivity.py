@@ -24,6 +24,7 @@ def drawn(study):
     return rendered(rhofit.plot(study)).startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_sobol_on_ishigami():
     def ishigami(x, a, b, c):
         return np.sin(a) + 7 * np.sin(b) ** 2 + 0.1 * c**4 * np.sin(a) + x
@@ -55,6 +56,7 @@ def test_global_studies_of_a_complex_linear_model():
     assert drawn(screening)
 
 
+@pytest.mark.slow
 def test_cramer_rao_matches_the_scatter_of_repeated_fits():
     ab2, rng = np.geomspace(1, 200, 18), np.random.default_rng(0)
     planned = rhofit.plan(
@@ -150,6 +152,7 @@ def test_design_finds_the_textbook_optima():
     assert x[rhofit.design(parabola, 1, targets=["a"])["chosen"]].tolist() == [0]
 
 
+@pytest.mark.slow
 def test_a_designed_survey_beats_an_even_one_on_simulated_repeats():
     ab2, rng = np.geomspace(1, 1000, 40), np.random.default_rng(0)
     priors = {"rho1": "lognormal(100,0.3)", "rho2": "lognormal(15,0.3)", "h1": "lognormal(6,0.3)"}

@@ -60,6 +60,7 @@ def test_weights_of_two_modes_agree_with_quadrature():
     assert (result.tree["posterior"]["rho"] < valley).mean() == pytest.approx(expected, abs=0.05)
 
 
+@pytest.mark.slow
 def test_simulated_file_fits_back_on_the_command_line(cli, tmp_path):
     made = cli("simulate", "loop", *FLAGS, "--fix", "rho=80", "--fix", "capacitance=6e-11")
     (tmp_path / "trace.csv").write_text(made.out)
@@ -72,6 +73,7 @@ def test_simulated_file_fits_back_on_the_command_line(cli, tmp_path):
     assert "Modes of rho: 80 " in outcome.err
 
 
+@pytest.mark.slow
 def test_other_models_are_reported_as_their_own_fits_give_them():
     data = {"time": TIME[::4], "current": noisy(ringdown(TIME[::4], rho=2000), 0.01)}
     white = {"noise_correlation": 0}
@@ -120,6 +122,7 @@ def test_a_shunt_voltage_stands_for_the_current(tmp_path):
     assert near(rhofit.least_squares(posed, intervals="linear"), "current", 2)
 
 
+@pytest.mark.slow
 def test_a_wrong_position_is_not_passed_off_as_correlated_noise():
     data = {"time": TIME[::2], "current": noisy(ringdown(TIME[::2]), 0.01)}
     result = rhofit.fit("loop", data, side=200, position=0.25, **QUICK)

@@ -53,6 +53,7 @@ def test_a_default_posterior_holds_rho_and_predicts(tmp_path):
     assert np.abs(table["median"] - clean()).max() < 0.015
 
 
+@pytest.mark.slow
 def test_a_trace_of_the_published_model_goes_to_it():
     data = rhofit.simulate(
         "loop", {"time": SPARSE}, fix={"rho": 2000, "capacitance": 47e-12}, error=0.01, **SQUARE
@@ -77,6 +78,7 @@ def test_a_rival_that_fits_as_well_is_named():
 
 
 @pytest.mark.parametrize("fall", ["cosine", "parabola", "exponential"])
+@pytest.mark.slow
 def test_the_shape_of_a_slow_fall_does_not_bias_rho(fall):
     data = measured(clean(fall=fall, ramp=3e-6), level=0)
     result = rhofit.fit("loop", data, **SQUARE, coupling="full", error=0.01, **QUICK)
@@ -84,6 +86,7 @@ def test_the_shape_of_a_slow_fall_does_not_bias_rho(fall):
 
 
 @pytest.mark.parametrize(("signal", "probe"), [("voltage", 0.01), ("rogowski", -3e-7)])
+@pytest.mark.slow
 def test_a_voltage_or_a_coil_gives_rho(signal, probe):
     data = measured(probe * clean(signal=signal.replace("rogowski", "slope")))
     result = rhofit.fit("loop", data, **SQUARE, signal=signal, **QUICK)

@@ -45,6 +45,7 @@ def test_capacitors_sharpen_rho_and_see_deeper(cli):
     assert 5 < bare_depth < 30 < depth < 100
 
 
+@pytest.mark.slow
 def test_a_design_has_positions_to_choose_from(cli):
     out = cli("design", "loop", "--side=200", *FLAGS, "--by=position", "--count=2", "--json").out
     report = json.loads(out)

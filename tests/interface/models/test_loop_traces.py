@@ -80,6 +80,7 @@ def test_a_clipped_trace_gives_the_truth_and_a_note():
         assert abs(result[name]["best"] - truth) < 3 * result[name]["sd"]
 
 
+@pytest.mark.slow
 def test_oversampling_does_not_shrink_the_error_bars():
     dense = np.arange(-200, 1800) * 5e-8
     current = ringdown(dense) + noise(len(dense), 0.005, memory=0.9)
@@ -91,6 +92,7 @@ def test_oversampling_does_not_shrink_the_error_bars():
 
 
 @pytest.mark.parametrize("memory", [0, 0.9, 0.995])
+@pytest.mark.slow
 def test_block_means_keep_the_information_of_all_samples(memory):
     time = np.linspace(-1e-5, 9e-5, 100_000)
     result = linear_fit(problem(time, ringdown(time) + noise(len(time), 0.005, memory)))

@@ -103,6 +103,7 @@ def test_predict_goes_by_the_average(result):
     assert np.diff(table["upper"] / table["lower"]) > 0.05
 
 
+@pytest.mark.slow
 def test_a_borehole_narrows_the_profile(result):
     known = rhofit.fit("sounding", DATA, known_interface="23+-1", known_resistivity="10=30+-10%")
     assert np.divide(*band(known, 10)[::-1]) < 1.3 < np.divide(*band(result, 10)[::-1])
@@ -169,6 +170,7 @@ def test_where_no_average_is_possible_a_warning_says_so():
         assert any("not averaged" in text and reason in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_spent_budget_is_reported():
     result = rhofit.fit("sounding", short_sounding(6, 0), ess=5000, budget=1000)
     assert not result.converged
