@@ -99,6 +99,7 @@ def rewritten(draw, kind):
 @pytest.mark.parametrize("kind", TABLES)
 @settings(seeded, max_examples=200)
 @given(data=st.data())
+@pytest.mark.slow
 def test_every_form_gives_the_same_data(kind, tmp_path, data):
     suffix, content = data.draw(rewritten(kind))
     (path := tmp_path / f"table.{suffix}").write_bytes(content)

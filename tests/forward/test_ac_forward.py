@@ -47,6 +47,7 @@ def test_reference_values(reference):
     ("rho", "thickness"),
     [([180, 25, 600], [3, 22]), ([20, 500, 5], [5, 30]), ([3000, 100, 1], [2, 10])],
 )
+@pytest.mark.slow
 def test_three_layers_agree_with_empymod(rho, thickness):
     frequencies = [4.88, 625, 2500]
     expected = empymod_sounding(AB2, MN2, 10, rho, thickness, frequencies)

@@ -133,6 +133,7 @@ def test_impedance_agrees_with_the_segments(settings, nodes, rho, thickness):
         (100, 12, {"capacitor": 3e-7}, {"esr": 0.2}),
     ],
 )
+@pytest.mark.slow
 def test_traces_agree_with_the_segments(rho, stretch, recording, circuit):
     time, slope = stretch * TIME[50:600:2], recording.get("signal") == "rogowski"
     own = {name.replace("esr", "esr1"): x for name, x in circuit.items()}

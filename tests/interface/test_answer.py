@@ -158,6 +158,7 @@ def test_a_remedy_in_python_is_one_that_can_be_typed():
     assert in_python(message) == expected
 
 
+@pytest.mark.slow
 def test_wildcards_are_expanded_and_excel_can_read_the_tables(cli):
     for name in ("b.csv", "a.csv"):
         shutil.copy(SOUNDING, name)

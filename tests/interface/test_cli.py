@@ -39,6 +39,7 @@ def test_json_follows_the_contract_and_writes_nothing(cli):
     assert not list(Path().iterdir())
 
 
+@pytest.mark.slow
 def test_exit_3_when_a_result_is_written_but_did_not_converge(cli):
     status, _, err = cli("fit", "sounding", EXAMPLE, "--layers", 3, "--budget", 100, "--out", "o")
     assert status == 3

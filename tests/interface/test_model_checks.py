@@ -14,6 +14,7 @@ def texts(result):
 
 
 @pytest.mark.parametrize(("method", "solve"), [("lsq", "least_squares"), ("mcmc", "sample")])
+@pytest.mark.slow
 def test_a_problem_solved_by_hand_equals_fit(method, solve):
     fitted = rhofit.fit("wire-line", PATH, method=method, **WIRE)
     by_hand = getattr(rhofit, solve)(rhofit.make_problem("wire-line", PATH, **WIRE))

@@ -42,6 +42,7 @@ def test_linear_gaussian(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_two_modes_of_unequal_width(seed):
     def distance(x, a, b):
         narrow = np.log(0.3 / 0.02**2) - ((a + 5) ** 2 + (b - 3) ** 2) / (2 * 0.02**2)

@@ -46,6 +46,7 @@ def test_that_check_rejects_a_move_without_its_hastings_ratio(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_two_modes_of_unequal_width_get_30_and_70(seed):
     def distance(x, a, b):
         narrow = np.log(0.3 / 0.02**2) - ((a + 5) ** 2 + (b - 3) ** 2) / (2 * 0.02**2)

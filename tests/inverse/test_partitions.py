@@ -46,6 +46,7 @@ def test_without_information_the_chains_return_the_prior():
 
 
 @pytest.mark.parametrize("known", [(), (Known(2.3, 0.4, 0.5, 0.3), Known(0.5, 5.5, 0.5))])
+@pytest.mark.slow
 def test_the_posterior_is_that_of_importance_sampling(known):
     """Weak data with two shifts, and correlated heavy-tailed errors of an unknown level."""
     data = {

@@ -175,6 +175,7 @@ def test_a_plan_cannot_be_fitted():
         rhofit.sample(rhofit.plan("sounding", layers=2))
 
 
+@pytest.mark.slow
 def test_sensitivity_command(cli):
     arguments = (
         "sensitivity",

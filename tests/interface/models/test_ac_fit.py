@@ -27,6 +27,7 @@ def covers(result, truth):
     return all(result[name]["lower"] < x < result[name]["upper"] for name, x in truth.items())
 
 
+@pytest.mark.slow
 def test_posterior_from_the_modulus_holds_the_truth(synthetic):
     result = rhofit.fit("ac-sounding", synthetic, layers=3, cable_offset=5, ab_offset=0, error="2%")
     assert result.converged
@@ -47,6 +48,7 @@ def test_a_cable_offset_alone_simulates_the_reference(reference):
         assert_allclose(ratio, real + 1j * imag, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_one_straight_bipole_is_recovered_with_the_cable_offset_alone():
     ab2, mn2, offset = np.geomspace(5, 200, 14), 1, 8
     truth = TRUTH | {"h1": 6}

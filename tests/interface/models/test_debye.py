@@ -30,6 +30,7 @@ ROCK = noisy(F, PELTON, 1e-3)
 
 
 @pytest.mark.parametrize("method", ["mcmc", "lsq"])
+@pytest.mark.slow
 def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
     """Without noise, so that a miss is a bias and not chance."""
     exact = {"frequency": F, "z": PELTON}

@@ -91,6 +91,7 @@ def test_other_models_are_reported_as_their_own_fits_give_them():
     assert not any("rho depends on the model" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_modal_trace_gives_rho_and_alpha():
     clean = ringdown(TIME[::3], loop={"coupling": "modal"}, rho=1500, alpha=0.97)
     data = {"time": TIME[::3], "current": noisy(clean, 0.005)}

@@ -96,6 +96,7 @@ def test_a_voltage_or_a_coil_gives_rho(signal, probe):
     assert result["rho"]["resolved"]
 
 
+@pytest.mark.slow
 def test_a_trace_that_no_model_fits_leaves_rho_unresolved():
     beat = 1 + 0.1 * np.sin(np.maximum(SPARSE, 0) / 5e-6)
     result = rhofit.fit("loop", measured(clean() * beat), **SQUARE, **QUICK)

@@ -73,6 +73,7 @@ def test_clipping_is_masked_with_its_surroundings(rails, step):
     assert not lost[TIME > 50e-6].any()
 
 
+@pytest.mark.slow
 def test_a_clipped_trace_gives_the_truth_and_a_note():
     result = linear_fit(problem(TIME, np.clip(ringdown() + noise(len(TIME), 0.005), -0.5, 0.6)))
     assert any("clipped at -0.5 and 0.6 A" in note for note in result.notes)

@@ -177,6 +177,7 @@ def test_a_spent_budget_is_reported():
     assert any("over the number of layers did not converge" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_mawlamyine_3_is_not_sure_of_154_ohm_metres_to_any_depth(shared):
     result = rhofit.fit("sounding", shared / "data/soundings/Mawlamyine_data_locations_3.csv")
     lower, upper = band(result, 60)
