@@ -29,4 +29,6 @@ def generator(seed: int, stream: int = 0) -> np.random.Generator:
 
 @cache
 def _thread_pools() -> Any:
+    # This holds the dynamic loader's lock and wants the interpreter's. An import of compiled code
+    # takes them in the other order, so rhofit must never import on a second thread.
     return ThreadpoolController()

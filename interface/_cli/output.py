@@ -14,7 +14,6 @@ import click
 
 from rhofit._base.checks import InputError
 from rhofit._base.writing import check_writable
-from rhofit._cli.startup import import_for_saving
 from rhofit._cli.status import NOT_CONVERGED
 
 if TYPE_CHECKING:
@@ -72,13 +71,11 @@ def deliver(
         raise InputError("--no-save and --out contradict each other")
     check_folder(out, FILES, overwrite)
     saving = out is not None or not (as_json or no_save)
-    importing = import_for_saving() if saving else None
     result = solve()
     click.echo(json.dumps(result.to_dict()) if as_json else _shown(result))
     tell(warnings=result.warnings)
     tell(notes=[] if quiet else map(_brief, result.notes) if saving else result.notes)
-    if importing is not None:
-        importing.join()
+    if saving:
         try:
             folder = new_folder(label) if out is None else Path(out)
         except OSError as error:

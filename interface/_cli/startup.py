@@ -6,7 +6,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.util import find_spec
-from threading import Thread
 
 
 def prepare(arguments: Sequence[str]) -> None:
@@ -22,15 +21,6 @@ def prepare(arguments: Sequence[str]) -> None:
         import_module("lmfit")
         for name in hidden:
             del sys.modules[name]
-
-
-def import_for_saving() -> Thread:
-    """In the background, which gains wherever the fit runs outside the interpreter's lock."""
-    # The package comes first and alone, as the fit's own imports may ask for it at the same time.
-    names = ("matplotlib", "matplotlib.figure", "matplotlib.backends.backend_agg", "jinja2")
-    thread = Thread(target=lambda: [import_module(name) for name in names])
-    thread.start()
-    return thread
 
 
 def _xarray_imports_dask() -> bool:
