@@ -1,8 +1,10 @@
 """The entry point. Commands are imported when they run, so that `--help` is instant."""
 
 import gc
+import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from contextvars import copy_context
 from importlib import import_module
 from typing import Any
@@ -10,7 +12,8 @@ from typing import Any
 import click
 
 from rhofit._base.speech import ON_COMMAND_LINE
-from rhofit._cli.startup import prepare
+from rhofit._cli.drawer import Drawer, second_process
+from rhofit._cli.startup import prepare, will_draw
 from rhofit._cli.status import BAD_INPUT, INTERRUPTED
 from rhofit._models import REGISTRY
 
@@ -84,15 +87,15 @@ def root() -> click.Command:
     return click.version_option(package_name="rhofit")(group)
 
 
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: Sequence[str], drawer: Drawer | None = None) -> int:
     """Run a command line and return its exit status."""
-    return copy_context().run(_run, arguments)
+    return copy_context().run(_run, arguments, drawer or Drawer())
 
 
-def _run(arguments: Sequence[str]) -> int:
+def _run(arguments: Sequence[str], drawer: Drawer) -> int:
     ON_COMMAND_LINE.set(True)
     try:
-        return int(root().main(list(arguments), "rhofit", standalone_mode=False) or 0)
+        return int(root().main(list(arguments), "rhofit", standalone_mode=False, obj=drawer) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
     except click.ClickException as error:
@@ -110,12 +113,15 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    prepare(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Windows gives redirected output a code page, which would lose names and units.
             encoding = stream.encoding if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
-    status = run(sys.argv[1:])
+    arguments = sys.argv[1:]
+    helped = will_draw(arguments) and (os.cpu_count() or 1) > 1
+    with second_process() if helped else nullcontext() as drawer:
+        prepare(arguments)
+        status = run(arguments, drawer)
     gc.freeze()  # So that the exit does not look for garbage either.
     sys.exit(status)

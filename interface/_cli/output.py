@@ -6,6 +6,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ import click
 
 from rhofit._base.checks import InputError
 from rhofit._base.writing import check_writable
+from rhofit._cli.drawer import Drawer
 from rhofit._cli.status import NOT_CONVERGED
 
 if TYPE_CHECKING:
@@ -65,7 +67,7 @@ def deliver(
     **heading: str | None,
 ) -> int:
     """Fit, print and save. Without --out, a table gets a new folder and JSON gets none."""
-    from rhofit._report.folder import FILES, write_folder
+    from rhofit._report.folder import FILES, drawing, write_folder
 
     if no_save and out is not None:
         raise InputError("--no-save and --out contradict each other")
@@ -81,7 +83,8 @@ def deliver(
         except OSError as error:
             tell(warnings=[f"Nothing was saved: {error.strerror} here. Give a folder with --out."])
         else:
-            write_folder(result, folder, **heading)
+            drawer: Drawer = click.get_current_context().obj
+            write_folder(result, folder, drawer.begin(partial(drawing, result, heading)))
             tell(notes=[f"Wrote {', '.join(FILES)} in {folder}."] * (not quiet))
     return 0 if result.converged else NOT_CONVERGED
 

@@ -32,9 +32,14 @@ class _Borrowed(Figure):
         return next(self._borrowed, None) or super().add_subplot(*arguments, **settings)
 
 
-def blank_figure(width: float, height: float, layout: Any) -> Figure:
+def blank_figure(width: float, height: float, margins: dict[str, float]) -> Figure:
     target: Figure | None = _TARGET.get()
-    return Picture(figsize=(width, height), layout=layout) if target is None else target
+    if target is not None:
+        return target
+    figure = Picture(figsize=(width, height), layout=None if margins else "constrained")
+    if margins:
+        figure.subplots_adjust(**margins)
+    return figure
 
 
 def drawn(draw: Callable[[], Figure], figure: Any, ax: Any) -> Figure:

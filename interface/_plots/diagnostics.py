@@ -59,11 +59,9 @@ def corner_figure(result: Result, names: Sequence[str] = ()) -> Figure:
     draws = dict(_gauged(result, name, posterior[name].values) for name in names[:_MOST_IN_CORNER])
     size = len(draws)
     side = max(1.35 * size + 1, 4)
-    # A fixed layout: fitting one to dozens of panels takes seconds.
-    figure, margin = style.new_figure(side, side, layout=None), 0.95 / side
-    grid = figure.add_gridspec(
-        size, size, left=margin, bottom=margin, right=0.98, top=0.98, wspace=0.08, hspace=0.08
-    )
+    margin = 0.95 / side
+    figure = style.new_figure(side, side, left=margin, bottom=margin, right=0.98, top=0.98)
+    grid = figure.add_gridspec(size, size, wspace=0.08, hspace=0.08)
     if len(names) > size:
         figure.text(
             0.98, 0.98, f"Not shown: {', '.join(names[size:])}", ha="right", va="top", wrap=True

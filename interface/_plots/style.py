@@ -13,10 +13,9 @@ from rhofit._plots.canvas import blank_figure
 DATA, FIT, SECOND, FAINT = "#222222", "#1f6fb2", "#d9730d", "#8a8a8a"
 
 
-def new_figure(
-    width: float, height: float, title: str = "", layout: str | None = "constrained"
-) -> Figure:
-    figure = blank_figure(width, height, layout)
+def new_figure(width: float, height: float, title: str = "", **margins: float) -> Figure:
+    """`margins` are those of `subplots_adjust`. Without, they are fitted, which is slow."""
+    figure = blank_figure(width, height, margins)
     if title:
         figure.suptitle(title[:120], parse_math=False)
     return figure

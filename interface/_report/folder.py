@@ -1,5 +1,6 @@
 """The files that `--out` writes."""
 
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from rhofit._base.writing import atomic, together, write_csv
@@ -10,8 +11,8 @@ FILES = ("result.nc", "summary.csv", "report.html", "fit.png")
 COLUMNS = ("unit", "best", "sd", "lower", "median", "upper", "resolved", "status", "ess", "rhat")
 
 
-def write_folder(result: Result, folder: Path, **heading: str | None) -> None:
-    """All files or none, except that a fault in drawing does not lose the result."""
+def write_folder(result: Result, folder: Path, drawn: Callable[[], tuple[bytes, bytes]]) -> None:
+    """All files or none, except that a fault in `drawn`, a `drawing`, does not lose the result."""
     fault = None
     with together(folder, FILES) as staging:
         result.save(staging / "result.nc")
@@ -19,7 +20,9 @@ def write_folder(result: Result, folder: Path, **heading: str | None) -> None:
         rows = ([name, *(entry[c] for c in columns)] for name, entry in result.parameters.items())
         write_csv(staging / "summary.csv", table_csv(["parameter", *columns], rows))
         try:
-            _draw(result, staging, heading)
+            for name, content in zip(("fit.png", "report.html"), drawn(), strict=True):
+                with atomic(staging / name) as temporary:
+                    temporary.write_bytes(content)
         except OSError:
             raise
         except (Exception, KeyboardInterrupt) as error:
@@ -28,11 +31,9 @@ def write_folder(result: Result, folder: Path, **heading: str | None) -> None:
         raise fault
 
 
-def _draw(result: Result, folder: Path, heading: dict[str, str | None]) -> None:
+def drawing(result: Result, heading: Mapping[str, str | None]) -> tuple[bytes, bytes]:
+    """The contents of fit.png and of report.html."""
     from rhofit._report.page import fit_images, page
 
     images = fit_images(result)
-    with atomic(folder / "fit.png") as temporary:
-        temporary.write_bytes(images[0])
-    with atomic(folder / "report.html") as temporary:
-        temporary.write_text(page(result, images, **heading), encoding="utf-8", errors="replace")
+    return images[0], page(result, images, **heading).encode(errors="replace")

@@ -75,10 +75,9 @@ def test_a_locked_file_keeps_the_old_set_whole_and_the_new_one_too(old, monkeypa
     assert contents(next(old.glob("unsaved-*"))) == {"result.nc": b"new"}
 
 
-def test_a_fault_in_drawing_keeps_the_result_without_the_old_report(old, monkeypatch):
-    monkeypatch.setattr(folder, "_draw", lambda *_: 1 / 0)
+def test_a_fault_in_drawing_keeps_the_result_without_the_old_report(old):
     with pytest.raises(ZeroDivisionError):
-        folder.write_folder(saved := rhofit.load(SAVED), old)
+        folder.write_folder(saved := rhofit.load(SAVED), old, lambda: 1 / 0)
     assert sorted(os.listdir(old)) == ["result.nc", "summary.csv"]
     assert rhofit.load(old / "result.nc").to_dict() == saved.to_dict()
 

@@ -14,7 +14,10 @@ from rhofit.inverse._partitions.cells import Cells
 
 
 def sounding_figure(view: TermView) -> Figure:
-    figure = style.new_figure(10.5, 4.8, view.title)
+    # The chance of a boundary is drawn to the right of the model.
+    right = 0.9 if view.entry("depth_of_investigation") else 0.97
+    margins = {"left": 0.085, "bottom": 0.125, "right": right, "top": 0.92, "wspace": 0.2}
+    figure = style.new_figure(10.5, 4.8, view.title, **margins)
     curve, model = figure.subplots(1, 2, width_ratios=[5, 4])
     spacing, factor, label = abscissa(view)
     # The bands are those of the average over all counts, where there is one.
