@@ -49,7 +49,7 @@ if __name__ == "__main__":
             Path(folder, "station.csv"), index=False
         )
         # In turns, so that all meet the same load. The first turn fills the caches.
-        turns = [[seconds(words, folder) for words in COMMANDS.values()] for _ in range(4)]
+        turns = [[seconds(words, folder) for words in COMMANDS.values()] for _ in range(8)]
         size = Path(folder, "result/result.nc").stat().st_size
     peer, *own = np.median(turns[1:], axis=0)
     show("the pyGIMLi script", peer, "s")
