@@ -21,6 +21,8 @@ class Option:
     default: Any = None
     choices: Sequence[str] = ()
     required: bool = False
+    adds_up: bool = False
+    """Whether a repeated flag lengthens the list, where otherwise the last one holds."""
 
     @property
     def flag(self) -> str:

@@ -47,6 +47,8 @@ def join_traces(parts: list[xr.Dataset]) -> xr.Dataset:
     joined = xr.concat(numbered, "reading")
     for key in ("notes", "warnings"):
         joined.attrs[key] = list(dict.fromkeys(t for part in parts for t in part.attrs[key]))
+    if all(sources := [part.attrs.get("source") for part in parts]):
+        joined.attrs["sources"] = sources
     return joined
 
 

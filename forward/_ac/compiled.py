@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from rhofit._base.checks import Array
+from rhofit._base.compiling import compiled_once
 from rhofit.forward._ac.coupling import OFFSET_NODES, CableCoupling
 from rhofit.forward._ac.formulas import MU0
 from rhofit.forward._ac.operator import AcSounding
@@ -87,7 +88,7 @@ def _applied(table: Array, weights: int, kernel: int) -> complex:
     return complex(real, imaginary)
 
 
-@njit(SIGNATURE, cache=True, error_model="numpy", _nrt=False)
+@compiled_once(SIGNATURE, _nrt=False)
 def respond(
     rho: Array, thickness: Array, layers: int, log_offset: float, table: Array, out: Array
 ) -> None:

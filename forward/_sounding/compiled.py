@@ -7,6 +7,7 @@ from numba import njit
 from scipy.interpolate import make_interp_spline
 
 from rhofit._base.checks import Array
+from rhofit._base.compiling import compiled_once
 from rhofit.forward._sounding.operator import Sounding
 
 SIGNATURE = "void(f8[::1], f8[::1], i8, f8, f8[:, ::1], f8[::1])"
@@ -14,6 +15,7 @@ _SPLINE_DEGREE = 7
 # Beyond this λh, a layer hides everything below it.
 _OPAQUE = 8.0
 _VECTOR = 8
+_BITS_OF_ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
 
 
 def coarsened(wavenumbers: Array, weights: Array, thinnest: float) -> tuple[Array, Array]:
@@ -34,7 +36,19 @@ def table_of(operator: Sounding, thinnest: float) -> Array:
     return np.vstack([wavenumbers, 0 * wavenumbers, weights])
 
 
-@njit(SIGNATURE, cache=True, fastmath={"reassoc", "contract", "arcp", "nsz"}, error_model="numpy")
+@njit(inline="always")
+def _log(x: float) -> float:
+    """ln x to 1e-12, by a series that unlike the library's runs in vector registers."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _BITS_OF_ROOT_HALF) >> 52
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    s = (mantissa - 1) / (mantissa + 1)
+    w = s * s
+    series = 1 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * (1 / 11 + w / 13)))))
+    return exponent * log(2) + 2 * s * series if 1e-300 < x < 1e300 else np.nan
+
+
+@compiled_once(SIGNATURE, fastmath={"reassoc", "contract", "arcp", "nsz"})
 def respond(rho: Array, thickness: Array, layers: int, _: float, table: Array, out: Array) -> None:
     """ln of each apparent resistivity."""
     size = table.shape[1]
@@ -56,4 +70,6 @@ def respond(rho: Array, thickness: Array, layers: int, _: float, table: Array, o
         total = 0.0
         for j in range(size):
             total += table[1, j] * table[2 + reading, j]
-        out[reading] = log(total * rho[0])
+        out[reading] = total * rho[0]
+    for reading in range(len(out)):
+        out[reading] = _log(out[reading])

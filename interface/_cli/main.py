@@ -101,8 +101,7 @@ def _run(arguments: Sequence[str], drawer: Drawer) -> int:
     except click.ClickException as error:
         click.echo(f"error: {error.format_message()}", err=True)
     except click.Abort:
-        click.echo("interrupted", err=True)
-        return INTERRUPTED
+        return _interrupted()
     except (ValueError, OSError) as error:
         from rhofit._base.checks import InputError
 
@@ -110,6 +109,11 @@ def _run(arguments: Sequence[str], drawer: Drawer) -> int:
             raise
         click.echo(f"error: {error}", err=True)
     return BAD_INPUT
+
+
+def _interrupted() -> int:
+    click.echo("interrupted", err=True)
+    return INTERRUPTED
 
 
 def main() -> None:
@@ -120,8 +124,11 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     arguments = sys.argv[1:]
     helped = will_draw(arguments) and (os.cpu_count() or 1) > 1
-    with second_process() if helped else nullcontext() as drawer:
-        prepare(arguments)
-        status = run(arguments, drawer)
+    try:
+        with second_process() if helped else nullcontext() as drawer:
+            prepare(arguments)
+            status = run(arguments, drawer)
+    except KeyboardInterrupt:
+        status = _interrupted()
     gc.freeze()  # So that the exit does not look for garbage either.
     sys.exit(status)

@@ -3,6 +3,7 @@
 import glob
 import os
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import click
@@ -22,17 +23,20 @@ def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
         metavar = "|".join(option.choices) or "VALUE"
         needed = " Required." if option.required else ""
         text = option.help + default + needed
+        merged = partial(_merged, option.adds_up)
         flags.append(
-            click.Option([option.flag], metavar=metavar, help=text, multiple=True, callback=_merged)
+            click.Option([option.flag], metavar=metavar, help=text, multiple=True, callback=merged)
         )
     return flags
 
 
-def _merged(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> str | None:
-    """A flag that is repeated: NAME=VALUE pairs add up, and otherwise the last one holds."""
+def _merged(
+    adds_up: bool, _: click.Context, __: click.Parameter, values: tuple[str, ...]
+) -> str | None:
+    """A flag that is repeated. NAME=VALUE pairs always add up."""
     if not values:
         return None
-    return ",".join(values) if all("=" in value for value in values) else values[-1]
+    return ",".join(values) if adds_up or all("=" in value for value in values) else values[-1]
 
 
 def files(name: str) -> click.Parameter:

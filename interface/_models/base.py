@@ -10,12 +10,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
+from rhofit._base.numerics import numerics
 from rhofit._base.options import Option
 from rhofit._models.wording import Wording
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
 from rhofit.inverse._results.forecast import Axis
 
 if TYPE_CHECKING:
@@ -42,6 +44,17 @@ class Fit:
     def best(self) -> dict[str, float]:
         """The best fit, with the values that were held fixed."""
         return self.problem.space.fixed | self.estimates.best
+
+    @property
+    def point(self) -> Array:
+        """The best fit in working coordinates."""
+        return self.estimates.point(self.problem.space)
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the misfit is more than the errors allow."""
+        with numerics():
+            return is_rejected(misfit_warnings(term_fits(self.problem, self.point)))
 
 
 @dataclass(frozen=True)

@@ -178,6 +178,7 @@ class Setup:
         noise = model.instrument_noise(noise, data, observed.values, options)
         term = Term(operator, observed, noise)
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
+        source |= {"sources": data.attrs["sources"]} if "sources" in data.attrs else {}
         plain = isinstance(self.error, str | int | float | None)
         described = {"model": model.name, **source, "options": dict(options)}
         described |= (

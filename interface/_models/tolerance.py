@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array, InputError, require_known
+from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import pairs, positive_number
 from rhofit._models.base import Model, Options
 from rhofit.forward._operator import Operator
@@ -77,11 +77,9 @@ def interpolated(
 def interpolation_findings(problem: Problem, exact: Problem, estimates: Estimates) -> Findings:
     """Holds the interpolated operator against one that is built at the best settings."""
 
-    def best(of: Problem) -> Array:
-        return of.space.to_working(np.array([estimates.best[name] for name in of.space.free]))
-
-    (fit,) = term_fits(problem, best(problem))
-    difference = problem.misfits(best(problem)[None])[0] - exact.misfits(best(exact)[None])[0]
+    best, exact_best = (estimates.point(x.space) for x in (problem, exact))
+    (fit,) = term_fits(problem, best)
+    difference = problem.misfits(best[None])[0] - exact.misfits(exact_best[None])[0]
     size = np.sqrt(np.mean(fit.term.likelihood.whiten(difference, fit.levels[None]) ** 2))
     warning = (
         "The model changes too quickly with the settings in --tolerance to be interpolated: that "

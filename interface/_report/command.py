@@ -16,7 +16,8 @@ def repeat_command(result: Result) -> str:
     if len(settings["noise"]) != 1 or not described or described[0]["model"] not in REGISTRY:
         return ""
     term = described[0]
-    words = ["rhofit", "fit", term["model"], term["source"] or "FILE", "--method", result.method]
+    files = term.get("sources", [term["source"] or "FILE"])
+    words = ["rhofit", "fit", term["model"], *files, "--method", result.method]
     for option in all_options(get_model(term["model"])):
         value = (term["options"] | term.get("asked", {})).get(option.name, option.default)
         if isinstance(value, bool) and value != option.default:

@@ -3,12 +3,14 @@
 from math import exp, log, pi, sqrt
 from typing import NamedTuple
 
+import numpy as np
+
 from rhofit._base.checks import Array
 from rhofit.inverse._partitions.moves import IMPOSSIBLE, inner
 
 
 class Target(NamedTuple):
-    """The prediction, as a logarithm, is the response plus `loadings` @ nuisance.
+    """The prediction, as a logarithm, is the response plus nuisance @ `loadings`.
 
     The nuisance parameters are logarithms of gains and settings, then of each part's noise level,
     and last the correlation itself.
@@ -33,6 +35,7 @@ class Target(NamedTuple):
     constants: Array
     """For the response."""
     loadings: Array
+    """One row a gain or setting."""
     following: Array
     """How far each gain goes to undo a change of the prediction."""
     tables: Array
@@ -94,18 +97,19 @@ def log_likelihood(misfit: Array, readings: Array, nuisance: Array, dof: float) 
     """AR(1) errors, up to a constant. One logarithm serves many readings."""
     first, second, correlation = nuisance[-3], nuisance[-2], nuisance[-1]
     weights, innovation = (exp(-first), exp(-second)), 1 / sqrt(1 - correlation**2)
-    total, product, before, links = 0.0, 1.0, 0.0, 0.0
+    total, product, before, links, seconds = 0.0, 1.0, 0.0, 0.0, 0.0
+    per_dof = 1 / dof if dof else 0.0
     for place in range(len(misfit)):
-        i, linked = int(readings[3, place]), readings[4, place]
-        scaled = misfit[i] * readings[1, i] * weights[int(readings[2, i])]
+        i, linked = np.uint64(readings[3, place]), readings[4, place]
+        scaled = misfit[i] * readings[1, i] * (weights[1] if readings[2, i] else weights[0])
         residual = (scaled - correlation * before) * innovation if linked else scaled
-        before, links = scaled, links + linked
-        total -= second if readings[2, i] else first
+        before, links, seconds = scaled, links + linked, seconds + readings[2, i]
         if dof == 0:
             total -= 0.5 * residual**2
             continue
-        product *= 1 + residual**2 / dof
+        product *= 1 + residual**2 * per_dof
         if product > 1e200:
             total, product = total - 0.5 * (dof + 1) * log(product), 1.0
+    total -= seconds * second + (len(misfit) - seconds) * first
     total += links * log(innovation) - 0.5 * (dof + 1) * log(product)
     return total if total > IMPOSSIBLE else IMPOSSIBLE

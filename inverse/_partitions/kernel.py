@@ -12,6 +12,7 @@ import numpy as np
 from numba import njit, types
 
 from rhofit._base.checks import Array
+from rhofit._base.compiling import compiled_once
 from rhofit.inverse._partitions import moves
 from rhofit.inverse._partitions.density import Target, cells_prior, log_likelihood, nuisance_prior
 from rhofit.inverse._partitions.moves import IMPOSSIBLE, inner, pick, step
@@ -25,6 +26,7 @@ _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
 _RESPOND = types.FunctionType(
     types.void(_VECTOR, _VECTOR, types.int64, types.float64, _MATRIX, _VECTOR)
 )
+_summing = njit(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 _TARGET = types.NamedTuple([types.int64, types.int64, *[types.float64] * 7, *[_MATRIX] * 7], Target)
 
 
@@ -34,13 +36,27 @@ def _copy(source: Array, out: Array) -> None:
         out[i] = source[i]
 
 
-@njit(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-def _add_product(matrix: Array, vector: Array, factor: float, out: Array) -> None:
+@_summing
+def _add_product(matrix: Array, vector: Array, out: Array) -> None:
     for row in range(matrix.shape[0]):
         total = 0.0
         for column in range(matrix.shape[1]):
             total += matrix[row, column] * vector[column]
-        out[row] += factor * total
+        out[row] += total
+
+
+@_summing
+def _subtract_rows(matrix: Array, factors: Array, out: Array) -> None:
+    for row in range(matrix.shape[0]):
+        factor = factors[row]
+        for column in range(matrix.shape[1]):
+            out[column] -= factor * matrix[row, column]
+
+
+@inner
+def _subtract(first: Array, second: Array, out: Array) -> None:
+    for i in range(len(out)):
+        out[i] = first[i] - second[i]
 
 
 @inner
@@ -119,11 +135,10 @@ def _update(respond: Any, target: Target, state: Array, warmth: float, work: Arr
         respond(work[-2], work[-1], count, setting, target.constants, predicted)
     if reshaped and not fresh and np.random.random() < _FOLLOWING:
         # The gains take up the mean change of their readings, as if they were integrated out.
-        _add_product(target.following, predicted, -1.0, nuisance)
-        _add_product(target.following, state[end:], 1.0, nuisance)
-    for i in range(len(misfit)):
-        misfit[i] = target.readings[0, i] - predicted[i]
-    _add_product(target.loadings, nuisance, -1.0, misfit)
+        _subtract(state[end:], predicted, misfit)
+        _add_product(target.following, misfit, nuisance)
+    _subtract(target.readings[0], predicted, misfit)
+    _subtract_rows(target.loadings, nuisance, misfit)
     trial[PRIOR] += nuisance_prior(nuisance, target.tables)
     trial[LIKELIHOOD] = log_likelihood(misfit, target.readings, nuisance, target.dof)
     ratio += trial[PRIOR] - state[PRIOR] + warmth * (trial[LIKELIHOOD] - state[LIKELIHOOD])
@@ -131,11 +146,9 @@ def _update(respond: Any, target: Target, state: Array, warmth: float, work: Arr
         _copy(trial, state)
 
 
-@njit(
+@compiled_once(
     types.void(_RESPOND, _TARGET, _VECTOR, _MATRIX, _MATRIX, _MATRIX, types.int64, types.int64),
-    cache=True,
     nogil=True,
-    error_model="numpy",
     _nrt=False,
 )
 def advance(

@@ -78,8 +78,8 @@ class Surrogate:
         arrays = (
             readings,
             self.partition.constants,
-            self._loadings,
-            following,
+            self._loadings.T[: len(self._others)],
+            following[: len(self._others)],
             self._tables,
             np.reshape(self.partition.known, (-1, 4)),
             self._boxes,

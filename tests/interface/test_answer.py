@@ -188,6 +188,13 @@ def test_the_repeat_command_has_only_quotes_that_cmd_knows(tmp_path):
     assert {str(path), "h1=uniform(1,9)"} <= set(shlex.split(command))
 
 
+@pytest.mark.slow
+def test_the_repeat_command_names_every_trace(tmp_path):
+    paths = [str(shutil.copy(rhofit.example("loop"), tmp_path / f"{x}.csv")) for x in "ab"]
+    fitted = rhofit.fit("loop", paths, side=200, coupling="published", method="lsq")
+    assert shlex.split(repeat_command(fitted))[3:5] == paths
+
+
 def test_a_soundings_file_is_small_and_serves_loo(tmp_path):
     fitted = rhofit.fit("sounding", SOUNDING, layers=3)
     fitted.save(tmp_path / "result.nc")

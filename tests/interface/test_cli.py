@@ -125,6 +125,22 @@ def test_no_two_options_share_a_flag(cli, verb, model):
     assert len(flags) == len(set(flags)) > 3
 
 
+def test_a_repeated_flag_adds_to_a_list(cli):
+    flags = ["--exclude=7", "--exclude=9-10", "--conductance-to=5", "--conductance-to=9"]
+    fitted = json.loads(cli("fit", "sounding", EXAMPLE, *QUICK, *flags, "--json").out)
+    assert fitted["excluded"]["row"] == [7, 9, 10]
+    assert {"conductance_to_5", "conductance_to_9"} <= set(fitted["parameters"])
+
+
+def test_ctrl_c_during_the_imports_gives_no_traceback():
+    script = (
+        "import signal; from rhofit._cli import main; "
+        "main.prepare = lambda _: signal.default_int_handler(2, None); main.main()"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "demo"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "interrupted\n")
+
+
 def test_help_imports_nothing_slow():
     script = "import sys; from rhofit._cli.main import run; run(['--help']); print(*sys.modules)"
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout

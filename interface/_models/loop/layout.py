@@ -41,12 +41,14 @@ TRACE_OPTIONS = (
         _capacitors,
         "The capacitor (F) across the terminals, 0 for none: one value a trace, with commas. "
         "Implies --coupling full.",
+        adds_up=True,
     ),
     Option(
         "signal",
         _signals,
         "What was recorded: current (the default), voltage (across the terminals) or rogowski "
         "(dI/dt). One value, or one a trace with commas.",
+        adds_up=True,
     ),
     Option("bandwidth", positive_number, "The recorder's −3 dB frequency (Hz)."),
     Option("min_time", number, "Leave out samples before this (s)."),

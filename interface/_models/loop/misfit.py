@@ -5,7 +5,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
 from rhofit._models.loop.noise import FLOOR
-from rhofit._models.loop.review import best_point, ground_unresolved
+from rhofit._models.loop.review import ground_unresolved
 from rhofit._models.loop.turn_off import FEWEST_SAMPLES, roughness
 from rhofit.inverse._problem.context import Findings
 
@@ -20,7 +20,7 @@ _ADVICE = (
 
 def misfit_findings(fit: Fit) -> Findings:
     problem, best = fit.problem, fit.best
-    observed, misfit = problem.terms[0].data, problem.misfits(best_point(fit))[0][0]
+    observed, misfit = problem.terms[0].data, problem.misfits(fit.point[None])[0][0]
     trace, time, traces = observed["trace"].values, observed["time"].values, []
     for number in np.unique(trace):
         rows, start = trace == number, best["t0"] + best.get(f"delay{number}", 0)

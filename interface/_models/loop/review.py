@@ -50,12 +50,6 @@ def ground_unresolved(fit: Fit) -> dict[str, str]:
     return {name: UNRESOLVED for name in ground if name in fit.estimates.parameters}
 
 
-def best_point(fit: Fit) -> Array:
-    """The best fit as a batch of one, in working coordinates."""
-    space, best = fit.problem.space, fit.best
-    return space.to_working(np.array([[best[name] for name in space.free]]))
-
-
 def rho_modes(estimates: Estimates) -> list[dict[str, float]]:
     """The fit's modes, with those that differ only in other parameters taken together."""
     merged: list[dict[str, float]] = []
@@ -84,7 +78,7 @@ def _alternatives(fit: Fit) -> Iterator[tuple[Loop, Problem]]:
 
 
 def _other_models(fit: Fit) -> list[dict[str, Any]]:
-    problem, best, cases = fit.problem, best_point(fit), []
+    problem, best, cases = fit.problem, fit.point[None], []
     with numerics():
         # With the noise as fitted, a model cannot hide its misfit in a stronger correlation.
         levels = Objective(problem).levels(problem.misfits(best))[0]

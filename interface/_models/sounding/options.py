@@ -68,7 +68,7 @@ def _depths(given: Any) -> list[float]:
 
 
 FIT_OPTIONS = (
-    Option("exclude", _rows, "Rows of the file to leave out, such as 7,12-14."),
+    Option("exclude", _rows, "Rows of the file to leave out, such as 7,12-14.", adds_up=True),
     Option(
         "field_errors",
         bool,
@@ -79,6 +79,7 @@ FIT_OPTIONS = (
         "known_interface",
         partial(_texts, _interface),
         "A borehole's depth (m) to a boundary: 25 or 25+-1.",
+        adds_up=True,
     ),
     Option(
         "known_resistivity",
@@ -89,8 +90,14 @@ FIT_OPTIONS = (
         "depth_to",
         partial(_texts, threshold),
         "Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.",
+        adds_up=True,
     ),
-    Option("conductance_to", _depths, "Give the conductance from the surface to this depth (m)."),
+    Option(
+        "conductance_to",
+        _depths,
+        "Give the conductance from the surface to this depth (m).",
+        adds_up=True,
+    ),
 )
 
 

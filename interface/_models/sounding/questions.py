@@ -10,7 +10,6 @@ from rhofit._models.sounding.options import threshold
 from rhofit.inverse._partitions.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
-from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
 from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED
 
 # A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
@@ -40,7 +39,7 @@ def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float) -> Findings:
     return Findings(
         notes=notes,
         rows=rows,
-        statuses=dict.fromkeys(rows, UNRESOLVED) if rows and _rejected(fit) else {},
+        statuses=dict.fromkeys(rows, UNRESOLVED) if rows and fit.rejected else {},
     )
 
 
@@ -82,9 +81,3 @@ def _row(draws: Array, unit: str, sampled: bool) -> dict[str, Any]:
             key: float(x[0]) for key, x in zip(("rhat", "ess", "ess_tail"), figures, strict=True)
         }
     return row | {"lower": lower, "median": median, "upper": upper}
-
-
-def _rejected(fit: Fit) -> bool:
-    space = fit.problem.space
-    best = space.to_working(np.array([fit.best[name] for name in space.free]))
-    return is_rejected(misfit_warnings(term_fits(fit.problem, best)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rhofit._base.checks import Array, InputError
+from rhofit._base.checks import InputError
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
 from rhofit._models.spectra.instrument import is_plain, polar_errors
@@ -10,8 +10,6 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import Gauges
 from rhofit.inverse._problem.context import Findings
-from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
 from rhofit.inverse._results.resolution import RESOLVED
 
 TYPICAL = "1%,1deg"
@@ -19,10 +17,6 @@ _MOST_LISTED = 5
 _MUCH_WIDER = 3.0
 # Few meters are true to this, though many repeat to it.
 _STACKING_SCATTER = 1e-3
-
-
-def best_point(problem: Problem, fit: Fit) -> Array:
-    return problem.space.to_working(np.array([fit.best[name] for name in problem.space.free]))
 
 
 def calibration_findings(fit: Fit) -> Findings:
@@ -54,19 +48,17 @@ def floor_findings(fit: Fit) -> Findings:
     typical = np.median(polar_errors(term.noise, term.data.values), axis=1)
     if typical.max() >= _STACKING_SCATTER:
         return Findings()
-    with numerics():
-        misfit = misfit_warnings(term_fits(fit.problem, best_point(fit.problem, fit)))
     warning = (
         f"The errors are typically {100 * typical[0]:.2g} %, which may be only the scatter of a "
         "stack. If so, raise them with --error-floor, as in --error-floor 0.1%,1mrad."
     )
-    return Findings([warning] * is_rejected(misfit))
+    return Findings([warning] * fit.rejected)
 
 
 def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
     """Of the main quantities' intervals: as they are, and linearised with the typical bias."""
     problem = fit.rebuild(accuracy=TYPICAL)
-    gauges, best = Gauges(problem), best_point(problem, fit)
+    gauges, best = Gauges(problem), fit.estimates.point(problem.space)
     with numerics():
         jacobian = Objective(problem).held_at(best).linearise(best[None]).jacobian[0]
         factor = gauges.slopes(best[None])[0] @ spread(jacobian, problem.space).factor
