@@ -24,7 +24,7 @@ from rhofit.inverse._sampling.ensembles import Ensembles
 from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.mixture import Mixture
 from rhofit.inverse._sampling.modes import weigh_modes
-from rhofit.inverse._sampling.own_chains import fitted_mixture, sample_own_chains
+from rhofit.inverse._sampling.own_chains import crossed_mixtures, sample_own_chains
 from rhofit.inverse._sampling.ridges import RidgeEnsembles
 from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
 
@@ -92,9 +92,8 @@ class Sampler:
             )
         else:
             draws, faults, evaluations = sample_own_chains(optimum, rng, stored, self.ess, budget)
-            # Each pair of chains is bridged to a mixture that it had no part in.
-            fitted, other = fitted_mixture(draws.z[:2]), fitted_mixture(draws.z[2:])
-            proposals = [other, other, fitted, fitted]
+            proposals = crossed_mixtures(draws.z)
+            fitted = proposals[-1]
         modes, weights = weigh_modes(optimum, fitted, draws.z.reshape(-1, size), rng)
         evidence, error = log_evidence(problem, proposals, draws.z, draws.log_prob, rng)
         fits = term_fits(problem, modes.u[0])

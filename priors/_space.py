@@ -58,6 +58,10 @@ class ParameterSpace:
     def to_working(self, x: Array) -> Array:
         return np.asarray(np.log(x, out=x.astype(float), where=self.logarithmic) / self.scale)
 
+    def point(self, values: Mapping[str, float]) -> Array:
+        """The working coordinates of one model, from its values by name."""
+        return self.to_working(np.array([values[name] for name in self.free]))
+
     def slopes(self, u: Array) -> Array:
         """dx/du of each free parameter."""
         return np.asarray(np.where(self.logarithmic, self.to_physical(u), 1) * self.scale)

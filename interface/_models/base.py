@@ -48,7 +48,7 @@ class Fit:
     @property
     def point(self) -> Array:
         """The best fit in working coordinates."""
-        return self.estimates.point(self.problem.space)
+        return self.problem.space.point(self.best)
 
     @property
     def rejected(self) -> bool:

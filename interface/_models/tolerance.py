@@ -77,7 +77,7 @@ def interpolated(
 def interpolation_findings(problem: Problem, exact: Problem, estimates: Estimates) -> Findings:
     """Holds the interpolated operator against one that is built at the best settings."""
 
-    best, exact_best = (estimates.point(x.space) for x in (problem, exact))
+    best, exact_best = (x.space.point(estimates.best) for x in (problem, exact))
     (fit,) = term_fits(problem, best)
     difference = problem.misfits(best[None])[0] - exact.misfits(exact_best[None])[0]
     size = np.sqrt(np.mean(fit.term.likelihood.whiten(difference, fit.levels[None]) ** 2))

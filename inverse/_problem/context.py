@@ -4,11 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
-from rhofit.priors._space import ParameterSpace
 
 Owner = TypeVar("Owner")
 """`Problem`, which holds a context and so cannot be imported here."""
@@ -51,10 +49,6 @@ class Estimates:
     @property
     def best(self) -> dict[str, float]:
         return {name: entry["best"] for name, entry in self.parameters.items()}
-
-    def point(self, space: ParameterSpace) -> Array:
-        """The best fit in the working coordinates of `space`."""
-        return space.to_working(np.array([self[name]["best"] for name in space.free]))
 
 
 @dataclass(frozen=True)

@@ -49,8 +49,13 @@ def sample_own_chains(
     return replace(draws, log_prob=log_prob), faults, steps
 
 
-def fitted_mixture(z: Array) -> Mixture:
-    """For the evidence and the modes, which the ensembles get from their proposals."""
+def crossed_mixtures(z: Array) -> list[Mixture]:
+    """For each chain, a mixture that it had no part in. It stands in for a proposal."""
+    first, second = map(_fitted_mixture, np.split(z, 2))
+    return [second] * (len(z) // 2) + [first] * (len(z) // 2)
+
+
+def _fitted_mixture(z: Array) -> Mixture:
     points = np.concatenate(z)
     factor = np.linalg.cholesky(np.cov(points.T) + 1e-12 * np.eye(points.shape[1]))
     mixture = Mixture(np.ones(1), points.mean(axis=0)[None], factor[None])

@@ -2,7 +2,6 @@
 
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -37,9 +36,11 @@ def old(tmp_path):
 
 
 def capped(arguments, limit, size):
+    resource = pytest.importorskip("resource")
+
     def cap():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(limit, (size, size))
+        resource.setrlimit(getattr(resource, limit), (size, size))
 
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(command, preexec_fn=cap, capture_output=True, text=True, timeout=600)
@@ -49,7 +50,7 @@ def capped(arguments, limit, size):
 def test_a_full_disk_leaves_the_old_files(old):
     before = contents(old)
     arguments = ["-B", "-m", "rhofit", *FIT, "--out", old, "--overwrite"]
-    done = capped(arguments, resource.RLIMIT_FSIZE, 100_000)
+    done = capped(arguments, "RLIMIT_FSIZE", 100_000)
     assert done.returncode == 2
     assert done.stderr.splitlines()[-1].startswith(f"error: nothing in {old} was changed")
     assert "rho1" in done.stdout
@@ -176,6 +177,6 @@ def test_a_trace_just_within_the_limits_is_read_in_4_gb(tmp_path):
     assert 0.95 * files.MOST_BYTES < path.stat().st_size < files.MOST_BYTES
     script = "import rhofit, sys; data = rhofit.read('trace', sys.argv[1], channel=2)"
     script += "; print(data.current.sum().item())"
-    done = capped(["-c", script, path], resource.RLIMIT_AS, 4 * 10**9)
+    done = capped(["-c", script, path], "RLIMIT_AS", 4 * 10**9)
     path.unlink()
     assert (done.stderr, done.stdout) == ("", f"{-1.5 * samples}\n")

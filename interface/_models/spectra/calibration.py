@@ -58,7 +58,7 @@ def floor_findings(fit: Fit) -> Findings:
 def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
     """Of the main quantities' intervals: as they are, and linearised with the typical bias."""
     problem = fit.rebuild(accuracy=TYPICAL)
-    gauges, best = Gauges(problem), fit.estimates.point(problem.space)
+    gauges, best = Gauges(problem), problem.space.point(fit.best)
     with numerics():
         jacobian = Objective(problem).held_at(best).linearise(best[None]).jacobian[0]
         factor = gauges.slopes(best[None])[0] @ spread(jacobian, problem.space).factor

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.special import logsumexp
 
 import rhofit
 from rhofit import InputError, forward
@@ -117,3 +118,15 @@ def test_the_other_commands_work(cli):
 def test_ties_are_refused():
     with pytest.raises(InputError, match="neither"):
         rhofit.fit("debye", ROCK, tie={"shape2": "shape1"})
+
+
+@pytest.mark.slow
+def test_the_evidence_is_the_mean_likelihood_over_the_prior():
+    truth = {"rho0": 100, "m1": 0.3, "tau1": 0.01, "alpha1": 0.6}
+    data = rhofit.simulate("cole-cole", fix=truth, error="20%,100mrad")
+    problem = rhofit.make_problem("debye", data, error="20%,100mrad")
+    misfit = problem.misfits(problem.draw(100_000, np.random.default_rng(0)))[0]
+    each = problem.terms[0].likelihood.total(misfit, np.empty((1, 0)))
+    value, error = rhofit.sample(problem).log_evidence
+    assert error < 0.2
+    assert value == pytest.approx(logsumexp(each, b=1 / len(each)), abs=0.2)

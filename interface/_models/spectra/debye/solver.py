@@ -16,6 +16,7 @@ from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem, restated
 from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._results.findings import TermFit
@@ -23,6 +24,8 @@ from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.resolution import UNRESOLVED
 from rhofit.inverse._results.result import Groups, Result, amended
 from rhofit.inverse._results.solution import Solution, concluded
+from rhofit.inverse._sampling.evidence import log_evidence
+from rhofit.inverse._sampling.own_chains import crossed_mixtures
 
 _CHAINS = 4
 _WARM_UP = (15, 15, 20, 20, 15)
@@ -46,6 +49,7 @@ def sample(problem: Problem, seed: int, ess: int, budget: int | None, progress: 
         fit, at = best.term_fit(problem), problem.evaluate_quantities(best.u)[0]
         columns = {"best": np.append(at, levels[0, problem.noise_space.columns])}
         columns |= marginals(problem, values, tail) | {"ess": bulk, "ess_tail": tail, "rhat": rhat}
+        evidence = _evidence(problem, z, seed)
     warning = (
         f"MCMC did not converge within its budget of {budget:,} forward runs: {faults}. Raise the "
         "budget or, if the errors are tiny, give --error-floor."
@@ -56,7 +60,7 @@ def sample(problem: Problem, seed: int, ess: int, budget: int | None, progress: 
         [fit],
         columns,
         groups.modes_group(problem, best.u, np.zeros(1), np.ones(1)),
-        {"method": "mcmc", "converged": not faults, "evaluations": walkers.evaluations},
+        {"method": "mcmc", "converged": not faults, "evaluations": walkers.evaluations, **evidence},
         {"seed": int(seed), "ess": ess, "budget": budget, "walkers": effort.walkers},
         partial(_draw_groups, problem, z, log_prob, fit, seed),
         [warning] * bool(faults),
@@ -121,6 +125,13 @@ def _run(
             if not (faults := _faults(layout, run[..., :-1], ess)) or walkers.evaluations >= budget:
                 return run[..., :-1], run[..., -1], faults
             states += steps(len(states) // 3)
+
+
+def _evidence(problem: Problem, z: Array, seed: int) -> dict[str, float]:
+    # The walkers know their density only up to a constant.
+    log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
+    value, error = log_evidence(problem, crossed_mixtures(z), z, log_prob, generator(seed, 2))
+    return {"log_evidence": value, "log_evidence_error": error}
 
 
 def _quantities(problem: Problem, z: Array) -> Array:
