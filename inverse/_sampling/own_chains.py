@@ -13,8 +13,8 @@ from rhofit.inverse._sampling.mixture import Mixture, fit_mixture
 from rhofit.inverse._sampling.rounds import RHAT_LIMIT, Draws, chain_faults
 
 USUAL_ESS = 1000
-STEPS_PER_RUN = 5
-"""A compiled step costs about a fifth of a forward run by the ensembles; budgets allow for that."""
+STEPS_PER_RUN = 7
+"""A compiled step costs about a seventh of a forward run by the ensembles. Budgets allow for it."""
 _SPLITS = (1, 2, 4, 8)
 
 
