@@ -8,11 +8,9 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
 from typing import Any, TypeVar
 
 from rhofit._cli.startup import tune
-from rhofit._models import REGISTRY, get_model
 
 Drawn = TypeVar("Drawn")
 
@@ -56,9 +54,8 @@ def second_process() -> Iterator[Drawer]:
 
 if __name__ == "__main__":
     tune(one_fit=True)
-    for name in ("rhofit._report.page", "matplotlib.backends.backend_agg"):
-        import_module(name)
-    for name in REGISTRY:
-        get_model(name)
+    from rhofit._report.page import warm_up
+
+    warm_up()
     pickle.dump(pickle.load(sys.stdin.buffer)(), sys.stdout.buffer)
     sys.stdout.flush()

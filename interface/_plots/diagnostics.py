@@ -33,7 +33,8 @@ def data_figure(view: TermView) -> Figure:
 
 def residual_figure(result: Result) -> Figure:
     terms = views(result)
-    figure = style.new_figure(9, 2.8 * len(terms))
+    margins = {"left": 0.08, "right": 0.98, "bottom": 0.18, "top": 0.96} if len(terms) == 1 else {}
+    figure = style.new_figure(9, 2.8 * len(terms), "", **margins)
     for axes, view in zip(panels(figure, len(terms), 1), terms, strict=True):
         x, label, log = abscissa(view.geometry, len(view.observed))
         draw_residuals(axes, view, x)

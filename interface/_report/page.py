@@ -3,13 +3,16 @@
 import base64
 import os
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from rhofit._base.writing import atomic
+from rhofit._models import REGISTRY, get_model
 from rhofit._plot import fit_figure
+from rhofit._plots import style
 from rhofit._plots.diagnostics import corner_figure, residual_figure
 from rhofit._plots.saving import rendered
 from rhofit._plots.view import views
@@ -50,12 +53,24 @@ def fit_images(result: Result) -> list[bytes]:
     return [rendered(fit_figure(view)) for view in views(result)]
 
 
-def page(result: Result, fits: Sequence[bytes], **heading: str | None) -> str:
-    template = (Path(__file__).parent / "report.html").read_text(encoding="utf-8")
+def warm_up() -> None:
+    """Load the models, the template and the fonts, before there is a result to draw."""
+    for name in REGISTRY:
+        get_model(name)
+    _template()
+    rendered(style.new_figure(1, 1, "title"))
+
+
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["base64"] = lambda image: base64.b64encode(image).decode()
+    return environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+
+
+def page(result: Result, fits: Sequence[bytes], **heading: str | None) -> str:
     given = {key: words for key, words in heading.items() if words}
-    return environment.from_string(template).render(_contents(result) | given, fits=fits)
+    return _template().render(_contents(result) | given, fits=fits)
 
 
 def _contents(result: Result) -> dict[str, Any]:

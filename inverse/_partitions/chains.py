@@ -21,6 +21,8 @@ _ANNEALING, _STEPS_PER_RUNG = np.geomspace(0.003, 1, 10), 6000
 # Tempering costs a third of the speed where plain chains mix, so it starts once they have failed.
 _LADDER, _PLAIN_CALLS = (1.0, 0.5, 0.22), 19
 _REFITS = 3
+# A long run is thinned as it goes, to at most this many times the draws that are kept.
+_MOST_SPARE = 6
 # Log-weights that scatter by less than the first are ignored; more than the second is a fault.
 _EXACT, _USABLE = 0.25, 1.5
 
@@ -50,12 +52,15 @@ def rounds(
             chains.states[:, :, LIKELIHOOD] = IMPOSSIBLE
             draws = chains.run(2 * _STEPS_PER_RUNG, 100)
     parts: list[Array] = []
+    stride = 1
     while True:
         # Each round adds half as much again, so that few checks are made in vain.
         for _ in range(max(len(parts) // 2, _FIRST_CALLS - len(parts), 1)):
             if len(parts) == _PLAIN_CALLS:
                 chains.temper()
-            parts.append(chains.run(_STEPS_PER_CALL, kept // _FIRST_CALLS + 1))
+            parts.append(chains.run(_STEPS_PER_CALL, kept // _FIRST_CALLS + 1)[:, ::stride].copy())
+        if len(parts) * parts[0].shape[1] > _MOST_SPARE * kept:
+            parts, stride = [part[:, ::2].copy() for part in parts], 2 * stride
         # The early part of a run that needed long may still remember its start.
         draws = np.concatenate(parts[len(parts) // 6 :], axis=1)
         draws = draws[:, np.linspace(0, draws.shape[1] - 1, kept).astype(int)]
