@@ -42,8 +42,11 @@ class Cells:
 
     def at(self, places: Array) -> Array:
         """ln of the value at `places`, which are the same for all profiles or one row each."""
-        passed = np.log(places)[..., None] > self.edges[:, None, 1:-1]
-        return np.take_along_axis(self.values, passed.sum(axis=2), axis=1)
+        logs = np.log(places)
+        passed = np.zeros((len(self.count), logs.shape[-1]), np.int16)
+        for edge in self.edges.T[1 : self.count.max()]:
+            passed += logs > edge[:, None]
+        return np.take_along_axis(self.values, passed, axis=1)
 
     def integral(self, power: float, start: Array | float, stop: Array | float) -> Array:
         """Of the value to a `power` along the coordinate, between places for all or for each."""

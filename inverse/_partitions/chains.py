@@ -1,6 +1,5 @@
 """Four independent reversible-jump chains, run in rounds until they agree."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -103,11 +102,13 @@ class _Chains:
 
         def one(i: int) -> None:
             target = self._surrogate.target
-            work = np.zeros((WORK_ROWS, size))
-            warmths = warmth * self._ladder
-            advance(respond, target, warmths, self.states[i], work, draws[i], thin, seeds[i])
+            # A copy, since neighbours in one array would contend for its cache lines.
+            states, work = self.states[i].copy(), np.zeros((WORK_ROWS, size))
+            advance(respond, target, warmth * self._ladder, states, work, draws[i], thin, seeds[i])
+            self.states[i] = states
 
-        with ThreadPoolExecutor(min(CHAINS, os.cpu_count() or 1)) as pool:
+        # A thread each even on fewer cores, so that no core idles while the last chain ends.
+        with ThreadPoolExecutor(CHAINS) as pool:
             list(pool.map(one, range(CHAINS)))
         self.steps += CHAINS * kept * thin * len(self._ladder)
         return draws

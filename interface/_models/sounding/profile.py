@@ -54,8 +54,10 @@ def band(cells: Cells, depths: Array, sampled: bool) -> dict[str, list[float]]:
     }
     if sampled:
         half_step = np.log(10) / _PER_DECADE / 2
-        near = np.abs(cells.edges[:, 1:-1, None] - np.log(depths)) < half_step
-        profile["interface"] = near.any(axis=1).mean(axis=0)
+        near = np.zeros(logs.shape, bool)
+        for edge in cells.edges.T[1 : cells.count.max()]:
+            near |= np.abs(edge[:, None] - np.log(depths)) < half_step
+        profile["interface"] = near.mean(axis=0)
     return {key: column.tolist() for key, column in profile.items()}
 
 
