@@ -87,7 +87,7 @@ class _Chains:
     """Each starts from its own draw of the prior. They share nothing but the surrogate."""
 
     def __init__(self, surrogate: Surrogate, rng: np.random.Generator) -> None:
-        self._surrogate, self._rng, self.steps = surrogate, rng, 0
+        self._surrogate, self._streams, self.steps = surrogate, rng.spawn(CHAINS), 0
         starts = surrogate.partition.starts(CHAINS, rng)
         self.states, self._ladder = surrogate.states(starts, rng)[:, None], np.ones(1)
 
@@ -97,14 +97,14 @@ class _Chains:
     def run(self, steps: int, kept: int, warmth: float = 1.0) -> Array:
         """Draws (chain, draw, ·), from about `steps` steps of each chain with all its rungs."""
         thin, size = max(steps // (kept * len(self._ladder)), 1), self.states.shape[2]
-        draws, seeds = np.empty((CHAINS, kept, size)), self._rng.integers(2**31, size=CHAINS)
+        draws = np.empty((CHAINS, kept, size))
         respond = self._surrogate.partition.respond
 
         def one(i: int) -> None:
-            target = self._surrogate.target
+            target, rng = self._surrogate.target, self._streams[i]
             # A copy, since neighbours in one array would contend for its cache lines.
             states, work = self.states[i].copy(), np.zeros((WORK_ROWS, size))
-            advance(respond, target, warmth * self._ladder, states, work, draws[i], thin, seeds[i])
+            advance(respond, target, warmth * self._ladder, states, work, draws[i], thin, rng)
             self.states[i] = states
 
         # A thread each even on fewer cores, so that no core idles while the last chain ends.

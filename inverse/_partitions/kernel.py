@@ -3,13 +3,12 @@
 A state is one row of numbers: the count of cells, ln prior and ln likelihood, then the edges, the
 values, the nuisance parameters, and the prediction without those.
 """
-# ruff: noqa: NPY002
 
 from math import exp, log
 from typing import Any
 
-import numpy as np
 from numba import njit, types
+from numpy.random import Generator
 
 from rhofit._base.checks import Array
 from rhofit._base.compiling import compiled_once
@@ -26,6 +25,7 @@ _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
 _RESPOND = types.FunctionType(
     types.void(_VECTOR, _VECTOR, types.int64, types.float64, _MATRIX, _VECTOR)
 )
+_GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
 _summing = njit(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 _TARGET = types.NamedTuple([types.int64, types.int64, *[types.float64] * 7, *[_MATRIX] * 7], Target)
 
@@ -60,40 +60,43 @@ def _subtract(first: Array, second: Array, out: Array) -> None:
 
 
 @inner
-def _reshape(target: Target, state: Array, edges: Array, values: Array, fine: float) -> float:
-    kind, count = np.random.random(), int(state[COUNT])
-    place = target.first + (target.last - target.first) * np.random.random()
+def _reshape(
+    rng: Generator, target: Target, state: Array, edges: Array, values: Array, fine: float
+) -> float:
+    kind, count = rng.random(), int(state[COUNT])
+    place = target.first + (target.last - target.first) * rng.random()
     if len(target.boxes):
         # With a fixed count, a boundary dies in one place and is born in another.
         if kind < _JUMPING / 2 and count > 1:
-            return moves.merge(edges, values, count) + moves.split(edges, values, count - 1, place)
+            merged = moves.merge(rng, edges, values, count)
+            return merged + moves.split(rng, edges, values, count - 1, place)
     elif kind < _JUMPING / 2:
         state[COUNT] += 1
-        return moves.split(edges, values, count, place)
+        return moves.split(rng, edges, values, count, place)
     elif kind < _JUMPING:
         state[COUNT] -= 1
-        return moves.merge(edges, values, count)
-    kind = np.random.random()
+        return moves.merge(rng, edges, values, count)
+    kind = rng.random()
     if kind < 0.3:
-        return moves.tilt(edges, values, count, fine)
+        return moves.tilt(rng, edges, values, count, fine)
     if kind < 0.6:
-        return moves.change_values(values, count, fine)
+        return moves.change_values(rng, values, count, fine)
     if kind < 0.87:
-        return moves.move_edge(edges, values, count, fine)
-    return moves.stretch(edges, values, count, fine)
+        return moves.move_edge(rng, edges, values, count, fine)
+    return moves.stretch(rng, edges, values, count, fine)
 
 
 @inner
-def _nudge(nuisance: Array, tables: Array) -> float:
+def _nudge(rng: Generator, nuisance: Array, tables: Array) -> float:
     """One nuisance parameter. A new correlation mostly keeps the size of the innovations."""
-    which = pick(len(nuisance))
-    while tables[which, 2] == 0 and np.random.random() < 0.95:
-        which = pick(len(nuisance))
+    which = pick(rng, len(nuisance))
+    while tables[which, 2] == 0 and rng.random() < 0.95:
+        which = pick(rng, len(nuisance))
     before = nuisance[-1]
-    nuisance[which] += tables[which, 2] * step(0.05, 1.0)
+    nuisance[which] += tables[which, 2] * step(rng, 0.05, 1.0)
     if tables[which, 2] == 0 or abs(nuisance[-1]) >= 1:
         return IMPOSSIBLE
-    if np.random.random() < 0.7:
+    if rng.random() < 0.7:
         growth = 0.5 * log((1 - before**2) / (1 - nuisance[-1] ** 2))
         for level in range(len(nuisance) - 3, len(nuisance) - 1):
             nuisance[level] += growth * (tables[level, 2] > 0)
@@ -110,7 +113,9 @@ def _physical(edges: Array, values: Array, count: int, work: Array) -> None:
 
 
 @inner
-def _update(respond: Any, target: Target, state: Array, warmth: float, work: Array) -> None:
+def _update(
+    rng: Generator, respond: Any, target: Target, state: Array, warmth: float, work: Array
+) -> None:
     """One step. A state whose likelihood is IMPOSSIBLE is only worked out."""
     trial, misfit = work[0, : len(state)], work[1, : target.readings.shape[1]]
     middle, end = EDGES + 2 * target.most + 1, len(state) - len(misfit)
@@ -118,12 +123,12 @@ def _update(respond: Any, target: Target, state: Array, warmth: float, work: Arr
     nuisance, predicted = trial[middle:end], trial[end:]
     _copy(state, trial)
     fresh = state[LIKELIHOOD] == IMPOSSIBLE
-    reshaped = fresh or np.random.random() < _RESHAPING
+    reshaped = fresh or rng.random() < _RESHAPING
     if reshaped:
         fine = min(2 * target.error * exp(nuisance[-3]), 0.08)
-        ratio = 0.0 if fresh else _reshape(target, trial, edges, values, fine)
+        ratio = 0.0 if fresh else _reshape(rng, target, trial, edges, values, fine)
     else:
-        ratio = _nudge(nuisance, target.tables)
+        ratio = _nudge(rng, nuisance, target.tables)
     if ratio == IMPOSSIBLE:
         return
     trial[PRIOR] = cells_prior(target, edges, values, int(trial[COUNT]))
@@ -133,7 +138,7 @@ def _update(respond: Any, target: Target, state: Array, warmth: float, work: Arr
     if reshaped or (target.felt >= 0 and setting != state[middle + target.felt]):
         _physical(edges, values, count, work)
         respond(work[-2], work[-1], count, setting, target.constants, predicted)
-    if reshaped and not fresh and np.random.random() < _FOLLOWING:
+    if reshaped and not fresh and rng.random() < _FOLLOWING:
         # The gains take up the mean change of their readings, as if they were integrated out.
         _subtract(state[end:], predicted, misfit)
         _add_product(target.following, misfit, nuisance)
@@ -142,12 +147,12 @@ def _update(respond: Any, target: Target, state: Array, warmth: float, work: Arr
     trial[PRIOR] += nuisance_prior(nuisance, target.tables)
     trial[LIKELIHOOD] = log_likelihood(misfit, target.readings, nuisance, target.dof)
     ratio += trial[PRIOR] - state[PRIOR] + warmth * (trial[LIKELIHOOD] - state[LIKELIHOOD])
-    if fresh or ratio > log(np.random.random()):
+    if fresh or ratio > log(rng.random()):
         _copy(trial, state)
 
 
 @compiled_once(
-    types.void(_RESPOND, _TARGET, _VECTOR, _MATRIX, _MATRIX, _MATRIX, types.int64, types.int64),
+    types.void(_RESPOND, _TARGET, _VECTOR, _MATRIX, _MATRIX, _MATRIX, types.int64, _GENERATOR),
     nogil=True,
     _nrt=False,
 )
@@ -159,17 +164,16 @@ def advance(
     work: Array,
     draws: Array,
     thin: int,
-    seed: int,
+    rng: Generator,
 ) -> None:
     """Move `states`, one for each of `warmths`, and keep every `thin`th of the first in `draws`."""
-    np.random.seed(seed)
     for number in range(len(draws) * thin):
         for rung in range(len(warmths)):
-            _update(respond, target, states[rung], warmths[rung], work)
+            _update(rng, respond, target, states[rung], warmths[rung], work)
         if number % _STEPS_PER_SWAP == 0:
             for rung in range((number // _STEPS_PER_SWAP) % 2, len(warmths) - 1, 2):
                 gain = states[rung + 1, LIKELIHOOD] - states[rung, LIKELIHOOD]
-                if gain * (warmths[rung] - warmths[rung + 1]) > log(np.random.random()):
+                if gain * (warmths[rung] - warmths[rung + 1]) > log(rng.random()):
                     _copy(states[rung], work[0])
                     _copy(states[rung + 1], states[rung])
                     _copy(work[0, : states.shape[1]], states[rung + 1])

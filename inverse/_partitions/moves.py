@@ -5,13 +5,11 @@ keep one of the two, which follows those valleys. `edges` and `values` are as in
 returns ln of the Hastings ratio, which is IMPOSSIBLE for a profile that cannot be. `fine` is the
 smallest step worth trying.
 """
-# numba keeps a generator for each thread, apart from NumPy's global one.
-# ruff: noqa: NPY002
 
 from math import exp, expm1, log, log1p, pi, sqrt
 
-import numpy as np
 from numba import njit
+from numpy.random import Generator
 
 from rhofit._base.checks import Array
 from rhofit.inverse._partitions.cells import BEYOND
@@ -22,54 +20,54 @@ inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
 
 
 @inner
-def pick(count: int) -> int:
-    return int(np.random.random() * count)
+def pick(rng: Generator, count: int) -> int:
+    return int(rng.random() * count)
 
 
 @inner
-def step(least: float, most: float) -> float:
+def step(rng: Generator, least: float, most: float) -> float:
     """Gaussian, on every scale from `least` to `most`, so that nothing needs tuning."""
-    return np.random.standard_normal() * least * exp(log(most / least) * np.random.random())
+    return rng.standard_normal() * least * exp(log(most / least) * rng.random())
 
 
 @inner
-def change_values(values: Array, count: int, fine: float) -> float:
+def change_values(rng: Generator, values: Array, count: int, fine: float) -> float:
     """One cell's value, and often a neighbour's against it; now and then all together."""
-    kind = np.random.random()
+    kind = rng.random()
     if kind < 0.1:
-        change = step(fine, 0.3)
+        change = step(rng, fine, 0.3)
         for cell in range(count):
             values[cell] += change
         return 0.0
-    cell, change = pick(count), step(fine, 2.0)
+    cell, change = pick(rng, count), step(rng, fine, 2.0)
     values[cell] += change
-    partner = cell + 2 * pick(2) - 1
+    partner = cell + 2 * pick(rng, 2) - 1
     if kind > 0.55 and 0 <= partner < count:
-        values[partner] -= change * np.random.random() ** 2
+        values[partner] -= change * rng.random() ** 2
     return 0.0
 
 
 @inner
-def move_edge(edges: Array, values: Array, count: int, fine: float) -> float:
+def move_edge(rng: Generator, edges: Array, values: Array, count: int, fine: float) -> float:
     """One boundary. The cell on each side keeps its value or one of its integrals."""
-    edge = 1 + pick(count - 1)
-    moved = edges[edge] + step(fine, 1.2)
+    edge = 1 + pick(rng, count - 1)
+    moved = edges[edge] + step(rng, fine, 1.2)
     if count < 2 or not edges[edge - 1] < moved < edges[edge + 1]:
         return IMPOSSIBLE
     old, new = exp(edges[edge]), exp(moved)
     for side in range(2):
         far = exp(edges[edge - 1 + 2 * side])
-        values[edge - 1 + side] += (pick(3) - 1) * log((old - far) / (new - far))
+        values[edge - 1 + side] += (pick(rng, 3) - 1) * log((old - far) / (new - far))
     edges[edge] = moved
     return 0.0
 
 
 @inner
-def stretch(edges: Array, values: Array, count: int, fine: float) -> float:
+def stretch(rng: Generator, edges: Array, values: Array, count: int, fine: float) -> float:
     """An inner cell grows at both ends, and keeps one of its integrals."""
     if count < 3:
         return IMPOSSIBLE
-    cell, growth, share = 1 + pick(count - 2), step(4 * fine, 1.5), 0.7 * np.random.random()
+    cell, growth, share = 1 + pick(rng, count - 2), step(rng, 4 * fine, 1.5), 0.7 * rng.random()
     top, bottom = exp(edges[cell]), exp(edges[cell + 1])
     gain = (bottom - top) * expm1(growth)
     new_top, new_bottom = log(max(top - share * gain, 1e-300)), log(bottom + (1 - share) * gain)
@@ -77,27 +75,27 @@ def stretch(edges: Array, values: Array, count: int, fine: float) -> float:
         return IMPOSSIBLE
     jacobian = growth + edges[cell] + edges[cell + 1] - new_top - new_bottom
     edges[cell], edges[cell + 1] = new_top, new_bottom
-    values[cell] += (2 * pick(2) - 1) * growth
+    values[cell] += (2 * pick(rng, 2) - 1) * growth
     return jacobian
 
 
 @inner
-def tilt(edges: Array, values: Array, count: int, fine: float) -> float:
+def tilt(rng: Generator, edges: Array, values: Array, count: int, fine: float) -> float:
     """The contrast at a boundary, and often its place, while the two cells keep their integral."""
-    edge, kind = 1 + pick(count - 1), 2 + pick(2)
-    moved = edges[edge] + step(fine, 1.0) * pick(2)
+    edge, kind = 1 + pick(rng, count - 1), 2 + pick(rng, 2)
+    moved = edges[edge] + step(rng, fine, 1.0) * pick(rng, 2)
     if count < 2 or not edges[edge - 1] < moved < edges[edge + 1]:
         return IMPOSSIBLE
     contrast = values[edge] - values[edge - 1]
     merged = values[edge - 1] + _merged_over_upper(edges, edge, contrast, kind)
-    edges[edge], contrast = moved, contrast + step(2 * fine, 2.0)
+    edges[edge], contrast = moved, contrast + step(rng, 2 * fine, 2.0)
     values[edge - 1] = merged - _merged_over_upper(edges, edge, contrast, kind)
     values[edge] = values[edge - 1] + contrast
     return 0.0
 
 
 @inner
-def split(edges: Array, values: Array, count: int, place: float) -> float:
+def split(rng: Generator, edges: Array, values: Array, count: int, place: float) -> float:
     """Green's reversible jump: a new boundary at `place`, which was drawn from its prior."""
     if count == len(values):
         return IMPOSSIBLE
@@ -106,20 +104,20 @@ def split(edges: Array, values: Array, count: int, place: float) -> float:
         edges[edge], values[edge] = edges[edge - 1], values[edge - 1]
         edge -= 1
     edges[edge] = place
-    contrast = _CONTRASTS[pick(len(_CONTRASTS))] * np.random.standard_normal()
-    values[edge - 1] -= _merged_over_upper(edges, edge, contrast, pick(6))
+    contrast = _CONTRASTS[pick(rng, len(_CONTRASTS))] * rng.standard_normal()
+    values[edge - 1] -= _merged_over_upper(edges, edge, contrast, pick(rng, 6))
     values[edge] = values[edge - 1] + contrast
     return -_log_density(contrast)
 
 
 @inner
-def merge(edges: Array, values: Array, count: int) -> float:
+def merge(rng: Generator, edges: Array, values: Array, count: int) -> float:
     """The reverse of `split`."""
     if count == 1:
         return IMPOSSIBLE
-    edge = 1 + pick(count - 1)
+    edge = 1 + pick(rng, count - 1)
     contrast = values[edge] - values[edge - 1]
-    values[edge - 1] += _merged_over_upper(edges, edge, contrast, pick(6))
+    values[edge - 1] += _merged_over_upper(edges, edge, contrast, pick(rng, 6))
     for later in range(edge, count - 1):
         edges[later], values[later] = edges[later + 1], values[later + 1]
     edges[count - 1] = BEYOND

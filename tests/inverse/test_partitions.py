@@ -26,9 +26,9 @@ def partition(data, layers=5, **options):
     return partition_of(problem, OPTIONS, layers, get_model("sounding").compiled)
 
 
-def sampled(target):
+def sampled(target, seed=0):
     with numerics():
-        return next(rounds(target, EXAMPLE.widened(target.prior.most), generator(0), 4000))
+        return next(rounds(target, EXAMPLE.widened(target.prior.most), generator(seed), 4000))
 
 
 def figures(cells, weights=None):
@@ -42,7 +42,9 @@ def test_without_information_the_chains_return_the_prior():
     """This fails if any move has a wrong Hastings ratio or Jacobian."""
     target = partition(short_sounding(6, 0), error="1e6%")
     expected = figures(target.prior.draw(200_000, generator(1)))
-    assert_allclose(figures(sampled(target).cells), expected, atol=0.04)
+    # One run's means scatter by 0.018, so ten are pooled.
+    runs = [figures(sampled(target, seed).cells) for seed in range(10)]
+    assert_allclose(np.mean(runs, axis=0), expected, atol=0.025)
 
 
 @pytest.mark.parametrize("known", [(), (Known(2.3, 0.4, 0.5, 0.3), Known(0.5, 5.5, 0.5))])
