@@ -40,12 +40,17 @@ class Cells:
     def used(self) -> Array:
         return np.asarray(np.arange(self.values.shape[1]) < self.count[:, None])
 
+    @property
+    def boundaries(self) -> Array:
+        """(boundary, profile, 1). A loop over these is quicker than a third axis of an array."""
+        return self.edges.T[1 : self.count.max(), :, None]
+
     def at(self, places: Array) -> Array:
         """ln of the value at `places`, which are the same for all profiles or one row each."""
         logs = np.log(places)
         passed = np.zeros((len(self.count), logs.shape[-1]), np.int16)
-        for edge in self.edges.T[1 : self.count.max()]:
-            passed += logs > edge[:, None]
+        for edge in self.boundaries:
+            passed += logs > edge
         return np.take_along_axis(self.values, passed, axis=1)
 
     def integral(self, power: float, start: Array | float, stop: Array | float) -> Array:

@@ -108,13 +108,11 @@ def _variance(squares: Array, count: Array, dof: float | None) -> Array:
     variance = squares.sum(axis=1) / count
     if dof is not None:
         # From the median, since the mean of squares with so heavy a tail may be far too large.
-        ordered, size = np.sort(squares, axis=1), squares.shape[1]
-        median = (ordered[:, size // 2] + ordered[:, (size - 1) // 2]) / 2
-        variance = np.minimum(variance, 4 * median + 1e-6 * variance)
+        variance = np.minimum(variance, 4 * np.median(squares, axis=1) + 1e-6 * variance)
         for _ in range(_REWEIGHTINGS):
             weights = (dof + 1) / (dof + squares / np.maximum(variance, 1e-300)[:, None])
             # Dividing by the mean weight, which ends as 1, is Kent, Tyler and Vardi's speed-up.
-            variance = (weights * squares).sum(axis=1) / (count * (weights.sum(axis=1) / size))
+            variance = (weights * squares).sum(axis=1) / (count * weights.mean(axis=1))
     return np.asarray(variance)
 
 

@@ -55,8 +55,8 @@ def band(cells: Cells, depths: Array, sampled: bool) -> dict[str, list[float]]:
     if sampled:
         half_step = np.log(10) / _PER_DECADE / 2
         near = np.zeros(logs.shape, bool)
-        for edge in cells.edges.T[1 : cells.count.max()]:
-            near |= np.abs(edge[:, None] - np.log(depths)) < half_step
+        for edge in cells.boundaries:
+            near |= np.abs(edge - np.log(depths)) < half_step
         profile["interface"] = near.mean(axis=0)
     return {key: column.tolist() for key, column in profile.items()}
 
