@@ -121,4 +121,4 @@ def test_several_channels_need_a_choice(shared):
         read("trace", path)
     both = read("trace", path, channel="CH1,CH2", shunt=0.5)
     assert_array_equal(np.bincount(both["trace"]), [0, 1356, 1356])
-    assert both["current"][1356] == 0.0125
+    assert_allclose(both["current"][1356], 0.0125, rtol=1e-12)

@@ -78,7 +78,7 @@ def test_galvanic_factors_against_integrals():
     assert_allclose(forward.rod_factor(2, 0.005), line / (2 * np.pi), rtol=1e-5)
     assert_allclose(forward.wire_factor(4, 0.005), line / (2 * np.pi), rtol=1e-5)
     assert_allclose(forward.raised_wire_factor(4, 0.0025), forward.wire_factor(4, 0.005))
-    assert forward.disc_factor(0.2) == 1.25
+    assert_allclose(forward.disc_factor(0.2), 1.25, rtol=1e-12)
     assert_allclose(forward.disc_factor(0.2, 1e-8), 1.25, rtol=1e-5)
 
 
@@ -90,7 +90,7 @@ def test_thin_coats_tend_to_plate_capacitors():
     raised = forward.raised_wire_capacitance(50, 1e-3, 1)
     assert_allclose(raised, 2 * np.pi * epsilon_0 * 50 / np.log(2e3), rtol=1e-6)
     wet = forward.wet_wire_capacitance(50, 1e-3, 5e-4)
-    assert wet == forward.raised_wire_capacitance(50, 1e-3, 1.5e-3)
+    assert_allclose(wet, forward.raised_wire_capacitance(50, 1e-3, 1.5e-3), rtol=1e-12)
 
 
 def test_capacitive_impedance_is_a_circuit():

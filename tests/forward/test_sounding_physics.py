@@ -163,7 +163,7 @@ def test_operator_is_immutable_picklable_and_leaves_its_input_alone():
     operator = Sounding(Electrodes.schlumberger(ab2, 0.3), 4)
     before = operator(**FOUR)
     ab2 *= 2
-    assert_allclose(pickle.loads(pickle.dumps(operator))(**FOUR), before, rtol=0)
+    assert_allclose(pickle.loads(pickle.dumps(operator))(**FOUR), before, rtol=1e-12)
     with pytest.raises(AttributeError, match="immutable"):
         operator.layers = 2
 

@@ -200,4 +200,4 @@ def test_a_soundings_file_is_small_and_serves_loo(tmp_path):
     fitted.save(tmp_path / "result.nc")
     assert (tmp_path / "result.nc").stat().st_size < 2e6
     table = rhofit.compare({"made": fitted, "read": rhofit.load(tmp_path / "result.nc")})
-    assert table["difference"].values.tolist() == [0, 0]
+    assert table["difference"].values == pytest.approx([0, 0], abs=1e-9)

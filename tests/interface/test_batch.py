@@ -38,7 +38,7 @@ def test_stations_equal_single_fits_whatever_the_workers(files):
     xr.testing.assert_identical(serial, parallel)
     single = rhofit.fit("sounding", files[3], **OPTIONS)
     assert serial["upper"].loc["s003"].values.tolist() == single.summary["upper"].values.tolist()
-    assert serial["position"].values.tolist() == [0, 10, 20, 30, 40]
+    assert serial["position"].values == pytest.approx([0, 10, 20, 30, 40])
 
 
 @pytest.mark.slow

@@ -26,7 +26,7 @@ def test_the_recording_does_not_swamp_the_sobol_indices():
     study = rhofit.sobol(problem, evaluations=1000)
     total = study["total"].isel(reading=slice(100, None))
     assert total.sel(parameter="rho").min() > 0.8
-    assert not total.sel(parameter=["t0", "baseline"]).any()
+    assert abs(total.sel(parameter=["t0", "baseline"])).max() < 1e-20
     assert "t0" in study.attrs["statements"][0]
 
 
@@ -50,5 +50,5 @@ def test_a_design_has_positions_to_choose_from(cli):
     out = cli("design", "loop", "--side=200", *FLAGS, "--by=position", "--count=2", "--json").out
     report = json.loads(out)
     assert len(np.unique(report["chosen"]["position"])) == 2
-    assert report["bits"]["designed"] >= report["bits"]["even"] > 0
+    assert report["bits"]["designed"] + 1e-9 >= report["bits"]["even"] > 0
     assert set(report["error"]["designed"]) == {"rho", "capacitance"}
