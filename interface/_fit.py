@@ -29,10 +29,11 @@ class Method:
     ess: int | None = None
     budget: int | None = None
     progress: bool = True
+    sampler: str | None = None
 
     def __post_init__(self) -> None:
         require_known("method", [self.method], ["mcmc", "lsq"])
-        for name in ("intervals",) if self.method == "mcmc" else ("ess", "budget"):
+        for name in ("intervals",) if self.method == "mcmc" else ("ess", "budget", "sampler"):
             if getattr(self, name) is not None:
                 raise InputError(f"--{name} does not apply to --method {self.method}")
 
@@ -42,7 +43,14 @@ class Method:
         from rhofit.inverse._mcmc import sample
 
         ess = 1000 if self.ess is None else self.ess
-        return sample(problem, seed=self.seed, ess=ess, budget=self.budget, progress=self.progress)
+        return sample(
+            problem,
+            seed=self.seed,
+            ess=ess,
+            budget=self.budget,
+            progress=self.progress,
+            sampler=self.sampler or "auto",
+        )
 
 
 def fit(
@@ -55,6 +63,7 @@ def fit(
     ess: int | None = None,
     budget: int | None = None,
     progress: bool = True,
+    sampler: str | None = None,
     error: Any = None,
     priors: Mapping[str, Any] | None = None,
     fix: Mapping[str, float] | None = None,
@@ -65,8 +74,8 @@ def fit(
     """Fit a built-in `model` to `data`: a path, or anything else that `read` takes.
 
     method
-        "mcmc" (see `sample` for `ess`, `budget` and `progress`) or "lsq" (see `least_squares` for
-        `intervals`).
+        "mcmc" (see `sample` for `ess`, `budget`, `progress` and `sampler`) or "lsq" (see
+        `least_squares` for `intervals`).
     error
         "2%", "1%,1deg", absolute errors or a `Noise`. By default the file's, or else estimated.
     priors
@@ -77,7 +86,7 @@ def fit(
     All values are in SI units. A list of one wire's spectra is fitted together. The models, with
     the further `options` of each, and those of the readers:
     """
-    how = Method(method, seed, intervals, ess, budget, progress)
+    how = Method(method, seed, intervals, ess, budget, progress, sampler)
     given = {"error": error, "priors": priors, "fix": fix, "tie": tie, "start": start}
     setup = Setup.of(model, {**options, **given})
     if are_several_wires(setup, data):

@@ -89,7 +89,7 @@ def _check_types(table: dict[str, Any]) -> None:
             if key in (*_TABLES, "rename"):
                 for entry in value.values():
                     float(entry) if key in ("fix", "start") else entry.strip()
-            elif key in ("name", "model", "out", "method", "intervals"):
+            elif key in ("name", "model", "out", "method", "intervals", "sampler"):
                 value.strip()
             elif key in ("ess", "budget"):
                 table[key] = whole_number(number(value))

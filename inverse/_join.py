@@ -1,22 +1,24 @@
 """Several problems as one, over shared parameters."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import product
+from math import prod
 from typing import Any
 
-import numpy as np
-
 from rhofit._base.checks import InputError, require_known
-from rhofit._base.numerics import generator, numerics
-from rhofit.inverse._optimise.optimum import find_optimum
-from rhofit.inverse._problem.context import Context, Effort
-from rhofit.inverse._problem.parts import PartCheck
+from rhofit.inverse._parts import solver_context
+from rhofit.inverse._problem.context import Part
+from rhofit.inverse._problem.parts import check_part
 from rhofit.inverse._problem.problem import ModelProblem, Problem, noise_name
 from rhofit.inverse._problem.term import Term
 from rhofit.priors._distributions import Flat
+from rhofit.priors._ties import Tie
 
-_MODES_TRIED = 4
+_MOST_RIVALS = 8
+Renaming = Mapping[str, Mapping[str, str]]
 
 
 def join(
@@ -33,50 +35,86 @@ def join(
     `rename` maps a problem's name to new names for its parameters, to share or to part them.
     Noise levels, and any nuisance or derived names that collide, get their problem's name as a
     suffix. `priors`, `fix`, `tie` and `start` use the joint names and overrule the parts.
+    Parts that share nothing are sampled apart, each as it would be alone.
     """
     rename = rename or {}
     require_known("problem", rename, problems)
     if not problems or any(len(problem.terms) > 1 for problem in problems.values()):
         raise InputError("join takes one or more problems, each with one term")
+    settings = {"priors": priors or {}, "fix": fix or {}, "tie": tie or {}, "start": start or {}}
+    joint = _joined(problems, rename, settings)
+    contested = {label: p.context for label, p in problems.items() if p.context.rivals}
+    if prod(1 + len(context.rivals) for context in contested.values()) > _MOST_RIVALS:
+        taken = ", ".join(f"{label} as {context.name}" for label, context in contested.items())
+        joint.notes.append(f"There are too many rival models to weigh; the join takes {taken}.")
+    elif contested:
+        choices = product(*([context.name, *context.rivals] for context in contested.values()))
+        first, *others = (dict(zip(contested, names, strict=True)) for names in choices)
+        rivals = {_name(x): partial(_rival, problems, x, rename, settings) for x in others}
+        joint.context = replace(joint.context, name=_name(first), rivals=rivals)
+    return joint
+
+
+def _name(choice: Mapping[str, str]) -> str:
+    return " + ".join(choice.values())
+
+
+def _rival(
+    problems: Mapping[str, Problem],
+    choice: Mapping[str, str],
+    rename: Renaming,
+    settings: Mapping[str, Mapping[str, Any]],
+) -> Problem:
+    """The join in which each part in `choice` is that model of its data."""
+    builders = {label: problems[label].context.rivals.get(name) for label, name in choice.items()}
+    swapped = {label: build() for label, build in builders.items() if build}
+    renamed = dict(rename)
+    for label, problem in swapped.items():
+        (term,) = problem.terms
+        own = (*term.operator.parameters, *term.operator.derived, *term.likelihood.parameters)
+        renamed[label] = {p.name: x for p in own if (x := rename.get(label, {}).get(p.name))}
+    return _joined({**problems, **swapped}, renamed, settings)
+
+
+def _joined(
+    problems: Mapping[str, Problem], rename: Renaming, settings: Mapping[str, Mapping[str, Any]]
+) -> Problem:
     terms = _renamed_terms(problems, rename)
-    names = {
-        label: _joint_names(problem, terms[label], len(terms))
-        for label, problem in problems.items()
-    }
-    overruled = {*(priors or {}), *(fix or {}), *(tie or {})}
-    given = _merged_constraints(problems, names, overruled)
-    for key, entries in (("priors", priors), ("fix", fix), ("tie", tie), ("start", start)):
-        given[key] |= entries or {}
-    efforts = [problem.context.effort for problem in problems.values()]
-    least = Effort(*(min(getattr(e, key) for e in efforts) for key in Effort.__annotations__))
-    counts = Counter(
-        new for label, p in problems.items() for new in map(names[label].get, p.parameters)
-    )
-    shared = [str(name) for name, count in counts.items() if count > 1]
+    parts = [Part(x, p, _joint_names(p, terms[x], len(terms))) for x, p in problems.items()]
+    overruled = {name for key in ("priors", "fix", "tie") for name in settings[key]}
+    given = _merged_constraints(parts, overruled)
+    uses = Counter(part.names[name] for part in parts for name in part.problem.parameters)
+    shared = [name for name, count in uses.items() if count > 1]
+    in_ties = (name for formula in settings["tie"].values() for name in Tie(formula).names)
     notes = [f"{label}: {text}" for label, p in problems.items() for text in p.notes]
-    notes += [
-        f"{label}: a join weighs no rival models, and takes {p.context.name} as true."
-        for label, p in problems.items()
-        if p.context.rivals
-    ]
-    context = Context[Problem](
-        _merged_defaults(problems, names),
-        _guesses(problems, names),
-        replace(least, bent=any(effort.bent for effort in efforts)),
-        [*notes, f"Shared between the data sets: {', '.join(shared) or 'no parameter'}."],
-        [f"{label}: {text}" for label, p in problems.items() for text in p.context.warnings],
-        {"terms": {label: _description(problems[label], term) for label, term in terms.items()}},
-        known=[(i, f) for i, p in enumerate(problems.values()) for _, f in p.context.known],
-        incidental=[names[x][n] for x, p in problems.items() for n in p.context.incidental],
+    context = replace(
+        solver_context(parts),
+        defaults=_merged_defaults(parts),
+        notes=[*notes, f"Shared between the data sets: {', '.join(shared) or 'no parameter'}."],
+        warnings=[f"{x}: {text}" for x, p in problems.items() for text in p.context.warnings],
+        settings={"terms": {x: _description(problems[x], term) for x, term in terms.items()}},
+        incidental=[x.names[name] for x in parts for name in x.problem.context.incidental],
+        averaged=_averaged(parts, {*shared, *overruled, *in_ties}),
         planned=any(problem.context.planned for problem in problems.values()),
-        checks=[PartCheck(label, p, names[label]) for label, p in problems.items()],
+        checks=[partial(check_part, part) for part in parts],
     )
-    return ModelProblem(list(terms.values()), context, **given)
+    merged = {key: given[key] | dict(entries) for key, entries in settings.items()}
+    return ModelProblem(list(terms.values()), context, **merged)
 
 
-def _renamed_terms(
-    problems: Mapping[str, Problem], rename: Mapping[str, Mapping[str, str]]
-) -> dict[str, Term]:
+def _averaged(
+    parts: Sequence[Part[Problem]], touched: set[str]
+) -> dict[str, Callable[[], Problem]]:
+    """A part keeps its average over the number of layers if the join leaves its unknowns alone."""
+    return {
+        part.label: widest
+        for part in parts
+        for widest in part.problem.context.averaged.values()
+        if touched.isdisjoint(part.names.values())
+    }
+
+
+def _renamed_terms(problems: Mapping[str, Problem], rename: Renaming) -> dict[str, Term]:
     terms = {
         label: replace(
             p.terms[0], name=label, rename={**p.terms[0].rename, **rename.get(label, {})}
@@ -105,11 +143,11 @@ def _joint_names(problem: Problem, term: Term, terms: int) -> dict[str, str]:
 
 
 def _merged_constraints(
-    problems: Mapping[str, Problem], names: Mapping[str, Mapping[str, str]], overruled: set[str]
+    parts: Sequence[Part[Problem]], overruled: set[str]
 ) -> dict[str, dict[str, Any]]:
     merged: dict[str, dict[str, Any]] = {"priors": {}, "fix": {}, "tie": {}, "start": {}}
-    for label, problem in problems.items():
-        joint = names[label]
+    for part in parts:
+        problem, joint = part.problem, part.names
         merged["start"] |= {joint[name]: value for name, value in problem.start.items()}
         for key, entries in problem.given.items():
             for name, setting in entries.items():
@@ -124,37 +162,15 @@ def _merged_constraints(
     return merged
 
 
-def _merged_defaults(
-    problems: Mapping[str, Problem], names: Mapping[str, Mapping[str, str]]
-) -> dict[str, Any]:
+def _merged_defaults(parts: Sequence[Part[Problem]]) -> dict[str, Any]:
     """The first problem's prior wins, and any prior wins over a value that is fixed by default."""
     fixed: dict[str, Any] = {}
     priors: dict[str, Any] = {}
-    for label, problem in reversed(list(problems.items())):
-        for space in (problem.space, problem.noise_space):
-            fixed |= {names[label][name]: value for name, value in space.fixed.items()}
-            priors |= {
-                names[label][n]: p for n, p in space.priors.items() if not isinstance(p, Flat)
-            }
+    for part in reversed(parts):
+        for space in (part.problem.space, part.problem.noise_space):
+            fixed |= {part.names[name]: value for name, value in space.fixed.items()}
+            priors |= {part.names[n]: p for n, p in space.priors.items() if not isinstance(p, Flat)}
     return fixed | priors
-
-
-def _guesses(
-    problems: Mapping[str, Problem], names: Mapping[str, Mapping[str, str]]
-) -> list[dict[str, Any]]:
-    """Each part's own minima beside the others' best: a blind search of all at once would fail."""
-    minima = []
-    with numerics():
-        for label, problem in problems.items():
-            if len(problem.space) and problem.space.proper.all() and not problem.context.planned:
-                modes = find_optimum(problem, generator(0)).modes.u[:_MODES_TRIED]
-                joint = [names[label][name] for name in problem.space.free]
-                minima.append(dict(zip(joint, problem.space.to_physical(modes).T, strict=True)))
-    best = {name: values[0] for part in minima for name, values in part.items()}
-    return [
-        {name: np.resize(part.get(name, value), _MODES_TRIED) for name, value in best.items()}
-        for part in minima
-    ]
 
 
 def _description(problem: Problem, term: Term) -> dict[str, Any]:

@@ -1,36 +1,39 @@
 """MCMC, from a problem to a result."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from rhofit._base.checks import Array, InputError
+from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
-from rhofit._base.progress import progress_bar
 from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
+from rhofit.inverse._optimise.search import Ends
+from rhofit.inverse._partitions.average import sample_average
+from rhofit.inverse._parts import independent_problems
+from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._results.findings import TermFit, term_fits
 from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.result import Groups, Result
 from rhofit.inverse._results.solution import Solution, concluded, timed
-from rhofit.inverse._sampling.bent import BentMixture
-from rhofit.inverse._sampling.ensembles import Ensembles
+from rhofit.inverse._samplers import AUTO, SAMPLERS, chosen_sampler, sampler_named
+from rhofit.inverse._sampling.driver import Draws, converge
 from rhofit.inverse._sampling.evidence import log_evidence
-from rhofit.inverse._sampling.mixture import Mixture
 from rhofit.inverse._sampling.modes import weigh_modes
-from rhofit.inverse._sampling.own_chains import crossed_mixtures, sample_own_chains
-from rhofit.inverse._sampling.ridges import RidgeEnsembles
-from rhofit.inverse._sampling.rounds import Draws, sample_in_rounds
+from rhofit.inverse._sampling.protocol import Goal
 
-_DRAWS = 8192
-_FEWEST_DRAWS = 4096
+_DRAWS, _FEWEST_DRAWS = 8192, 4096
 _STORED_NUMBERS = 2_000_000
+_MOST_MODES = 16
+# Each independent part of a join has this many streams of random numbers to itself.
+_STREAMS = 4
 
 
 def sample(
@@ -40,100 +43,222 @@ def sample(
     ess: int = 1000,
     budget: int | None = None,
     progress: bool = True,
+    sampler: str = AUTO,
 ) -> Result:
-    """Sample the posterior of `problem` with emcee. No starting values are needed.
+    """Sample the posterior of `problem` by MCMC. No starting values are needed.
 
-    Four independent ensembles run until every quantity has R-hat < 1.01 and a bulk and tail ESS
-    above `ess`, or until `budget` forward runs are spent; `converged` says which. The progress bar
-    shows only on a terminal.
+    Four chains run until every quantity has R-hat < 1.01 and a bulk and tail ESS above `ess`, or
+    until `budget` forward runs are spent; `converged` says which. The progress bar shows only on a
+    terminal.
+
+    By default the `sampler` is the one that suits the model, and `Result.sampler` says which ran.
+    "emcee" is emcee's own ensembles: slower, but a cross-check. See docs/fitting.md.
     """
     arviz.statistics()
-    began, sampler = perf_counter(), Sampler(seed, ess, budget, progress)
+    began, method = perf_counter(), Mcmc(seed, ess, budget, progress, sampler)
     if problem.context.solver and not problem.context.rivals:
         return timed(problem.context.solver.sample(problem, seed, ess, budget, progress), began)
     with numerics():
-        solution = weighed(with_rivals(problem), sampler)
+        solution = method.with_averages(weighed(with_rivals(problem), method))
     return concluded(solution, began)
 
 
 @dataclass(frozen=True)
-class Sampler:
+class Optima:
+    """The search of each part of a problem that shares nothing with the others."""
+
+    problem: Problem
+    parts: Sequence[Optimum]
+
+    @property
+    def best(self) -> Array:
+        return self.joint([part.best for part in self.parts])
+
+    def laplace_evidence(self) -> float:
+        return sum(part.laplace_evidence() for part in self.parts)
+
+    def joint(self, points: Sequence[Array]) -> Array:
+        """The problem's coordinates from each part's, with the noise's if those have them."""
+        named: dict[str, Array] = {}
+        for part, own in zip(self.parts, points, strict=True):
+            named |= zip(_coordinates(part.problem), np.moveaxis(own, -1, 0), strict=False)
+        return np.stack([named[x] for x in _coordinates(self.problem) if x in named], axis=-1)
+
+
+@dataclass(frozen=True)
+class _Posterior:
+    """Of one of those parts."""
+
+    sampler: str
+    draws: Draws
+    log_prob: Array
+    modes: Ends
+    weights: Array
+    evidence: tuple[float, float]
+    evaluations: int
+    budget: int
+    walkers: int
+
+
+@dataclass(frozen=True)
+class Mcmc:
     seed: int
     ess: int
     budget: int | None
     progress: bool
+    sampler: str
 
     def __post_init__(self) -> None:
+        require_known("sampler", [self.sampler], [AUTO, *SAMPLERS])
         if self.ess < 1 or (self.budget is not None and self.budget < 1):
             raise InputError(f"ess and budget must be positive, not {self.ess} and {self.budget}")
 
-    def search(self, problem: Problem) -> Optimum:
+    def search(self, problem: Problem) -> Optima:
         problem.require_data()
         problem.space.require_proper()
-        return find_optimum(problem, generator(self.seed))
+        parts = enumerate(independent_problems(problem))
+        return Optima(problem, [find_optimum(part, self._rng(i, 0)) for i, part in parts])
 
-    def solve(self, optimum: Optimum) -> Solution:
-        problem, rng = optimum.objective.problem, generator(self.seed, stream=2)
-        effort, size = problem.context.effort, len(problem.space) + len(problem.noise_space)
-        budget, kind = self.budget or effort.budget, RidgeEnsembles if effort.bent else Ensembles
-        walkers = effort.walkers if effort.bent else max(effort.walkers, 4 * size)
+    def solve(self, optima: Optima) -> Solution:
+        problem = optima.problem
         stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * self.ess)
-        fitted: Mixture | BentMixture
-        proposals: Sequence[Mixture | BentMixture]
-        if problem.context.chains is None:
-            with progress_bar("Sampling (share of the budget)", budget, self.progress) as tick:
-                ensembles = kind(optimum, walkers, rng, tick)
-                ensembles.warm_up()
-                draws, faults = sample_in_rounds(ensembles, stored, self.ess, budget)
-            fitted, proposals, evaluations = (
-                ensembles.fitted,
-                ensembles.frozen,
-                ensembles.evaluations,
-            )
-        else:
-            draws, faults, evaluations = sample_own_chains(optimum, rng, stored, self.ess, budget)
-            proposals = crossed_mixtures(draws.z)
-            fitted = proposals[-1]
-        modes, weights = weigh_modes(optimum, fitted, draws.z.reshape(-1, size), rng)
-        evidence, error = log_evidence(problem, proposals, draws.z, draws.log_prob, rng)
-        fits = term_fits(problem, modes.u[0])
-        warning = (
-            f"MCMC did not converge within its budget of {budget:,} forward runs: "
-            f"{'; '.join(faults)}. Raise the budget, or choose a simpler model."
-        )
+        parts = [self._sample(x, stored, self._rng(i, 2)) for i, x in enumerate(optima.parts)]
+        length = max(part.log_prob.shape[1] for part in parts)
+        z = optima.joint([_stretched(part.draws.z, length) for part in parts])
+        log_prob = np.sum([_stretched(part.log_prob, length) for part in parts], axis=0)
+        walker = _stretched(parts[0].draws.walker, length)
+        modes, weights = _joint_modes(optima, parts)
+        best = modes.u[modes.cost.argmin()]
+        fits = term_fits(problem, best)
+        values = groups.physical(problem, np.concatenate(z)).T.reshape(-1, *z.shape[:2])
+        warnings = [
+            f"MCMC did not converge within its budget of {part.budget:,} forward runs: "
+            f"{'; '.join(part.draws.faults)}. Raise the budget, or choose a simpler model."
+            for part in parts
+            if part.draws.faults
+        ]
+        evidence, errors = np.transpose([part.evidence for part in parts])
         return Solution(
             problem,
-            modes.u[0],
+            best,
             fits,
-            _columns(problem, modes.u[0], fits, draws),
+            _columns(problem, best, fits, values, [part.draws for part in parts]),
             groups.modes_group(problem, *modes, weights),
             {
                 "method": "mcmc",
-                "converged": not faults,
-                "evaluations": evaluations,
-                "log_evidence": evidence,
-                "log_evidence_error": error,
+                "sampler": " and ".join(dict.fromkeys(part.sampler for part in parts)),
+                "converged": not warnings,
+                "evaluations": max(part.evaluations for part in parts),
+                "log_evidence": float(evidence.sum()),
+                "log_evidence_error": float(np.linalg.norm(errors)),
             },
-            {"seed": int(self.seed), "ess": self.ess, "budget": budget, "walkers": walkers},
-            partial(_draw_groups, problem, draws, fits, self.seed),
-            [warning] * bool(faults),
-            draws=draws.values,
+            {
+                "seed": int(self.seed),
+                "ess": self.ess,
+                "budget": max(part.budget for part in parts),
+                "walkers": max(part.walkers for part in parts),
+                "sampler": self.sampler,
+            },
+            partial(_draw_groups, problem, z, log_prob, walker, fits, self.seed),
+            warnings,
+            draws=values,
+        )
+
+    def with_averages(self, solution: Solution) -> Solution:
+        """With the posterior over the number of layers, for each term where that is unknown."""
+        if self.sampler not in (AUTO, "layers"):
+            return solution
+        averages = {}
+        for i, (term, widest) in enumerate(solution.problem.context.averaged.items()):
+            problem = widest()
+            goal = Goal(self.ess, self.budget or problem.context.effort.budget, 0)
+            averages[term] = sample_average(problem, goal, self._rng(i, 3), self.progress)
+        warnings = [
+            f"The average over the number of layers did not converge in {x.diagnostics['steps']:,} "
+            f"steps: {'; '.join(x.faults)}. Raise the budget, or state --layers."
+            for x in averages.values()
+            if x.faults
+        ]
+        return replace(
+            solution,
+            entries={**solution.entries, **({"converged": False} if warnings else {})},
+            warnings=[*solution.warnings, *warnings],
+            averages=averages,
+        )
+
+    def _rng(self, part: int, stream: int) -> np.random.Generator:
+        return generator(self.seed, _STREAMS * part + stream)
+
+    def _sample(self, optimum: Optimum, stored: int, rng: np.random.Generator) -> _Posterior:
+        problem = optimum.problem
+        kind: Any = sampler_named(chosen_sampler(problem, self.sampler))
+        budget = self.budget or kind.budget_factor * problem.context.effort.budget
+        sampler = kind(optimum, Goal(self.ess, budget, stored), rng)
+        draws = converge(sampler, partial(_by_name, problem), self.progress)
+        z, log_prob, proposals = draws.z, draws.log_prob, sampler.proposals(draws.z)
+        if log_prob is None:
+            log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
+        return _Posterior(
+            sampler.description,
+            draws,
+            log_prob,
+            *weigh_modes(optimum, proposals, z, rng),
+            log_evidence(problem, proposals, z, log_prob, rng),
+            sampler.evaluations,
+            budget,
+            sampler.walkers,
         )
 
 
-def _columns(problem: Problem, best: Array, fits: list[TermFit], draws: Draws) -> dict[str, Any]:
+def _coordinates(problem: Problem) -> list[str]:
+    return [*problem.space.free, *problem.noise_space.free]
+
+
+def _by_name(problem: Problem, z: Array) -> dict[str, Array]:
+    return dict(zip(groups.reported(problem), groups.physical(problem, z).T, strict=True))
+
+
+def _stretched(draws: Array, length: int) -> Array:
+    """Each chain at that length. Repeating draws in place leaves the ESS as it is."""
+    return draws[:, np.arange(length) * draws.shape[1] // length]
+
+
+def _joint_modes(optima: Optima, parts: Sequence[_Posterior]) -> tuple[Ends, Array]:
+    """The heaviest combinations of one mode from each part, and the one that fits best."""
+    picks, weights = np.zeros((1, 0), dtype=int), np.ones(1)
+    for part in parts:
+        picks = np.array([[*x, i] for x, i in product(picks, range(len(part.weights)))])
+        weights = np.outer(weights, part.weights).ravel()
+        kept = np.union1d([0], np.argsort(-weights)[:_MOST_MODES])
+        picks, weights = picks[kept], weights[kept]
+    pairs = list(zip(parts, picks.T, strict=True))
+    cost = np.sum([part.modes.cost[rows] for part, rows in pairs], axis=0)
+    u = optima.joint([part.modes.u[rows] for part, rows in pairs])
+    return Ends(u, cost), weights / weights.sum()
+
+
+def _columns(
+    problem: Problem, best: Array, fits: list[TermFit], values: Array, parts: Sequence[Draws]
+) -> dict[str, Any]:
+    def gathered(each: list[Mapping[str, float]]) -> Array:
+        named = {name: x for own in each for name, x in own.items()}
+        return np.array([named[name] for name in groups.reported(problem)])
+
     levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
+    tail_ess = gathered([part.tail_ess for part in parts])
     return {
         "best": np.append(problem.evaluate_quantities(best[None])[0], levels),
-        **marginals(problem, draws.values, draws.tail),
-        "ess": draws.bulk,
-        "ess_tail": draws.tail,
-        "rhat": draws.rhat,
+        **marginals(problem, values, tail_ess),
+        "ess": gathered([part.bulk_ess for part in parts]),
+        "ess_tail": tail_ess,
+        "rhat": gathered([part.rhat for part in parts]),
     }
 
 
-def _draw_groups(problem: Problem, draws: Draws, fits: list[TermFit], seed: int) -> Groups:
+def _draw_groups(
+    problem: Problem, z: Array, log_prob: Array, walker: Array, fits: list[TermFit], seed: int
+) -> Groups:
     with numerics():
-        drawn = groups.sampled_groups(problem, draws.z, problem.misfits, generator(seed, 1))
-    statistics = groups.statistics_group(draws.z, lp=draws.log_prob, walker=draws.walker)
+        drawn = groups.sampled_groups(problem, z, problem.misfits, generator(seed, 1))
+    statistics = groups.statistics_group(z, lp=log_prob, walker=walker)
     return {**drawn, **groups.data_groups(fits), "sample_stats": statistics}

@@ -14,7 +14,7 @@ def rivals(problems: Mapping[str, Problem]) -> Problem:
 
     Each is taken as equally likely beforehand, and is weighed by its evidence. One whose evidence
     is far below the best is not solved. Parameters with equal names are averaged, and
-    `Result.model_weights` has the weights. A join or a study sees only the first problem.
+    `Result.model_weights` has the weights. A study sees only the first problem.
     """
     if len(problems) < 2 or not all(isinstance(problem, Problem) for problem in problems.values()):
         raise InputError("rivals takes two or more problems by name, as `make_problem` gives them")

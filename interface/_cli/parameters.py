@@ -96,5 +96,6 @@ METHOD = [
     ),
     click.Option(["--ess"], type=click.IntRange(1), help="For mcmc: the ESS to reach (1000)."),
     click.Option(["--budget"], type=click.IntRange(1), help="For mcmc: the most forward runs."),
+    click.Option(["--sampler"], metavar="NAME", help="For mcmc: auto, or emcee as a cross-check."),
 ]
 METHOD_NAMES = [str(parameter.name) for parameter in METHOD]

@@ -138,9 +138,9 @@ class Model(ABC):
         """Residuals of side information, from a batch of the operator's values."""
         return None
 
-    def chains(self, problem: Problem, options: Options) -> Any:
-        """See `Context.chains`."""
-        return None
+    def layered(self, problem: Problem, setup: Any, raw: xr.Dataset) -> Any:
+        """The problem's context, with its layering."""
+        return problem.context
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
         return Effort()

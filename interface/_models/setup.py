@@ -146,7 +146,7 @@ class Setup:
             checks=[*checks, partial(self._review, raw)],
             **context,
         )
-        problem.context = replace(problem.context, chains=model.chains(problem, options))
+        problem.context = model.layered(problem, self, raw)
         return problem
 
     def _noise(self, data: xr.Dataset) -> Noise:

@@ -31,6 +31,7 @@ def repeat_command(result: Result) -> str:
         words += [word for name in chosen for word in (flag, f"{name}={settings[key][name]}")]
     for name in ("seed", "intervals", "ess", "budget"):
         words += [f"--{name}", str(settings[name])] if name in settings else []
+    words += ["--sampler", settings["sampler"]] if settings.get("sampler", "auto") != "auto" else []
     return " ".join(map(_quoted, words))
 
 

@@ -55,6 +55,7 @@ def batch(
     ess: int | None = None,
     budget: int | None = None,
     progress: bool = True,
+    sampler: str | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """Fit every station in `files` as `fit` would, into one dataset by station and parameter.
@@ -73,7 +74,7 @@ def batch(
         raise InputError(f"--workers is {workers}; the limit is {MOST_WORKERS}")
     setup, positions = Setup.of(model, options), positions or {}
     check_positions(setup, sources, positions)
-    run = _Run(setup, Method(method, seed, intervals, ess, budget, False), out)
+    run = _Run(setup, Method(method, seed, intervals, ess, budget, False, sampler), out)
     try:
         with (
             progress_bar("Files", len(sources), progress) as tick,

@@ -2,27 +2,39 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from rhofit._base.checks import InputError
+from rhofit._base.checks import Array, InputError
 from rhofit.inverse._choice.mixing import mixed
-from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.groups import reported
 from rhofit.inverse._results.record import settings
 from rhofit.inverse._results.solution import Solution
 
-# A rival this many e-folds behind cannot matter, even if Laplace's approximation is off by five.
+# A model is skipped if a quick estimate makes it e¹² (160,000) times less probable than the best.
 _HOPELESS = 12.0
 _NEGLIGIBLE = 1e-3
 
 
-class Solver(Protocol):
-    def search(self, problem: Problem) -> Optimum: ...
-    def solve(self, optimum: Optimum) -> Solution: ...
+class Searched(Protocol):
+    """What a method's search gives."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def best(self) -> Array: ...
+    def laplace_evidence(self) -> float: ...
+
+
+Search = TypeVar("Search", bound=Searched)
+
+
+class Solver(Protocol[Search]):
+    def search(self, problem: Problem) -> Search: ...
+    def solve(self, searched: Search, /) -> Solution: ...
 
 
 @dataclass(frozen=True)
@@ -44,7 +56,7 @@ def with_rivals(problem: Problem) -> Rivals:
     return Rivals(problems, notes)
 
 
-def weighed(rivals: Rivals, solver: Solver) -> Solution:
+def weighed(rivals: Rivals, solver: Solver[Search]) -> Solution:
     """The average over `rivals` by their evidence, or the solution of the only one."""
     optima = {name: solver.search(problem) for name, problem in rivals.problems.items()}
     if len(optima) == 1:
@@ -80,8 +92,8 @@ def _same_data(first: Problem, second: Problem) -> bool:
     )
 
 
-def _described(optimum: Optimum, solution: Solution | None) -> dict[str, Any]:
-    problem = optimum.objective.problem
+def _described(optimum: Searched, solution: Solution | None) -> dict[str, Any]:
+    problem = optimum.problem
     best = problem.evaluate_quantities(optimum.best[None])[0].tolist()
     parameters = {q.name: {"best": x} for q, x in zip(problem.quantities, best, strict=True)}
     if solution is None:

@@ -32,6 +32,10 @@ class Optimum:
     """Where the starting guesses ended, in their own order."""
 
     @property
+    def problem(self) -> Problem:
+        return self.objective.problem
+
+    @property
     def best(self) -> Array:
         return np.asarray(self.modes.u[0])
 
@@ -41,7 +45,7 @@ class Optimum:
 
     def laplace_evidence(self) -> float:
         """ln of the evidence if the modes, and the noise parameters, were Gaussian."""
-        problem, noise = self.objective.problem, self.objective.problem.noise_space
+        problem, noise = self.problem, self.problem.noise_space
         levels = self.objective.levels(problem.misfits(self.best[None]))[0]
         w = np.clip(noise.to_working(levels[noise.columns]), noise.lower, noise.upper)
         errors = np.minimum(noise_errors(problem, w), 1)

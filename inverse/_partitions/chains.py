@@ -1,135 +1,172 @@
-"""Four independent reversible-jump chains, run in rounds until they agree."""
+"""Four independent, compiled chains of Green's (1995) reversible jumps over stacks of layers."""
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from threading import Thread
 
 import numpy as np
 from scipy.special import softmax
 
 from rhofit._base.checks import Array
-from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._partitions.kernel import LIKELIHOOD, WORK_ROWS, advance
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
-from rhofit.inverse._partitions.surrogate import Partition, Surrogate
-from rhofit.inverse._results.arviz import bulk_diagnostics
+from rhofit.inverse._partitions.surrogate import Surrogate
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._sampling.protocol import CHAINS, USUAL_ESS, Goal, Run, Sampler, Shortfall
+from rhofit.priors._distributions import LogUniform
 
-CHAINS = 4
-_STEPS_PER_CALL, _FIRST_CALLS = 100_000, 2
-_ANNEALING, _STEPS_PER_RUNG = np.geomspace(0.003, 1, 10), 6000
+# To the driver, one step is this many updates of each chain.
+_UPDATES_PER_STEP, _FIRST_STEPS = 100_000, 2
+# A compiled update costs about a seventh of a forward run in NumPy, and counts as that.
+_UPDATES_PER_RUN = 7
+_ANNEALING, _UPDATES_PER_RUNG = np.geomspace(0.003, 1, 10), 6000
 # Tempering costs a third of the speed where plain chains mix, so it starts once they have failed.
-_LADDER, _PLAIN_CALLS = (1.0, 0.5, 0.22), 19
+_LADDER, _PLAIN_STEPS = (1.0, 0.5, 0.22), 19
 _REFITS = 3
 # A long run is thinned as it goes, to at most this many times the draws that are kept.
 _MOST_SPARE = 6
 # Log-weights that scatter by less than the first are ignored; more than the second is a fault.
 _EXACT, _USABLE = 0.25, 1.5
+_ROUGH_ESS, _ROUGH_RHAT = 200, 1.05
 
 
-class Ensemble(NamedTuple):
-    """Draws, one chain after another."""
+class LayerChains(Sampler):
+    """Each starts from its own draw of the prior. They share nothing but the surrogate.
 
-    cells: Cells
-    values: Array
-    levels: Array
-    """Those of the problem's parameters, and of its noise parameters."""
-    steps: int
-    faults: list[str]
+    A run holds the compiled chains' own states, which `Surrogate` unpacks.
+    """
 
+    description = "compiled Metropolis–Hastings over layers"
+    walkers = 1
 
-def rounds(
-    partition: Partition, example: Cells, rng: np.random.Generator, kept: int
-) -> Iterator[Ensemble]:
-    """`kept` draws a chain from an ever longer run. `example` is one profile that fits."""
-    surrogate = Surrogate(partition, example)
-    chains = _Chains(surrogate, rng)
-    for warmth in _ANNEALING:
-        draws = chains.run(_STEPS_PER_RUNG, 100, warmth)
-    for _ in range(_REFITS):
-        if _scatter(surrogate.log_weights(np.concatenate(draws))) > _EXACT:
-            surrogate.refit(np.concatenate(chains.run(10 * _STEPS_PER_RUNG, 500)))
-            chains.states[:, :, LIKELIHOOD] = IMPOSSIBLE
-            draws = chains.run(2 * _STEPS_PER_RUNG, 100)
-    parts: list[Array] = []
-    stride = 1
-    while True:
-        # Each round adds half as much again, so that few checks are made in vain.
-        for _ in range(max(len(parts) // 2, _FIRST_CALLS - len(parts), 1)):
-            if len(parts) == _PLAIN_CALLS:
-                chains.temper()
-            parts.append(chains.run(_STEPS_PER_CALL, kept // _FIRST_CALLS + 1)[:, ::stride].copy())
-        if len(parts) * parts[0].shape[1] > _MOST_SPARE * kept:
-            parts, stride = [part[:, ::2].copy() for part in parts], 2 * stride
+    def __init__(self, surrogate: Surrogate, goal: Goal, rng: np.random.Generator) -> None:
+        # One independent draw takes a thousand updates, so the default is met with fewer.
+        if goal.ess <= USUAL_ESS:
+            ess = _ROUGH_ESS if goal.ess == USUAL_ESS else goal.ess
+            goal = replace(goal, ess=ess, rhat_limit=_ROUGH_RHAT)
+        self.goal, self.surrogate, self.steps, self.updates = goal, surrogate, _FIRST_STEPS, 0
+        self._rng, self._streams = rng, rng.spawn(CHAINS)
+        starts = surrogate.starts(CHAINS, rng)
+        surrogate.calibrate(starts)
+        self._states, self._ladder = surrogate.states(starts, rng)[:, None], np.ones(1)
+        self._parts: list[Array] = []
+        self._stride = 1
+
+    @classmethod
+    def obstacle(cls, problem: Problem) -> str:
+        layering, space = problem.context.layering, problem.space
+        if layering is None or len(problem.terms) > 1:
+            return "it takes one data set of a layered model"
+        count, others = 2 * layering.prior.most - 1, list(problem.parameters.values())
+        if space.ties or problem.constrained or len(others) < len(problem.columns[0]):
+            return "it takes no ties or constraints"
+        if not all(isinstance(space.priors.get(x), LogUniform) for x in space.names[:count]):
+            return "it needs a log-uniform prior on each value and thickness"
+        if signed := [parameter.name for parameter in others[count:] if parameter.lower < 0]:
+            return f"it needs positive parameters, and {signed[0]} may be negative"
+        return "" if problem.terms[0].likelihood.plain else "it takes only white or AR(1) errors"
+
+    @property
+    def evaluations_per_step(self) -> int:
+        return CHAINS * _UPDATES_PER_STEP // _UPDATES_PER_RUN
+
+    def warm_up(self) -> None:
+        """Simulated annealing. The surrogate is then fitted to the profiles that it has found."""
+        surrogate = self.surrogate
+        for inverse_temperature in _ANNEALING[:-1]:
+            self._advance(_UPDATES_PER_RUNG, 100, inverse_temperature)
+        best = self._states[[self._states[:, 0, LIKELIHOOD].argmax()], 0]
+        surrogate.calibrate(surrogate.unpacked(best)[0])
+        self._states[:, :, LIKELIHOOD] = IMPOSSIBLE
+        draws = self._advance(_UPDATES_PER_RUNG, 100)
+        for _ in range(_REFITS):
+            if _scatter(surrogate.log_weights(np.concatenate(draws))) > _EXACT:
+                surrogate.refit(np.concatenate(self._advance(10 * _UPDATES_PER_RUNG, 500)))
+                self._states[:, :, LIKELIHOOD] = IMPOSSIBLE
+                draws = self._advance(2 * _UPDATES_PER_RUNG, 100)
+
+    def run(self, steps: int) -> Run:
+        kept, parts = self.goal.stored // CHAINS, self._parts
+        for _ in range(steps):
+            if len(parts) == _PLAIN_STEPS:
+                self._states = np.repeat(self._states, len(_LADDER), axis=1)
+                self._ladder = np.array(_LADDER)
+            draws = self._advance(_UPDATES_PER_STEP, kept // _FIRST_STEPS + 1)
+            parts.append(draws[:, :: self._stride].copy())
+            if len(parts) * parts[0].shape[1] > _MOST_SPARE * kept:
+                parts[:], self._stride = [part[:, ::2].copy() for part in parts], 2 * self._stride
         # The early part of a run that needed long may still remember its start.
         draws = np.concatenate(parts[len(parts) // 6 :], axis=1)
-        draws = draws[:, np.linspace(0, draws.shape[1] - 1, kept).astype(int)]
-        yield _corrected(surrogate, draws, chains.steps, rng)
+        return self._corrected(draws[:, np.linspace(0, draws.shape[1] - 1, kept).astype(int)])
 
+    def adapt(self, run: Run, shortfall: Shortfall) -> None:
+        """Each round adds half as much again, so that few checks are made in vain."""
+        self.steps = max(len(self._parts) // 2, 1)
 
-def until_agreed(
-    run: Iterator[Ensemble], places: Array, ess: int, rhat_limit: float, budget: int
-) -> tuple[Ensemble, float, float]:
-    """The first round in which the values at `places` pass, with their worst R-hat and ESS."""
-    for ensemble in run:
-        values = ensemble.cells.at(places).T.reshape(len(places), CHAINS, -1)
-        rhat, bulk = bulk_diagnostics(values)
-        passed = rhat.max() < rhat_limit and bulk.min() > ess
-        if passed or ensemble.steps >= budget:
-            break
-    if rhat.max() >= rhat_limit:
-        ensemble.faults.append(f"R-hat is {rhat.max():.3f} (wanted: below {rhat_limit})")
-    if bulk.min() <= ess:
-        ensemble.faults.append(f"the ESS is {bulk.min():.0f} (wanted: above {ess})")
-    return ensemble, float(rhat.max()), float(bulk.min())
-
-
-class _Chains:
-    """Each starts from its own draw of the prior. They share nothing but the surrogate."""
-
-    def __init__(self, surrogate: Surrogate, rng: np.random.Generator) -> None:
-        self._surrogate, self._streams, self.steps = surrogate, rng.spawn(CHAINS), 0
-        starts = surrogate.partition.starts(CHAINS, rng)
-        self.states, self._ladder = surrogate.states(starts, rng)[:, None], np.ones(1)
-
-    def temper(self) -> None:
-        self.states, self._ladder = np.repeat(self.states, len(_LADDER), axis=1), np.array(_LADDER)
-
-    def run(self, steps: int, kept: int, warmth: float = 1.0) -> Array:
-        """Draws (chain, draw, ·), from about `steps` steps of each chain with all its rungs."""
-        thin, size = max(steps // (kept * len(self._ladder)), 1), self.states.shape[2]
-        draws = np.empty((CHAINS, kept, size))
-        respond = self._surrogate.partition.respond
-
-        def one(i: int) -> None:
-            target, rng = self._surrogate.target, self._streams[i]
-            # A copy, since neighbours in one array would contend for its cache lines.
-            states, work = self.states[i].copy(), np.zeros((WORK_ROWS, size))
-            advance(respond, target, warmth * self._ladder, states, work, draws[i], thin, rng)
-            self.states[i] = states
-
-        # A thread each even on fewer cores, so that no core idles while the last chain ends.
-        with ThreadPoolExecutor(CHAINS) as pool:
-            list(pool.map(one, range(CHAINS)))
-        self.steps += CHAINS * kept * thin * len(self._ladder)
+    def _advance(self, updates: int, kept: int, inverse_temperature: float = 1.0) -> Array:
+        """Draws (chain, draw, ·), from about `updates` updates of each chain with all its rungs."""
+        thin, size = max(updates // (kept * len(self._ladder)), 1), self._states.shape[2]
+        draws, ladder = np.empty((CHAINS, kept, size)), inverse_temperature * self._ladder
+        # Copies, since neighbours in one array would contend for its cache lines.
+        states = [own.copy() for own in self._states]
+        respond, work = self.surrogate.respond, partial(np.zeros, (WORK_ROWS, size))
+        _side_by_side(
+            [
+                partial(
+                    advance, respond, self.surrogate.target, ladder, own, work(), out, thin, rng
+                )
+                for own, out, rng in zip(states, draws, self._streams, strict=True)
+            ]
+        )
+        self._states, made = np.array(states), CHAINS * kept * thin * len(self._ladder)
+        self.updates += made
+        self.spend(made // _UPDATES_PER_RUN)
         return draws
+
+    def _corrected(self, draws: Array) -> Run:
+        """Importance resampling, from the surrogate's posterior to the true one."""
+        log_weights = self.surrogate.log_weights
+        scatter = _scatter(log_weights(np.concatenate(draws[:, :: draws.shape[1] // 100])))
+        if scatter > _EXACT:
+            draws = np.array([own[_resampled(log_weights(own), self._rng)] for own in draws])
+        fault = "its fast approximation of the forward is too rough for these data"
+        return Run(draws.transpose(1, 0, 2), faults=[fault] * (scatter > _USABLE))
+
+
+class FixedCountChains(LayerChains):
+    """The same chains on a problem with a stated number of layers, in its working coordinates."""
+
+    def __init__(self, optimum: Optimum, goal: Goal, rng: np.random.Generator) -> None:
+        super().__init__(Surrogate(optimum.problem, fixed_count=True), goal, rng)
+
+    def run(self, steps: int) -> Run:
+        run, problem = super().run(steps), self.surrogate.problem
+        values = self.surrogate.physical(np.concatenate(run.z))
+        pairs = zip((problem.space, problem.noise_space), values, strict=True)
+        z = np.hstack([np.clip(s.to_working(x[:, s.columns]), s.lower, s.upper) for s, x in pairs])
+        return run._replace(z=z.reshape(len(run.z), CHAINS, -1))
+
+
+def _side_by_side(tasks: list[Callable[[], None]]) -> None:
+    """A thread each even on fewer cores, so that no core idles while the last task ends."""
+    threads = []
+    for task in tasks:
+        try:
+            (thread := Thread(target=task)).start()
+        except RuntimeError:  # The system allows no more threads.
+            task()
+        else:
+            threads.append(thread)
+    for thread in threads:
+        thread.join()
 
 
 def _scatter(log_weights: Array) -> float:
     """Robust to the few draws that the true model rejects outright."""
     low, high = np.quantile(np.maximum(log_weights, -1e12), [0.1, 0.97])
     return float(high - low) / 3.16
-
-
-def _corrected(
-    surrogate: Surrogate, draws: Array, steps: int, rng: np.random.Generator
-) -> Ensemble:
-    scatter = _scatter(surrogate.log_weights(np.concatenate(draws[:, :: draws.shape[1] // 100])))
-    if scatter > _EXACT:
-        draws = np.array([own[_resampled(surrogate.log_weights(own), rng)] for own in draws])
-    faults = ["its fast approximation of the forward is too rough for these data"]
-    states = np.concatenate(draws)
-    cells, _ = surrogate.unpacked(states)
-    return Ensemble(cells, *surrogate.physical(states), steps, faults * (scatter > _USABLE))
 
 
 def _resampled(log_weights: Array, rng: np.random.Generator) -> Array:

@@ -16,7 +16,7 @@ class Target(NamedTuple):
     and last the correlation itself.
     """
 
-    felt: int
+    response_parameter: int
     """The nuisance parameter that the response itself takes, or −1."""
     most: int
     first: float

@@ -114,7 +114,12 @@ def _physical(edges: Array, values: Array, count: int, work: Array) -> None:
 
 @inner
 def _update(
-    rng: Generator, respond: Any, target: Target, state: Array, warmth: float, work: Array
+    rng: Generator,
+    respond: Any,
+    target: Target,
+    state: Array,
+    inverse_temperature: float,
+    work: Array,
 ) -> None:
     """One step. A state whose likelihood is IMPOSSIBLE is only worked out."""
     trial, misfit = work[0, : len(state)], work[1, : target.readings.shape[1]]
@@ -134,8 +139,9 @@ def _update(
     trial[PRIOR] = cells_prior(target, edges, values, int(trial[COUNT]))
     if trial[PRIOR] == IMPOSSIBLE:
         return
-    setting, count = nuisance[target.felt], int(trial[COUNT])
-    if reshaped or (target.felt >= 0 and setting != state[middle + target.felt]):
+    column, count = target.response_parameter, int(trial[COUNT])
+    setting = nuisance[column]
+    if reshaped or (column >= 0 and setting != state[middle + column]):
         _physical(edges, values, count, work)
         respond(work[-2], work[-1], count, setting, target.constants, predicted)
     if reshaped and not fresh and rng.random() < _FOLLOWING:
@@ -146,7 +152,9 @@ def _update(
     _subtract_rows(target.loadings, nuisance, misfit)
     trial[PRIOR] += nuisance_prior(nuisance, target.tables)
     trial[LIKELIHOOD] = log_likelihood(misfit, target.readings, nuisance, target.dof)
-    ratio += trial[PRIOR] - state[PRIOR] + warmth * (trial[LIKELIHOOD] - state[LIKELIHOOD])
+    ratio += (
+        trial[PRIOR] - state[PRIOR] + inverse_temperature * (trial[LIKELIHOOD] - state[LIKELIHOOD])
+    )
     if fresh or ratio > log(rng.random()):
         _copy(trial, state)
 
@@ -159,21 +167,23 @@ def _update(
 def advance(
     respond: Any,
     target: Target,
-    warmths: Array,
+    inverse_temperatures: Array,
     states: Array,
     work: Array,
     draws: Array,
     thin: int,
     rng: Generator,
 ) -> None:
-    """Move `states`, one for each of `warmths`, and keep every `thin`th of the first in `draws`."""
+    """Move `states`, one for each temperature, and keep every `thin`th of the first in `draws`."""
     for number in range(len(draws) * thin):
-        for rung in range(len(warmths)):
-            _update(rng, respond, target, states[rung], warmths[rung], work)
+        for rung in range(len(inverse_temperatures)):
+            _update(rng, respond, target, states[rung], inverse_temperatures[rung], work)
         if number % _STEPS_PER_SWAP == 0:
-            for rung in range((number // _STEPS_PER_SWAP) % 2, len(warmths) - 1, 2):
+            for rung in range((number // _STEPS_PER_SWAP) % 2, len(inverse_temperatures) - 1, 2):
                 gain = states[rung + 1, LIKELIHOOD] - states[rung, LIKELIHOOD]
-                if gain * (warmths[rung] - warmths[rung + 1]) > log(rng.random()):
+                if gain * (inverse_temperatures[rung] - inverse_temperatures[rung + 1]) > log(
+                    rng.random()
+                ):
                     _copy(states[rung], work[0])
                     _copy(states[rung + 1], states[rung])
                     _copy(work[0, : states.shape[1]], states[rung + 1])

@@ -12,7 +12,7 @@ from numba import njit
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
-from rhofit.inverse._partitions.cells import BEYOND
+from rhofit.inverse._problem.cells import BEYOND
 
 IMPOSSIBLE = -1e300
 _CONTRASTS = (0.1, 0.4, 1.0, 2.2)

@@ -4,69 +4,64 @@ The chain's response is approximate, and gains and most settings enter its logar
 Importance weights correct what that leaves.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._partitions.cells import CellPrior, Cells, Known
 from rhofit.inverse._partitions.density import Target
 from rhofit.inverse._partitions.kernel import COUNT, EDGES, LIKELIHOOD
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
+from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.problem import Problem
 from rhofit.priors._distributions import Prior
 
 _TABLE_POINTS = 257
-
-
-@dataclass(frozen=True)
-class Partition:
-    problem: Problem
-    """Of one term. Its parameters are `prior.most` values, then the widths, then any others."""
-    prior: CellPrior
-    respond: Any
-    constants: Array
-    """`respond(values, widths, count, setting, constants, out)` is compiled. It gives ln of the
-    readings and then any phases, with every gain at 1."""
-    felt: str = ""
-    """The parameter whose logarithm is that `setting`, if the problem has it."""
-    known: tuple[Known, ...] = ()
-    fixed: bool = False
-    """Whether to keep the problem's own count, with its log-uniform priors."""
-
-    def starts(self, size: int, rng: np.random.Generator) -> Cells:
-        """Draws from the prior, with gentler contrasts, at which any response is finite."""
-        cells, most = self.prior.draw(size, rng), self.prior.most
-        if self.fixed:
-            space = self.problem.space
-            values = space.values(space.from_unit_cube(rng.random((size, len(space)))))
-            cells = Cells.of(values[:, :most], values[:, most : 2 * most - 1])
-        return replace(cells, values=self.prior.centre + 0.3 * (cells.values - self.prior.centre))
+_NOISE = ("noise", "phase_noise", "noise_correlation")
 
 
 class Surrogate:
-    def __init__(self, partition: Partition, example: Cells) -> None:
-        """It starts out exact for `example`, one profile that fits."""
-        self.partition, problem = partition, partition.problem
-        self._likelihood = likelihood = problem.terms[0].likelihood
-        order, linked = likelihood.correlation.series(likelihood.size)
-        self._others = problem.space.names[2 * partition.prior.most - 1 :]
-        second = "phase_noise" if "phase_noise" in problem.noise_parameters else ""
-        self._names = [*self._others, "noise", second, "noise_correlation"]
-        self._tables = np.array([self._table(name) for name in self._names])
-        weights = (1 if likelihood.noise.relative else np.abs(likelihood.observed)) * np.ones(
-            likelihood.readings
+    def __init__(self, problem: Problem, *, fixed_count: bool) -> None:
+        """With a `fixed_count`, the layers keep the problem's own log-uniform priors."""
+        self.problem, layering = problem, problem.context.layering
+        assert layering is not None
+        (term,), most = problem.terms, layering.prior.most
+        self.prior, self._known = layering.prior, layering.known
+        self.respond, self._constants = layering.response()
+        self._likelihood = likelihood = term.likelihood
+        self._others = problem.space.names[2 * most - 1 :]
+        own_noise = (parameter.name for parameter in likelihood.parameters)
+        noise = dict(zip(own_noise, problem.noise_space.names, strict=True))
+        self._names = [*self._others, *(noise.get(name, "") for name in _NOISE)]
+        self._tables = np.array(
+            [self._table(name, i == len(self._names)) for i, name in enumerate(self._names, 1)]
         )
-        weights = np.resize(weights, likelihood.size) / likelihood.sigma
-        part = np.arange(likelihood.size) // likelihood.readings * bool(second)
+        sizes = 1 if likelihood.noise.relative else np.abs(likelihood.observed)
+        weights = (
+            np.resize(sizes * np.ones(likelihood.readings), likelihood.size) / likelihood.sigma
+        )
+        part = np.arange(likelihood.size) // likelihood.readings * ("phase_noise" in noise)
         rows = np.array([self._logs(likelihood.observed[None])[0], weights, part])
-        self._readings = np.vstack([rows, order, linked])
-        self._felt = self._others.index(partition.felt) if partition.felt in self._others else -1
-        boxed = problem.space.names[: (2 * partition.prior.most - 1) * partition.fixed]
-        priors = [problem.space.priors[name] for name in boxed]
-        self._boxes = np.log([[prior.lower, prior.upper] for prior in priors]).reshape(-1, 2)
-        self._calibrate(example)
+        self._readings = np.vstack([rows, *likelihood.correlation.series(likelihood.size)])
+        own = [parameter.name for parameter in term.operator.parameters[2 * most - 1 :]]
+        wanted = layering.response_parameter
+        self._response_parameter = own.index(wanted) if wanted in own else -1
+        boxed = problem.space.names[: 2 * most - 1] if fixed_count else []
+        limits = [(problem.space.priors[x].lower, problem.space.priors[x].upper) for x in boxed]
+        self._boxes = np.log(limits).reshape(-1, 2)
+        if fixed_count:
+            thinnest, thickest = np.reshape(limits[most:], (-1, 2)).T
+            first, last = np.log([min(thinnest, default=1.0), thickest.sum() or 2.0])
+            self.prior = self.prior._replace(first=first, last=last)
+
+    def starts(self, size: int, rng: np.random.Generator) -> Cells:
+        """Draws from the prior, with gentler contrasts, at which any response is finite."""
+        cells, most, centre = self.prior.draw(size, rng), self.prior.most, self.prior.centre
+        if not len(self._boxes):
+            return replace(cells, values=centre + 0.3 * (cells.values - centre))
+        logs = rng.uniform(self._boxes[:, 0], self._boxes[:, 1], (size, len(self._boxes)))
+        values = np.clip(centre + 0.3 * (logs[:, :most] - centre), *self._boxes[:most].T)
+        return Cells.of(np.exp(values), np.exp(logs[:, most:]))
 
     @property
     def target(self) -> Target:
@@ -77,16 +72,17 @@ class Surrogate:
         following = gains / np.maximum(gains.sum(axis=1, keepdims=True), 1)
         arrays = (
             readings,
-            self.partition.constants,
+            self._constants,
             self._loadings.T[: len(self._others)],
             following[: len(self._others)],
             self._tables,
-            np.reshape(self.partition.known, (-1, 4)),
+            np.reshape(self._known, (-1, 4)),
             self._boxes,
         )
-        most, *sizes = self.partition.prior
+        most, *sizes = self.prior
         numbers = map(float, (*sizes, dof, 1 / np.median(readings[1])))
-        return Target(self._felt, most, *numbers, *(np.array(x, float, order="C") for x in arrays))  # type: ignore[arg-type]
+        copies = (np.array(x, float, order="C") for x in arrays)
+        return Target._make([self._response_parameter, most, *numbers, *copies])
 
     def states(self, cells: Cells, rng: np.random.Generator) -> Array:
         """With nuisance parameters from the middle of their priors, and nothing worked out yet."""
@@ -99,7 +95,7 @@ class Surrogate:
 
     def unpacked(self, states: Array) -> tuple[Cells, Array]:
         """The profiles, and the nuisance parameters as the chain has them."""
-        most = self.partition.prior.most
+        most = self.prior.most
         cuts = EDGES + np.cumsum([0, most + 1, most, len(self._names)])
         _, edges, values, nuisance, _ = np.hsplit(states, cuts)
         return Cells(edges, values, states[:, COUNT].astype(int)), nuisance
@@ -108,13 +104,13 @@ class Surrogate:
         """The values of all the problem's parameters, and of its noise parameters."""
         cells, nuisance = self.unpacked(states)
         named = dict(zip(self._names, [*np.exp(nuisance.T[:-1]), nuisance[:, -1]], strict=True))
-        noise = [named[name] for name in self.partition.problem.noise_space.names]
+        noise = [named[name] for name in self.problem.noise_space.names]
         return self._values(cells, nuisance), np.reshape(noise, (-1, len(states))).T
 
     def log_weights(self, states: Array) -> Array:
         """ln of the true likelihood over the chain's, up to a constant."""
         values, levels = self.physical(states)
-        misfit = self._likelihood.misfit(self.partition.problem.terms[0].operator.predict(values))
+        misfit = self._likelihood.misfit(self.problem.terms[0].operator.predict(values))
         return np.asarray(
             np.nan_to_num(self._likelihood.total(misfit, levels), nan=-np.inf)
             - states[:, LIKELIHOOD]
@@ -130,11 +126,14 @@ class Surrogate:
         slopes = np.linalg.lstsq(design[usable], left[usable])[0].T
         self._offset, self._loadings[:, self._linear] = slopes[:, 0], slopes[:, 1:]
 
-    def _calibrate(self, example: Cells) -> None:
+    def calibrate(self, example: Cells) -> None:
+        """Make the response exact for the first profile of `example`."""
         middle = self._tables[:, :2].mean(axis=1)
         nuisance = middle + np.vstack([0 * middle, 1e-3 * np.eye(len(middle))])
         excess = self._excess(example.take(np.zeros(len(nuisance), dtype=int)), nuisance)
-        slopes = (excess[1:] - excess[0]).T / 1e-3 * (np.arange(len(middle)) != self._felt)
+        slopes = (
+            (excess[1:] - excess[0]).T / 1e-3 * (np.arange(len(middle)) != self._response_parameter)
+        )
         self._is_gain = (np.abs(slopes * (slopes - 1)) < 1e-6).all(axis=0)
         self._linear = np.flatnonzero(~self._is_gain & (self._tables[:, 2] > 0))
         self._loadings = np.where(self._is_gain, slopes.round(), slopes)
@@ -145,20 +144,22 @@ class Surrogate:
 
     def _excess(self, cells: Cells, nuisance: Array) -> Array:
         """The true prediction less the response."""
-        partition, values = self.partition, self._values(cells, nuisance)
-        constants, most = partition.constants.copy(), partition.prior.most
+        values = self._values(cells, nuisance)
+        constants, most = self._constants.copy(), self.prior.most
         response = np.empty((len(values), self._likelihood.size))
         for row, count, own, out in zip(values, cells.count, nuisance, response, strict=True):
-            partition.respond(row[:most], row[most:], count, own[self._felt], constants, out)
-        predicted = self._likelihood.comparable(partition.problem.terms[0].operator.predict(values))
+            self.respond(
+                row[:most], row[most:], count, own[self._response_parameter], constants, out
+            )
+        predicted = self._likelihood.comparable(self.problem.terms[0].operator.predict(values))
         return np.asarray(self._logs(predicted) - response)
 
     def _logs(self, data: Array) -> Array:
         logs = np.log(np.abs(data))
         return np.hstack([logs, np.angle(data)]) if self._likelihood.complex else logs
 
-    def _table(self, name: str) -> Array:
-        problem, linear = self.partition.problem, name == "noise_correlation"
+    def _table(self, name: str, linear: bool) -> Array:
+        problem = self.problem
         prior: Prior | None = (problem.space.priors | problem.noise_space.priors).get(name)
         if prior is None:
             held = (problem.space.fixed | problem.noise_space.fixed).get(name, float(not linear))

@@ -1,12 +1,13 @@
-"""The seam between a built-in model and the solvers: what it tells them, and checks after."""
+"""The seam between a model and the solvers: what it tells them, and checks after."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
+from rhofit.inverse._problem.cells import Layering
 
 Owner = TypeVar("Owner")
 """`Problem`, which holds a context and so cannot be imported here."""
@@ -21,11 +22,21 @@ class Effort:
     descents: int = 64
     """How many of them are followed downhill, beside the model's own guesses."""
     walkers: int = 256
-    """Walkers in each ensemble."""
+    """Walkers in each ensemble of the sampler "mixture"."""
     budget: int = 3_000_000
     """Forward runs after which sampling gives up."""
-    bent: bool = False
-    """Whether the posterior is a thin, curved ridge in many dimensions; see `RidgeEnsembles`."""
+    sampler: str = "mixture"
+    """The name of the sampler that suits the shape of the posterior."""
+
+
+@dataclass(frozen=True)
+class Part(Generic[Owner]):
+    """A problem that has become one term of a join."""
+
+    label: str
+    problem: Owner
+    names: Mapping[str, str]
+    """From its own names to the joint ones."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +50,11 @@ class Estimates:
     rivals: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Where several models were averaged, what the JSON record says of each."""
     run: Mapping[str, Any] = field(default_factory=dict)
-    """The `method` and its settings. It is empty where the problem is one part of a join."""
+    """The `method` and its settings."""
     draws: Mapping[str, Array] = field(default_factory=dict)
     """Of the posterior or, after least squares, the acceptable models."""
+    averages: Mapping[str, Any] = field(default_factory=dict)
+    """By term, the `Average` over its number of layers, where one was sampled."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]
@@ -79,11 +92,11 @@ class Findings:
 
 @dataclass(frozen=True)
 class Context(Generic[Owner]):
-    """What a built-in model knows beyond the mathematics."""
+    """What a model knows beyond the mathematics."""
 
     defaults: Mapping[str, Any] = field(default_factory=dict)
     """A prior, or a number to hold fixed, for parameters that the user leaves alone."""
-    guesses: Sequence[Mapping[str, ArrayLike]] = ()
+    guesses: Iterable[Mapping[str, ArrayLike]] = ()
     """Blocks of starting models read off the data: equally long arrays for some parameters."""
     effort: Effort = Effort()
     notes: Sequence[str] = ()
@@ -99,9 +112,12 @@ class Context(Generic[Owner]):
     """Measured settings, such as a length: the value, and the problem for another value."""
     known: Sequence[tuple[int, Callable[[Array], Array]]] = ()
     """Side information: a term's index, and residuals from the values of its operator."""
-    chains: Callable[[Owner, Array, Any, int], Iterator[tuple[Array, int, list[str]]]] | None = None
-    """A sampler that suits the problem better than the ensembles. Given the best fit, a generator
-    and the draws to keep a chain, it yields ever better draws, its steps so far, and any faults."""
+    layering: Layering | None = None
+    """For a problem of one term whose parameters begin with a stack of layers."""
+    averaged: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
+    """By term, where its number of layers is unknown: its own problem with the most layers."""
+    parts: Sequence[Part[Owner]] = ()
+    """Of a join, one for each term."""
     planned: bool = False
     """Whether the data are only placeholders."""
     checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()

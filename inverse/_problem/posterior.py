@@ -9,10 +9,10 @@ _CONSTRAINT_DRAWS = 20_000
 
 
 class LogPosterior:
-    """ln prior + `warmth` · ln L for a batch. Whatever cannot be computed gets −∞, never NaN."""
+    """ln prior + `inverse_temperature` · ln L for a batch; −∞, never NaN, where that fails."""
 
-    def __init__(self, problem: Problem, warmth: float = 1.0) -> None:
-        self.problem, self.warmth = problem, warmth
+    def __init__(self, problem: Problem, inverse_temperature: float = 1.0) -> None:
+        self.problem, self.inverse_temperature = problem, inverse_temperature
         self._free = len(problem.space)
 
     def __call__(self, z: Array) -> Array:
@@ -22,7 +22,7 @@ class LogPosterior:
         total = np.full(len(z), -np.inf)
         if len(points := z[inside]):
             log_likelihood = problem.in_blocks(self._log_likelihood, points)
-            total[inside] = self.log_prior(points) + self.warmth * log_likelihood
+            total[inside] = self.log_prior(points) + self.inverse_temperature * log_likelihood
         return np.where(np.isfinite(total), total, -np.inf)
 
     def log_prior(self, z: Array) -> Array:

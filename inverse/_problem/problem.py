@@ -68,6 +68,7 @@ class Problem:
         ends = np.cumsum([0, *(len(t.likelihood.parameters) for t in self.terms)])
         self.noise_columns = [slice(*ends[i : i + 2]) for i in range(len(self.terms))]
         self.size = sum(term.likelihood.size for term in self.terms)
+        self.dimensions = len(self.space) + len(self.noise_space)
         self.quantities, self._picks = self._quantities()
         self.tie_limits = [
             (name, limit, sign)
@@ -88,7 +89,7 @@ class Problem:
         data = ", ".join(
             f"{term.likelihood.readings} readings of {term.name}" for term in self.terms
         )
-        return f"A problem of {len(self.space) + len(self.noise_space)} unknowns and {data}."
+        return f"A problem of {self.dimensions} unknowns and {data}."
 
     def _settings_table(self) -> list[list[str]]:
         words = {name: f"tied to {tie.formula}" for name, tie in self.space.ties.items()}

@@ -52,6 +52,11 @@ class Result:
         return str(self._record["method"])
 
     @property
+    def sampler(self) -> str:
+        """In words, the sampler that ran. Empty after least squares, or if it was not recorded."""
+        return str(self._record.get("sampler", ""))
+
+    @property
     def converged(self) -> bool:
         return bool(self._record["converged"])
 

@@ -42,6 +42,8 @@ class Solution:
     """After least squares, (quantity, model) of the best model and those at the profiles' ends."""
     latent: Sequence[str] = ()
     """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
+    averages: Mapping[str, Any] = field(default_factory=dict)
+    """See `Estimates.averages`."""
 
 
 def concluded(solution: Solution, began: float) -> Result:
@@ -51,7 +53,9 @@ def concluded(solution: Solution, began: float) -> Result:
     run = {"method": result.method, **solution.run}
     values = solution.draws if solution.draws.size else solution.acceptable
     draws = dict(zip(result.parameters, values.reshape(len(values), -1), strict=False))
-    estimates = Estimates(result.parameters, result.modes, run["seed"], rivals, run, draws)
+    estimates = Estimates(
+        result.parameters, result.modes, run["seed"], rivals, run, draws, solution.averages
+    )
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
     return timed(amended(result, Findings(notes=solution.notes) + found), began)

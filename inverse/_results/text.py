@@ -16,6 +16,8 @@ class Shown(Protocol):
     @property
     def method(self) -> str: ...
     @property
+    def sampler(self) -> str: ...
+    @property
     def converged(self) -> bool: ...
     @property
     def seconds(self) -> float: ...
@@ -81,7 +83,8 @@ def mode_rows(result: Shown, names: Sequence[str] = ()) -> list[list[str]]:
 def headline(result: Shown) -> str:
     method = "MCMC" if result.method == "mcmc" else "Least squares"
     state = "converged" if result.converged else "DID NOT CONVERGE"
-    return f"{method} {state} in {result.seconds:.2g} s; RMS misfit {result.rms_percent:.3g} %."
+    text = f"{method} {state} in {result.seconds:.2g} s; RMS misfit {result.rms_percent:.3g} %."
+    return f"{text} Sampler: {result.sampler}." if result.sampler else text
 
 
 def tables(result: Shown) -> str:

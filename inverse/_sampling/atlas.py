@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rhofit._base.checks import Array
+from rhofit._base.checks import Array, InputError
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
-from rhofit.inverse._optimise.search import Ends, distinct_minima
+from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._optimise.search import Ends, distinct_minima, search_again
 from rhofit.inverse._problem.levels import noise_errors
+from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.mixture import Mixture
 
 _ABOVE_BEST = 25.0
@@ -56,7 +58,7 @@ class Atlas:
     """What one search, whose descents stopped at `ends`, leads to."""
 
     def __init__(self, objective: Objective, ends: Ends, rng: np.random.Generator) -> None:
-        self._objective, self._ends, self._rng = objective, ends, rng
+        self._objective, self.ends, self.rng = objective, ends, rng
         self._problem = objective.problem
         self._frozen = objective.held_at(ends.u[0])
         self._size = len(self._problem.space)
@@ -66,14 +68,14 @@ class Atlas:
 
     def survey(self) -> Probes:
         """Descents that are tethered to draws from the prior."""
-        anchors = self._problem.draw(max(_PROBES_PER_PARAMETER * self._size, _PROBES), self._rng)
-        starts = np.resize(_spread_out(self._ends.u), anchors.shape)
+        anchors = self._problem.draw(max(_PROBES_PER_PARAMETER * self._size, _PROBES), self.rng)
+        starts = np.resize(_spread_out(self.ends.u), anchors.shape)
         starts[::3] = anchors[::3]
         stiffness = np.geomspace(*_STIFFNESS, len(anchors))[:, None] * np.ones(self._size)
         return Probes(starts, anchors, stiffness)
 
     def chart(self, surveyed: Ends) -> Mixture:
-        modes = self._with_noise(distinct_minima(self._objective, self._ends))
+        modes = self._with_noise(distinct_minima(self._objective, self.ends))
         most = len(modes) + max(_COMPONENTS_PER_PARAMETER * self._size, _COMPONENTS)
         cover = self.cover(np.vstack([modes, self.floor(surveyed)]), most, first=len(modes))
         cost = self._objective.cost(cover.means[:, : self._size])
@@ -86,7 +88,7 @@ class Atlas:
 
         Between them, the anchor lies on the straight line or takes some coordinates from each.
         """
-        u, rng = walkers[:, : self._size], self._rng
+        u, rng = walkers[:, : self._size], self.rng
         centre, sd = u.mean(axis=0), u.std(axis=0) + 1e-12
         count = max(_SCOUTS_PER_PARAMETER * self._size, _SCOUTS) // 3
         extremes = rng.permutation(np.append(u.argmin(axis=0), u.argmax(axis=0)))
@@ -102,7 +104,7 @@ class Atlas:
 
     def floor(self, landed: Ends) -> Array:
         """The ends that fit well enough to matter, best first, with their noise levels."""
-        count = np.sum(landed.cost < self._ends.cost[0] + _ABOVE_BEST)
+        count = np.sum(landed.cost < self.ends.cost[0] + _ABOVE_BEST)
         return self._with_noise(landed.u[np.argsort(landed.cost)][:count])
 
     def cover(self, z: Array, most: int, first: int = 1) -> Mixture:
@@ -136,6 +138,28 @@ class Atlas:
             return np.empty((0, self._size + len(noise)))
         levels = self._objective.levels(self._problem.misfits(u))[:, noise.columns]
         return np.hstack([u, np.clip(noise.to_working(levels), noise.lower, noise.upper)])
+
+
+def independent_atlases(optimum: Optimum, streams: Sequence[np.random.Generator]) -> list[Atlas]:
+    """One a stream, each from a search of its own, so that one can find what another misses."""
+    searches = [optimum.ends, *search_again(optimum.objective, optimum.guessed, streams[1:])]
+    return [Atlas(optimum.objective, *own) for own in zip(searches, streams, strict=True)]
+
+
+def scattered(
+    chart: Mixture, count: int, target: LogPosterior, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Walkers over the `chart`, and their ln posterior. Those outside the prior try closer in."""
+    random = np.random.RandomState(rng.integers(2**32))
+    z, log_prob = np.empty((count, chart.means.shape[1])), np.full(count, -np.inf)
+    for attempt in range(200):
+        if not len(rows := np.flatnonzero(np.isinf(log_prob))):
+            return z, log_prob
+        home = rng.choice(len(chart), len(rows), p=chart.weights)
+        spreads = np.full(len(rows), 1.2 * 0.9**attempt)
+        z[rows] = chart.means[home] + chart.scatter(home, spreads, random)
+        log_prob[rows] = target(z[rows])
+    raise InputError("the posterior is not finite around the best fit; check the priors")
 
 
 def _spread_out(points: Array) -> Array:

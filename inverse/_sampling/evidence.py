@@ -8,8 +8,7 @@ from scipy.special import expit
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.bent import BentMixture
-from rhofit.inverse._sampling.mixture import Mixture
+from rhofit.inverse._sampling.protocol import Density
 
 _DRAWS = 1024
 _ITERATIONS = 30
@@ -17,7 +16,7 @@ _ITERATIONS = 30
 
 def log_evidence(
     problem: Problem,
-    proposals: Sequence[Mixture | BentMixture],
+    proposals: Sequence[Density],
     z: Array,
     log_prob: Array,
     rng: np.random.Generator,

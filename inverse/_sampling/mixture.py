@@ -56,13 +56,13 @@ class Mixture:
         """With more even weights: a region that is proposed too seldom traps walkers."""
         return Mixture(self.weights**power, self.means, self.factors)
 
-    def distances(self, x: Array, products: Array | None = None) -> Array:
+    def distances(self, z: Array, products: Array | None = None) -> Array:
         """Squared Mahalanobis distances, shaped (component, point)."""
         distances = np.abs(
-            self._forms @ (features(x - self.centre) if products is None else products)
+            self._forms @ (features(z - self.centre) if products is None else products)
         )
         for i in self.sharp:
-            distances[i] = (((x - self.means[i]) @ self._inverses[i].T) ** 2).sum(axis=1)
+            distances[i] = (((z - self.means[i]) @ self._inverses[i].T) ** 2).sum(axis=1)
         return np.asarray(distances)
 
     def shares(self, distances: Array) -> tuple[Array, Array]:
@@ -78,8 +78,8 @@ class Mixture:
         heights /= (total := heights.sum(axis=0))
         return (peak + np.log(total)).astype(float), heights
 
-    def log_density(self, x: Array) -> Array:
-        return self.shares(self.distances(x))[0]
+    def log_density(self, z: Array) -> Array:
+        return self.shares(self.distances(z))[0]
 
     @property
     def log_constant(self) -> float:
@@ -170,3 +170,18 @@ def _factors(covariances: Array) -> Array:
     scales = np.sqrt(np.maximum(np.einsum("kii->ki", covariances), 1e-30))
     values, vectors = np.linalg.eigh(covariances / (scales[:, :, None] * scales[:, None, :]))
     return np.asarray(scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-14))[:, None, :])
+
+
+def crossed_mixtures(z: Array) -> list[Mixture]:
+    """For each chain of the draws `z`, a mixture fitted to the chains of the other half."""
+    first, second = map(_fitted_from_scratch, np.split(z, 2))
+    return [second] * (len(z) // 2) + [first] * (len(z) // 2)
+
+
+def _fitted_from_scratch(z: Array) -> Mixture:
+    points = np.concatenate(z)
+    factor = _factors(np.atleast_2d(np.cov(points.T))[None])
+    mixture = Mixture(np.ones(1), points.mean(axis=0)[None], factor)
+    for splits in (1, 2, 4, 8):
+        mixture = fit_mixture(points, mixture, splits, 5)
+    return mixture

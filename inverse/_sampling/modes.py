@@ -1,32 +1,38 @@
 """The share of the posterior draws in each basin of the misfit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends, group_minima
-from rhofit.inverse._sampling.bent import BentMixture
-from rhofit.inverse._sampling.mixture import Mixture
+from rhofit.inverse._sampling.protocol import Density
 
 _MOST_DRAWS = 6000
 _SECOND_LOOK = 300
-_MINOR = 0.02
+_MINOR, _NEGLIGIBLE = 0.02, 2e-4
 
 
 def weigh_modes(
-    optimum: Optimum, mixture: Mixture | BentMixture, z: Array, rng: np.random.Generator
+    optimum: Optimum, proposals: Sequence[Density], z: Array, rng: np.random.Generator
 ) -> tuple[Ends, Array]:
     """The modes, best first, and their weights.
 
-    Draws are shared among the proposal's components, and a typical draw of each goes downhill to
-    its minimum. That also finds any minimum that the search missed. Where basins touch, a
-    component may straddle two, so with several modes more of its draws go downhill.
+    Draws are shared among the components of the `proposals`, and a typical draw of each goes
+    downhill to its minimum. That also finds any minimum that the search missed. Where basins touch,
+    a component may straddle two, so with several modes more of its draws go downhill.
     """
-    z = z[:: 1 + len(z) // _MOST_DRAWS]
-    distances = mixture.distances(z)
-    shares = mixture.shares(distances)[1].astype(float)
-    mass = shares.mean(axis=1)
+    z = np.concatenate(z)[:: 1 + z[..., 0].size // _MOST_DRAWS]
+    distinct = list(dict.fromkeys(proposals))
+    each = [proposal.distances(z) for proposal in distinct]
+    shares = np.vstack(
+        [x.shares(own)[1] for x, own in zip(distinct, each, strict=True)], dtype=float
+    )
+    mass = shares.mean(axis=1) / len(distinct)
+    used = mass > _NEGLIGIBLE
+    distances, shares, mass = np.vstack(each)[used], shares[used], mass[used]
     modes, weights = _descend_and_count(optimum, z[distances.argmin(axis=1)], mass)
     if weights.max() > 1 - _MINOR:
         return modes, weights

@@ -1,7 +1,6 @@
 """emcee moves for several independent ensembles that are stacked into one batch.
 
 Both accept in one vectorised step, because emcee's loop over walkers costs as much as a forward.
-They call the target themselves, because emcee's wrapper prints every walker on Ctrl-C.
 """
 
 from collections.abc import Callable, Sequence

@@ -5,7 +5,7 @@ ones are laid along it by continuation, and tuned by population Monte Carlo; as 
 mixture importance sampling, more are added where the weights are largest.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,8 +16,7 @@ from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.bent import Bent, BentMixture, with_noise
-from rhofit.inverse._sampling.ensembles import CHAINS
-from rhofit.inverse._sampling.proposal import Run
+from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
 # A component reaches over this many e-folds of a parameter whose prior spans decades.
 _REACH = 0.45
@@ -31,6 +30,7 @@ _LESSONS, _LESSON, _PER_COMPONENT = 5, 1000, 50
 _STICKY = 7.0
 _LEAST_SHARE = 0.003
 _DRAW_ATTEMPTS = 200
+_FIRST_STEPS = 72
 
 
 class _Batch(NamedTuple):
@@ -39,14 +39,17 @@ class _Batch(NamedTuple):
     log_weight: Array
 
 
-class RidgeEnsembles:
-    """They stand in for `Ensembles`. All walkers share one proposal, frozen while they step."""
+class RidgeChains(Sampler):
+    """All walkers share one proposal, which is frozen while they step."""
 
-    def __init__(
-        self, optimum: Optimum, walkers: int, rng: np.random.Generator, tick: Callable[[int], None]
-    ) -> None:
-        self._objective, self._tick = optimum.objective, tick
-        self.problem, self.evaluations, self.size = optimum.objective.problem, 0, CHAINS * walkers
+    description = "Metropolis–Hastings along curved ridges"
+    independent_chains = False
+    walkers = 40
+
+    def __init__(self, optimum: Optimum, goal: Goal, rng: np.random.Generator) -> None:
+        self.goal, self._objective, self.problem = goal, optimum.objective, optimum.problem
+        self.size = CHAINS * self.walkers
+        self.steps = max(_FIRST_STEPS, -(-2 * goal.ess // self.size))
         self._random = np.random.RandomState(rng.integers(2**32))
         self._target, space = LogPosterior(self.problem), self.problem.space
         self._wide = space.logarithmic & (space.scale > 1)
@@ -56,8 +59,7 @@ class RidgeEnsembles:
         )
         self.fitted = self._laid(optimum)
 
-    @property
-    def frozen(self) -> list[BentMixture]:
+    def proposals(self, z: Array) -> Sequence[BentMixture]:
         return [self.fitted] * CHAINS
 
     def warm_up(self) -> None:
@@ -67,13 +69,11 @@ class RidgeEnsembles:
         rows = self._random.choice(len(self._batch.z), self.size, p=_capped(self._batch.log_weight))
         self._z, self._log_prob = self._batch.z[rows], self._batch.log_prob[rows]
 
-    def adapt(self, run: Run, *, together: bool = True) -> None:
+    def adapt(self, run: Run, shortfall: Shortfall) -> None:
+        self.steps *= 2
         self._learn(grow=True)
         self._batch = self._proposed(_LESSON + _PER_COMPONENT * len(self.fitted.weights))
         self._learn(grow=False)
-
-    def thin_out(self) -> None:
-        """They are few already."""
 
     def run(self, steps: int) -> Run:
         self._batch = batch = self._proposed(steps * self.size)
@@ -101,8 +101,7 @@ class RidgeEnsembles:
         for part in np.array_split(z[:count], 1 + count // _LESSON):
             log_prob = self._target(part)
             parts.append((part, log_prob, log_prob - self.fitted.log_density(part)))
-            self.evaluations += len(part)
-            self._tick(self.evaluations)
+            self.spend(len(part))
         return _Batch(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _learn(self, *, grow: bool) -> None:

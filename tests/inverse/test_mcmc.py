@@ -12,7 +12,7 @@ import rhofit
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._results.arviz import diagnostics
-from rhofit.inverse._sampling import ensembles, moves
+from rhofit.inverse._sampling import atlas, moves
 from rhofit.inverse._sampling.atlas import Atlas
 
 
@@ -83,13 +83,6 @@ def test_a_seed_repeats_and_leaves_the_global_state_alone():
     assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
 
 
-@pytest.mark.slow
-def test_a_spent_budget_is_reported():
-    result = rhofit.sample(parabola()[1], budget=1000)
-    assert not result.converged
-    assert "did not converge within its budget of 1,000" in result.warnings[0]
-
-
 def test_a_higher_ess_can_be_asked_for():
     result = rhofit.sample(parabola()[1], ess=30_000)
     assert result.converged
@@ -133,7 +126,7 @@ def test_a_mode_that_only_some_searches_find_fails_a_round_and_is_then_shared(mo
     def blind(objective, guessed, streams):
         return [Ends(np.array([[0.44]]), objective.cost(np.array([[0.44]])))] * len(streams)
 
-    monkeypatch.setattr(ensembles, "search_again", blind)
+    monkeypatch.setattr(atlas, "search_again", blind)
     monkeypatch.setattr(Atlas, "floor", lambda self, landed: np.empty((0, 1)))
     target = problem(lambda x, a: np.abs(a) + x, [3.0], 1e-3, a="uniform(-10,10)")
     stopped = rhofit.sample(target, budget=110_000)

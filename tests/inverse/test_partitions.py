@@ -11,24 +11,30 @@ from scipy.special import softmax
 import rhofit
 from rhofit._base.numerics import generator, numerics
 from rhofit._models import get_model
-from rhofit._models.sounding.averaging import partition_of
 from rhofit.forward import AcSounding, Electrodes
-from rhofit.inverse._partitions.cells import Cells, Known
-from rhofit.inverse._partitions.chains import rounds
+from rhofit.inverse._partitions.chains import LayerChains
+from rhofit.inverse._partitions.surrogate import Surrogate
+from rhofit.inverse._problem.cells import Known
+from rhofit.inverse._sampling.protocol import Goal
 
-OPTIONS = dict.fromkeys(("known_interface", "known_resistivity"))
 DEPTHS = np.array([0.5, 3, 12, 60])
-EXAMPLE = Cells.of(np.array([[300.0, 100]]), np.array([[3.0]]))
 
 
-def partition(data, layers=5, **options):
-    problem = rhofit.make_problem("sounding", data, layers=layers, field_errors=True, **options)
-    return partition_of(problem, OPTIONS, layers, get_model("sounding").compiled)
+def layered(data, known=(), **options):
+    problem = rhofit.make_problem("sounding", data, layers=5, field_errors=True, **options)
+    layering = replace(problem.context.layering, known=known)
+    problem.context = replace(problem.context, layering=layering)
+    return problem
 
 
-def sampled(target, seed=0):
+def sampled(problem, seed=0):
+    """The profiles, the parameters and the noise levels of a first round."""
     with numerics():
-        return next(rounds(target, EXAMPLE.widened(target.prior.most), generator(seed), 4000))
+        surrogate = Surrogate(problem, fixed_count=False)
+        chains = LayerChains(surrogate, Goal(1000, 10**6, 16_000), generator(seed))
+        chains.warm_up()
+        states = np.concatenate(chains.run(chains.steps).z)
+    return surrogate.unpacked(states)[0], *surrogate.physical(states)
 
 
 def figures(cells, weights=None):
@@ -40,10 +46,10 @@ def figures(cells, weights=None):
 
 def test_without_information_the_chains_return_the_prior():
     """This fails if any move has a wrong Hastings ratio or Jacobian."""
-    target = partition(short_sounding(6, 0), error="1e6%")
-    expected = figures(target.prior.draw(200_000, generator(1)))
+    target = layered(short_sounding(6, 0), error="1e6%")
+    expected = figures(target.context.layering.prior.draw(200_000, generator(1)))
     # One run's means scatter by 0.018, so ten are pooled.
-    runs = [figures(sampled(target, seed).cells) for seed in range(10)]
+    runs = [figures(sampled(target, seed)[0]) for seed in range(10)]
     assert_allclose(np.mean(runs, axis=0), expected, atol=0.025)
 
 
@@ -56,9 +62,8 @@ def test_the_posterior_is_that_of_importance_sampling(known):
         "mn2": [0.5] * 3 + [3] * 3,
         "rhoa": [300, 250, 160, 190, 110, 90],
     }
-    target = replace(partition(data, priors={"noise": "lognormal(0.7,0.2)"}), known=known)
-    problem, rng = target.problem, generator(1)
-    cells, (term,) = target.prior.draw(200_000, rng), problem.terms
+    problem, rng = layered(data, known, priors={"noise": "lognormal(0.7,0.2)"}), generator(1)
+    cells, (term,) = problem.context.layering.prior.draw(200_000, rng), problem.terms
     shifts = np.exp(rng.normal(0, 0.25, (200_000, 2)))
     levels = problem.noise_space.values(
         problem.noise_space.from_unit_cube(rng.random((200_000, 2)))
@@ -68,10 +73,10 @@ def test_the_posterior_is_that_of_importance_sampling(known):
         logs = np.nan_to_num(term.likelihood.total(misfit, levels), nan=-np.inf)
     weights = softmax(logs - sum(fact.residual(cells) ** 2 for fact in known) / 2)
     assert 1 / (weights @ weights) > 600
-    ensemble = sampled(target)
-    assert_allclose(figures(ensemble.cells), figures(cells, weights), atol=0.07)
-    assert_allclose(ensemble.levels.mean(axis=0), weights @ levels, atol=0.03)
-    assert_allclose(ensemble.values[:, -2:].mean(axis=0), weights @ shifts, atol=0.03)
+    profiles, values, noise = sampled(problem)
+    assert_allclose(figures(profiles), figures(cells, weights), atol=0.07)
+    assert_allclose(noise.mean(axis=0), weights @ levels, atol=0.03)
+    assert_allclose(values[:, -2:].mean(axis=0), weights @ shifts, atol=0.03)
 
 
 @pytest.mark.slow
@@ -84,8 +89,8 @@ def test_with_a_fixed_count_the_chains_agree_with_the_ensembles():
         priors={"noise": "lognormal(0.08,0.1)"},
     )
     chains = rhofit.sample(problem, ess=1500)
-    problem.context = replace(problem.context, chains=None)
-    ensembles = rhofit.sample(problem)
+    ensembles = rhofit.sample(problem, sampler="mixture")
+    assert chains.sampler != ensembles.sampler
     assert chains.converged
     for name in problem.space.free:
         draws = ensembles.tree["posterior"][name].values
@@ -96,10 +101,10 @@ def test_with_a_fixed_count_the_chains_agree_with_the_ensembles():
 
 def test_the_compiled_response_is_the_sounding():
     data, rng = rhofit.simulate("sounding", fix={"rho1": 1}), np.random.default_rng(0)
-    target, found = partition(data), np.empty(25)
+    (respond, constants), found = layered(data).context.layering.response(), np.empty(25)
     for layers in (1, 2, 5, 12):
         rho, thickness = 10 ** rng.uniform(0, 3, layers), 10 ** rng.uniform(-0.7, 1.7, layers)
-        target.respond(rho, thickness, layers, 0, target.constants, found)
+        respond(rho, thickness, layers, 0, constants, found)
         expected = apparent_resistivity(data["ab2"].values, data["mn2"].values, rho, thickness[:-1])
         assert_allclose(np.exp(found), expected, rtol=2e-3)
 

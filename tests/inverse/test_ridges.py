@@ -12,7 +12,7 @@ from rhofit.inverse._problem.problem import ModelProblem
 
 def sampled(function, data, errors, priors):
     term = rhofit.Term(FunctionOperator(function, None, vectorized=True), data, errors)
-    context = Context(effort=Effort(walkers=40, budget=200_000, bent=True))
+    context = Context(effort=Effort(budget=200_000, sampler="ridge"))
     result = rhofit.sample(ModelProblem(term, context, priors=priors), progress=False)
     assert result.converged
     return result

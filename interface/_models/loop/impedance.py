@@ -47,7 +47,7 @@ class LoopImpedanceModel(LoopFamily, SpectralModel):
         return [site_starts(loop, frequency)]
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=128, descents=4, walkers=40, budget=600_000, bent=True)
+        return Effort(screened=128, descents=4, walkers=64, budget=600_000, sampler="ridge")
 
     def survey(self, options: Options) -> xr.Dataset:
         frequency = np.geomspace(0.02, 8, 60) / loop_of(options).typical_period

@@ -86,7 +86,7 @@ class LoopModel(LoopFamily):
         return ringdown_starts(data, options)
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=32, descents=1, walkers=40, budget=300_000, bent=True)
+        return Effort(screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge")
 
     def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
         values = super().nominal(operator, options)

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._models.base import Fit, Model, Options, noted
 from rhofit._models.sounding import layered
+from rhofit._models.sounding.averaging import MOST_LAYERS, layering_of
 from rhofit._models.sounding.options import FIT_OPTIONS, known_of, side_residuals
 from rhofit._models.sounding.profile import obstacle, profile_findings
 from rhofit._models.sounding.wording import WORDING
@@ -61,11 +63,17 @@ class LayeredModel(Model):
         facts = known_of(options)
         return partial(side_residuals, facts, options["layers"]) if facts else None
 
-    def chains(self, problem: Problem, options: Options) -> Any:
-        """Field errors make a funnel of the posterior, in which the ensembles are slow."""
-        funnel = options["field_errors"] and not problem.terms[0].noise.stated
-        suits = funnel and not obstacle(problem, options)
-        return partial(self._compiled_chains, options) if suits else None
+    def layered(self, problem: Problem, setup: Any, raw: xr.Dataset) -> Any:
+        options = setup.options
+        context = replace(problem.context, layering=layering_of(problem, options, self.compiled))
+        if obstacle(problem, options):
+            return context
+        if options["field_errors"] and not problem.terms[0].noise.stated:
+            context = replace(context, effort=replace(context.effort, sampler="layers"))
+        if setup.asked.get("layers") == "auto":
+            widest = partial(setup.changed(layers=MOST_LAYERS).problem, raw)
+            context = replace(context, averaged={problem.terms[0].name: widest})
+        return context
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
         return Effort(screened=256, descents=4 * options["layers"])
@@ -77,16 +85,7 @@ class LayeredModel(Model):
         return Axis(np.log(layered.spacing_of(data)))
 
     def review(self, fit: Fit) -> Findings:
-        return profile_findings(fit, self.compiled) + _excluded_readings(fit)
-
-    def _compiled_chains(self, options: Options, problem: Problem, *arguments: Any) -> Any:
-        # Only this path needs numba, which is slow to import.
-        from rhofit._models.sounding.averaging import partition_of
-        from rhofit.inverse._partitions.fixed_count import chain_rounds
-
-        return chain_rounds(
-            partition_of(problem, options, options["layers"], self.compiled), *arguments
-        )
+        return profile_findings(fit) + _excluded_readings(fit)
 
 
 def without_excluded(data: xr.Dataset, options: Options) -> xr.Dataset:

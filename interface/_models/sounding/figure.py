@@ -10,7 +10,7 @@ from rhofit._models.sounding.profile import band
 from rhofit._models.sounding.table import typical
 from rhofit._plots import style
 from rhofit._plots.view import TermView
-from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._problem.cells import Cells
 
 
 def sounding_figure(view: TermView) -> Figure:

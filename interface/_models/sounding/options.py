@@ -9,7 +9,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit._base.options import Option, comma_separated, number_list, positive_number, whole_number
 from rhofit._models.base import Options
-from rhofit.inverse._partitions.cells import Cells, Known
+from rhofit.inverse._problem.cells import Cells, Known
 
 DIRECTIONS = ("above", "below")
 _DEPTH_LIMIT, _RESISTIVITY_LIMIT = 0.05, 0.2

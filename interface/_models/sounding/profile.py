@@ -1,8 +1,6 @@
 """Resistivity against depth: the default answer of a sounding."""
 
 import re
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -10,19 +8,20 @@ from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit, Options
 from rhofit._models.sounding import layered, questions, table
-from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._partitions.average import Average
+from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
 
 _PER_DECADE = 16
 
 
-def profile_findings(fit: Fit, compiled: Callable[..., Any]) -> Findings:
-    cells = table.cells_of(fit)
-    reason = _why_not(fit) if fit.asked.get("layers") == "auto" else None
-    if reason == "":
+def profile_findings(fit: Fit) -> Findings:
+    for average in fit.estimates.averages.values():
         with numerics():
-            return _averaged(fit, cells, compiled)
+            return _averaged(fit, average)
+    cells = table.cells_of(fit)
+    reason = _why_not(fit) if fit.asked.get("layers") == "auto" else ""
     sampled = "ess" in next(iter(fit.estimates.parameters.values()))
     warning = (
         f"The profile is not averaged over the number of layers, {reason}. Its intervals assume "
@@ -72,45 +71,29 @@ def obstacle(problem: Problem, options: Options) -> str:
 
 
 def _why_not(fit: Fit) -> str:
-    if not fit.estimates.run:
-        return "which a join cannot do"
     if fit.estimates.run["method"] == "lsq":
         return "which needs --method mcmc"
-    return obstacle(fit.problem, fit.options)
+    if (sampler := fit.estimates.run["sampler"]) not in ("auto", "layers"):
+        return f"which --sampler {sampler} cannot do"
+    return obstacle(fit.problem, fit.options) or "since the join shares or sets its parameters"
 
 
-def _averaged(fit: Fit, cells: Cells, compiled: Callable[..., Any]) -> Findings:
-    # Only this path needs numba, which is slow to import.
-    from rhofit._models.sounding import averaging
-
-    problem, ensemble, figures = averaging.average(
-        fit, cells.take(np.array([table.typical(cells)])), compiled
-    )
-    profile = band(ensemble.cells, depths_of(fit), sampled=True)
+def _averaged(fit: Fit, average: Average) -> Findings:
+    profile = band(average.cells, depths_of(fit), sampled=True)
     depths = np.array(profile["depth"])
     # A change that is noticed further down cannot be told from a smaller one higher up.
-    reach = layered.spacing_of(problem.terms[0].data.coords).max() / 2
-    deepest = averaging.depth_of_investigation(problem, ensemble, depths[depths <= reach])
-    counts = np.bincount(ensemble.cells.count - 1, minlength=averaging.MOST_LAYERS) / len(
-        ensemble.values
-    )
-    entry, groups = averaging.saved(problem, ensemble)
+    reach = layered.spacing_of(fit.problem.terms[0].data.coords).max() / 2
+    deepest = average.depth_of_investigation(depths[depths <= reach])
+    counts = np.bincount(average.cells.count - 1, minlength=average.most) / len(average.values)
+    entry, groups = average.saved()
     entries = {
         "profile": profile,
         "depth_of_investigation": deepest,
         "model_weights": {f"{n} layer{'s' * (n > 1)}": x for n, x in enumerate(counts.tolist(), 1)},
-        "averaged": figures | entry,
+        "averaged": entry,
     }
-    warning = (
-        f"The average over the number of layers did not converge in {ensemble.steps:,} steps: "
-        f"{'; '.join(ensemble.faults)}. Raise the budget, or state --layers."
-    )
-    if ensemble.faults:
-        entries["converged"] = False
-    names = [*problem.space.names, *problem.noise_space.names]
-    draws = dict(zip(names, np.hstack([ensemble.values, ensemble.levels]).T, strict=True))
     return (
-        Findings([warning] * bool(ensemble.faults), entries=entries, groups=groups)
-        + table.held_against(fit, ensemble.cells, draws, (depths[0], deepest))
-        + questions.answers(fit, ensemble.cells, True, deepest)
+        Findings(entries=entries, groups=groups)
+        + table.compared_with(fit, average.cells, average.draws, (depths[0], deepest))
+        + questions.answers(fit, average.cells, True, deepest)
     )

@@ -7,7 +7,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
 from rhofit._models.sounding.options import threshold
-from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
 from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED

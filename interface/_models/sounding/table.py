@@ -6,7 +6,7 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
-from rhofit.inverse._partitions.cells import Cells
+from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.resolution import RESOLVED, UNRESOLVED
 
@@ -34,7 +34,7 @@ def typical(cells: Cells) -> int:
     return int(np.abs(logs - np.median(logs, axis=0)).sum(axis=1).argmin())
 
 
-def held_against(
+def compared_with(
     fit: Fit, averaged: Cells, others: Mapping[str, Array], seen: tuple[float, float]
 ) -> Findings:
     """Each interval grows to hold that of its counterpart, and is resolved only if it survives.

@@ -78,7 +78,7 @@ def regularised(layout: Layout, start: Array, levels: Array, steps: int = 60) ->
 
 def most_evident(layout: Layout) -> Regularised:
     problem, space = layout.problem, layout.problem.space
-    given = {**problem.context.guesses[0], **problem.start}
+    given = {**next(iter(problem.context.guesses)), **problem.start}
     medians = space.to_physical(space.from_unit_cube(np.full((1, len(space)), 0.5)))[0]
     x = [np.ravel(given.get(name, m))[0] for name, m in zip(space.free, medians, strict=True)]
     u = np.clip(space.to_working(np.array([x])), space.lower, space.upper)

@@ -25,7 +25,7 @@ from rhofit.inverse._results.resolution import UNRESOLVED
 from rhofit.inverse._results.result import Groups, Result, amended
 from rhofit.inverse._results.solution import Solution, concluded
 from rhofit.inverse._sampling.evidence import log_evidence
-from rhofit.inverse._sampling.own_chains import crossed_mixtures
+from rhofit.inverse._sampling.mixture import crossed_mixtures
 
 _CHAINS = 4
 _WARM_UP = (15, 15, 20, 20, 15)

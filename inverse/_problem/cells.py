@@ -1,7 +1,8 @@
 """A batch of piecewise-constant profiles of a positive quantity along a positive coordinate."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,10 +29,6 @@ class Cells:
         inner = np.log(widths.cumsum(axis=1))
         edges = np.pad(inner, [(0, 0), (1, 1)], constant_values=(-BEYOND, BEYOND))
         return cls(edges, np.log(values), np.full(len(values), values.shape[1]))
-
-    def widened(self, most: int) -> "Cells":
-        more = [(0, 0), (0, most - self.values.shape[1])]
-        return Cells(np.pad(self.edges, more, "edge"), np.pad(self.values, more), self.count)
 
     def take(self, rows: Array | slice) -> "Cells":
         return Cells(self.edges[rows], self.values[rows], self.count[rows])
@@ -117,3 +114,19 @@ class Known(NamedTuple):
         faint = np.maximum(self.value - np.abs(np.diff(cells.values)), 0) / self.softness
         misses = (cells.edges[:, 1:-1] - self.place) / self.error
         return np.asarray(np.hypot(misses, faint).min(axis=1, where=cells.used[:, 1:], initial=1e6))
+
+
+@dataclass(frozen=True)
+class Layering:
+    """Says that an operator's parameters are `prior.most` values, then the widths, then others."""
+
+    prior: CellPrior
+    response: Callable[[], tuple[Any, Array]]
+    """Gives `respond` and its `constants`, when they are needed.
+
+    `respond(values, widths, count, setting, constants, out)` is compiled. It writes ln of the
+    readings and then any phases, with every gain at 1.
+    """
+    response_parameter: str = ""
+    """The operator's parameter whose logarithm is that `setting`, if there is one."""
+    known: tuple[Known, ...] = ()

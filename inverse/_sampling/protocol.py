@@ -1,0 +1,119 @@
+"""What a sampler must do. The driver decides how long it runs, and judges what it drew."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._sampling.mixture import crossed_mixtures
+
+CHAINS = 4
+USUAL_ESS, RHAT_LIMIT = 1000, 1.01
+
+
+@dataclass(frozen=True)
+class Goal:
+    """When a run is good enough, and when to give up."""
+
+    ess: int
+    budget: int
+    """In forward runs."""
+    stored: int
+    """How many draws to keep, of all chains together."""
+    rhat_limit: float = RHAT_LIMIT
+    tails: bool = True
+    """Whether the tail ESS must reach `ess` too."""
+
+
+class Run(NamedTuple):
+    """States that may serve as draws. Each chain's walkers lie side by side."""
+
+    z: Array
+    """Shaped (kept step, walker, coordinate): the model's coordinates, then the noise's."""
+    log_prob: Array | None = None
+    """`LogPosterior` at each state, if the sampler has it."""
+    faults: Sequence[str] = ()
+    """Reasons to distrust the run that more steps would not cure."""
+
+
+class Shortfall(NamedTuple):
+    """How a round failed."""
+
+    slow_walkers: bool
+    chains_disagree: bool
+    earlier_failures: int
+
+
+class Density(Protocol):
+    """A distribution near the posterior, in a mixture of components."""
+
+    @property
+    def log_constant(self) -> float:
+        """What `log_density` lacks of a normalised density."""
+
+    def log_density(self, z: Array) -> Array: ...
+    def draw(self, count: int, random: np.random.RandomState) -> Array: ...
+
+    def distances(self, z: Array) -> Array:
+        """From each component to each point, squared and in the component's own widths."""
+
+    def shares(self, distances: Array) -> tuple[Array, Array]:
+        """The log-density of each point, and each component's share of it."""
+
+
+class Sampler(ABC):
+    """Four Markov chains, each of one or more walkers.
+
+    A sampler of a problem is built as `Kind(optimum, goal, rng)`. The driver then calls `warm_up`,
+    and `run` and `adapt` in turn until a run passes.
+    """
+
+    description: ClassVar[str]
+    """What runs, in a few words for the user."""
+    budget_factor: ClassVar[int] = 1
+    """Its default budget over the problem's own."""
+    independent_chains: ClassVar[bool] = True
+    """Whether each chain learns the posterior alone, so that their scatter is a test."""
+
+    goal: Goal
+    walkers: int
+    """In each chain."""
+    steps: int
+    """How long the next run should be."""
+    evaluations: int = 0
+    progress: Callable[[int], None] | None = None
+
+    @classmethod
+    def obstacle(cls, problem: Problem) -> str:
+        """Why it cannot sample `problem`, as a clause that follows "since", or else nothing."""
+        return ""
+
+    @property
+    def evaluations_per_step(self) -> int:
+        return CHAINS * self.walkers
+
+    @abstractmethod
+    def warm_up(self) -> None:
+        """Bring the walkers to the posterior, and tune the moves."""
+
+    @abstractmethod
+    def run(self, steps: int) -> Run:
+        """Take `steps` more steps. The run may include earlier ones, made with the same moves."""
+
+    @abstractmethod
+    def adapt(self, run: Run, shortfall: Shortfall) -> None:
+        """Prepare the next run, and set its `steps`."""
+
+    def proposals(self, z: Array) -> Sequence[Density]:
+        """For each chain of the draws `z`, a density that was not fitted to that chain's draws."""
+        return crossed_mixtures(z)
+
+    def spend(self, evaluations: int) -> None:
+        """Count forward runs against the budget."""
+        self.evaluations += evaluations
+        if self.progress is not None:
+            self.progress(self.evaluations)
