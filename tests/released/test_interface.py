@@ -51,9 +51,17 @@ def test_every_command_flag_and_choice_stays(released):
             assert set(choices) <= set(now[command][flag]), (command, flag)
 
 
-@pytest.mark.parametrize("command", surface.JSON_COMMANDS)
-def test_every_json_key_stays(released, command):
-    assert not set(released["json"].get(command, [])) - set(surface.json_keys(command)) - CORRECTED
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in surface.SLOW))
+        for name in surface.JSON_COMMANDS
+    ],
+)
+def test_every_json_key_stays(command):
+    recorded = [json.loads(path.read_text())["json"].get(command, []) for path in RELEASES]
+    assert any(recorded)
+    assert not set().union(*recorded) - set(surface.json_keys(command)) - CORRECTED
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,8 @@ PACKAGES = ("rhofit", "rhofit.forward", "rhofit.priors", "rhofit.datasets")
 # The members of these classes serve the solvers; only the constructors are public.
 CONSTRUCTOR_ONLY = ("Problem", "Term")
 LOOP = "--side 200 --wire-radius 0.0014 --wire-resistance 0.0031 --height 0.02"
+LINEAR = "--method lsq --intervals linear"
+SWEEP = f"simulate loop-impedance {LOOP} --fix rho=500 --fix capacitance=47e-12 --error 1%"
 JSON_COMMANDS = {
     "demo": "demo",
     "sounding": "fit sounding {sounding} --method lsq",
@@ -26,11 +28,17 @@ JSON_COMMANDS = {
     "wire-line": "fit wire-line {wire-wet} --length 50 --height 0.01",
     "electrode": "fit electrode {wire-wet} --radius 0.2 --method lsq",
     "cole-cole": "fit cole-cole {wire-wet} --terms 1 --method lsq",
-    "loop": f"fit loop {{loop}} {LOOP} --coupling published --method lsq --intervals linear",
+    "loop": f"fit loop {{loop}} {LOOP} --coupling published {LINEAR}",
     "sensitivity": "sensitivity wire-line {wire-wet} --length 50 --evaluations 2000",
     "design": "design sounding --layers 2 --count 5",
     "batch": "batch sounding {sounding} --layers 3 --method lsq --workers 1 --out {scratch}",
+    "default sounding": "fit sounding {sounding} --ess 100",
+    "default loop": f"fit loop {{loop-full}} {LOOP} --max-time 6e-5 --ess 100",
+    "debye": "fit debye {wire-wet} --length 50 --ess 100",
+    "loop-impedance": f"fit loop-impedance {{sweep}} {LOOP} --coupling published {LINEAR}",
+    "several wires": f"fit wire-line {{wire-dry}} {{wire-wet}} --length 50 {LINEAR}",
 }
+SLOW = ("default sounding", "default loop", "debye")
 
 
 def arguments(function):
@@ -83,14 +91,21 @@ def key_paths(value, prefix=""):
     return {f"{prefix}{key}" for key in value}.union(*nested)
 
 
+def output_of(words):
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        run(words)
+    return printed.getvalue()
+
+
 def json_keys(name):
-    examples = ("sounding", "ac-sounding", "wire-wet", "loop")
+    examples = ("sounding", "ac-sounding", "wire-dry", "wire-wet", "loop", "loop-full")
     with tempfile.TemporaryDirectory() as scratch:
         paths = {key: rhofit.example(key) for key in examples} | {"scratch": Path(scratch)}
+        if "{sweep}" in JSON_COMMANDS[name]:
+            paths["sweep"] = Path(scratch) / "synthetic-sweep.csv"
+            paths["sweep"].write_text(output_of(SWEEP.split()), encoding="utf-8")
         words = [word.format_map(paths) for word in JSON_COMMANDS[name].split()]
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            run([*words, "--json"])
-    return sorted(key_paths(json.loads(printed.getvalue())))
+        return sorted(key_paths(json.loads(output_of([*words, "--json"]))))
 
 
 if __name__ == "__main__":
