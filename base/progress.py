@@ -15,6 +15,18 @@ def progress_bar(label: str, total: int, wanted: bool = True) -> Iterator[Callab
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
     columns = (label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda done: bar.update(task, completed=done)
+    bar = Progress(*columns, console=Console(stderr=True), transient=True)
+    task = bar.add_task(label, total=total)
+
+    def tick(done: int) -> None:
+        moved = 100 * done // max(total, 1) != int(bar.tasks[0].percentage)
+        bar.update(task, completed=done, refresh=moved and not bar.live.auto_refresh)
+
+    try:
+        try:
+            bar.start()
+        except RuntimeError:  # No thread could be started to redraw it, so `tick` does.
+            bar.live.auto_refresh = False
+        yield tick
+    finally:
+        bar.stop()

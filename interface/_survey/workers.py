@@ -2,10 +2,12 @@
 
 import logging
 import signal
+import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import contextmanager
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from rhofit._base.checks import InputError
@@ -13,6 +15,7 @@ from rhofit._base.checks import InputError
 Task = TypeVar("Task")
 _TASKS_PER_WORKER = 3
 _CONNECT_SECONDS = 10
+_START_SECONDS = 120
 
 
 class WorkerDiedError(RuntimeError):
@@ -23,26 +26,40 @@ class SchedulerLostError(InputError):
     """The connection broke while tasks were running."""
 
 
+class _NoWorkersError(Exception):
+    """The system refused a process or a thread."""
+
+
 def run_tasks(
     function: Callable[[Task], Any], tasks: Iterable[Task], workers: int, scheduler: str | None
 ) -> Generator[tuple[Task, Any], None, None]:
     """Each task with its outcome, or the exception that it raised, as they finish.
 
-    `tasks` is consumed only as workers fall free, so memory does not grow with its length.
+    `tasks` is consumed only as workers fall free, so memory does not grow with its length. If no
+    worker can be started, this process does the work.
     """
-    if workers == 1 and scheduler is None:
-        for task in tasks:
-            yield task, _guarded(function, task)
-        return
     pending, suspects = iter(tasks), deque[Task]()
-    while True:
-        with _executor(workers, scheduler) as (executor, slots):
-            try:
-                yield from _one_by_one(executor, function, suspects)
-                yield from _in_parallel(executor, function, pending, slots, suspects)
-            except BrokenExecutor:
-                continue
+    if scheduler is None:
+        # No process is started if there is nothing to do.
+        if not (first := list(islice(pending, 1))):
             return
+        pending = chain(first, pending)
+    while workers > 1 or scheduler is not None:
+        try:
+            with _pool(workers) if scheduler is None else _cluster(scheduler) as (executor, slots):
+                try:
+                    yield from _one_by_one(executor, function, suspects)
+                    yield from _in_parallel(executor, function, pending, slots, suspects)
+                except BrokenExecutor:
+                    continue
+                return
+        except _NoWorkersError as error:
+            print(f"warning: {error}", file=sys.stderr)
+            break
+    for task in suspects:  # One of them could take this process down too.
+        yield task, WorkerDiedError("a worker process died, and no other could be started")
+    for task in pending:
+        yield task, _guarded(function, task)
 
 
 def _guarded(function: Callable[[Task], Any], task: Task) -> Any:
@@ -97,18 +114,39 @@ def _in_parallel(
 
 
 @contextmanager
-def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Any, int]]:
-    if scheduler is None:
-        # Unlike the standard pool, loky's does not run the user's script again in each worker.
-        from loky import ProcessPoolExecutor
+def _pool(workers: int) -> Iterator[tuple[Any, int]]:
+    # Unlike the standard pool, loky's does not run the user's script again in each worker.
+    from loky import ProcessPoolExecutor
 
-        threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-        pool = ProcessPoolExecutor(workers, initializer=_leave_interrupts_to_parent, env=threads)
+    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    pool = None
+    try:
         try:
-            yield pool, workers
-        finally:
+            pool = ProcessPoolExecutor(
+                workers, initializer=_leave_interrupts_to_parent, env=threads
+            )
+            with _without_log("concurrent.futures"):
+                # The first task starts all of the pool's processes and threads.
+                pool.submit(int).result(_START_SECONDS)
+        except (OSError, RuntimeError) as error:
+            # Without its own thread the pool can neither end its processes nor be waited for.
+            if pool is not None:
+                for process in list(pool._processes.values()):
+                    process.terminate()
+                pool.shutdown(wait=False, kill_workers=True)
+                pool = None
+            raise _NoWorkersError(
+                f"{workers} worker processes could not be started, so this one does all the work. "
+                f"Fewer workers may start. The cause: {str(error) or 'no answer'}"
+            ) from None
+        yield pool, workers
+    finally:
+        if pool is not None:
             pool.shutdown(kill_workers=True)
-        return
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[tuple[Any, int]]:
     try:
         from distributed import Client
     except ImportError:
@@ -118,7 +156,9 @@ def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Any, int]]:
         client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler with workers at {scheduler}: {error}") from None
-    with _without_client_log(), client:
+    except RuntimeError as error:
+        raise InputError(f"Dask's client could not start: {error}") from None
+    with _without_log("distributed.client"), client:
         try:
             yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
         except Exception as error:
@@ -128,9 +168,9 @@ def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Any, int]]:
 
 
 @contextmanager
-def _without_client_log() -> Iterator[None]:
-    """Dask logs a lost scheduler, which has a message of ours."""
-    log = logging.getLogger("distributed.client")
+def _without_log(name: str) -> Iterator[None]:
+    """Dask and loky log the traceback of failures that have a message of ours."""
+    log = logging.getLogger(name)
     was_disabled, log.disabled = log.disabled, True
     try:
         yield
