@@ -15,10 +15,15 @@ from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._cli.drawer import Drawer, second_process
 from rhofit._cli.startup import prepare, will_draw
 from rhofit._cli.status import BAD_INPUT, INTERRUPTED
+from rhofit._cli.streams import prepare_streams
 from rhofit._models import REGISTRY
 
 Entries = Mapping[str, tuple[Callable[[], click.Command], str]]
 
+_NO_THREAD = (
+    "the system refused to start a thread; close other programs, or raise the limit on "
+    "processes or memory (ulimit -u, ulimit -v)"
+)
 _MODELS = {name: summary for name, (_, summary) in REGISTRY.items()}
 _KINDS = {
     "sounding": "Spacings and apparent resistivity.",
@@ -108,6 +113,11 @@ def _run(arguments: Sequence[str], drawer: Drawer) -> int:
         if not isinstance(error, InputError | OSError):
             raise
         click.echo(f"error: {error}", err=True)
+    except RuntimeError as error:
+        # From a library that cannot do without one, as matplotlib when it first lists the fonts.
+        if "can't start new thread" not in str(error):
+            raise
+        click.echo(f"error: {_NO_THREAD}", err=True)
     return BAD_INPUT
 
 
@@ -117,11 +127,7 @@ def _interrupted() -> int:
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            # Windows gives redirected output a code page, which would lose names and units.
-            encoding = stream.encoding if stream.isatty() else "utf-8"
-            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    prepare_streams()
     arguments = sys.argv[1:]
     helped = will_draw(arguments) and (os.cpu_count() or 1) > 1
     try:
