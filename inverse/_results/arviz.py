@@ -29,8 +29,28 @@ def convert(tree: xr.DataTree) -> Any:
 
     standard = xr.DataTree.from_dict({name: tree[name] for name in GROUPS if name in tree})
     if int(arviz.__version__.split(".")[0]) >= 1:
-        return standard
-    return arviz.from_datatree(standard)
+        return _with_parts(standard, as_variables=("posterior_predictive", "observed_data"))
+    return arviz.from_datatree(_with_parts(standard, as_variables=("posterior_predictive",)))
+
+
+def _with_parts(tree: xr.DataTree, as_variables: tuple[str, ...]) -> xr.DataTree:
+    """Complex data also as NAME_real and NAME_imag, each with the whole reading's likelihood.
+
+    LOO-PIT wants data shaped like their log-likelihood, which has one value a reading. Where
+    ArviZ allows, the parts are coordinates, so that `loo` and the like count each reading once.
+    """
+    groups = {name: group.to_dataset() for name, group in tree.children.items()}
+    names = [name for name, x in groups["observed_data"].items() if "part" in x.dims]
+    for group in {"observed_data", "posterior_predictive", "log_likelihood"} & set(groups):
+        data = groups[group]
+        parts = {
+            f"{name}_{part}": data[name].variable.isel(part=i, missing_dims="ignore")
+            for name in names
+            for i, part in enumerate(("real", "imag"))
+            if name in data and f"{name}_{part}" not in data
+        }
+        groups[group] = data.assign(parts) if group in as_variables else data.assign_coords(parts)
+    return xr.DataTree.from_dict(groups)
 
 
 class LeaveOneOut(NamedTuple):
