@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -88,3 +89,34 @@ class Operator(ABC):
         if name in self.__dict__:
             raise AttributeError(f"operators are immutable: build a new one to change {name}")
         super().__setattr__(name, value)
+
+
+class Hierarchy(NamedTuple):
+    """The roles of a `Hierarchical` operator's parameters, as positions in `parameters`."""
+
+    size: int
+    """The overall size of the response, of which the data see only a share."""
+    scale: int
+    coefficients: range
+    """Standard normal in the prior. The data depend only on their products with the scale."""
+    latent: range
+    """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
+
+
+@runtime_checkable
+class Hierarchical(Protocol):
+    """An operator whose many parameters describe one smooth function of unknown roughness."""
+
+    hierarchy: Hierarchy
+
+    def field(self, values: Array) -> Array:
+        """The function on its grid, (n_models, n_cells). MCMC must converge in every cell."""
+
+    def seen_share(self, values: Array) -> tuple[Array, Array]:
+        """ln of the share of the size that the data fix, and its gradient in `values`.
+
+        It must not depend on the size. Any such function is valid; a good one speeds sampling.
+        """
+
+    def differentiate(self, values: Array) -> tuple[Array, Callable[[Array], Array]]:
+        """The prediction, and the map from weights w to the gradient of Re Σ w · prediction."""

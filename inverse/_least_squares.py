@@ -1,6 +1,6 @@
 """Least squares: the best fit, the other minima, and intervals that respect the valleys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
 
@@ -15,14 +15,16 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.profile import Profile, profile
 from rhofit.inverse._optimise.slopes import Gauges, prediction_slopes
+from rhofit.inverse._optimise.smoothing import settled
+from rhofit.inverse._problem.hierarchy import hierarchical
 from rhofit.inverse._problem.levels import level_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import groups
-from rhofit.inverse._results.findings import TermFit, term_fits
+from rhofit.inverse._results.findings import TermFit, log_likelihood, term_fits
 from rhofit.inverse._results.resolution import RESOLVED, judge
 from rhofit.inverse._results.result import Groups, Result
-from rhofit.inverse._results.solution import Solution, concluded, timed
+from rhofit.inverse._results.solution import Solution, concluded
 
 _DRAWS = 1000
 _CANDIDATES = 8000
@@ -37,8 +39,6 @@ def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile"
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
     began = perf_counter()
-    if problem.context.solver and not problem.context.rivals:
-        return timed(problem.context.solver.least_squares(problem, seed, intervals), began)
     with numerics():
         solution = weighed(with_rivals(problem), LeastSquares(seed, intervals))
     return concluded(solution, began)
@@ -55,7 +55,15 @@ class LeastSquares:
         return find_optimum(problem, generator(self.seed))
 
     def solve(self, optimum: Optimum) -> Solution:
-        return _assess(optimum.objective.problem, optimum, self.seed, self.intervals)
+        problem, best = optimum.problem, optimum.best
+        if not hierarchical(problem):
+            return _assess(problem, optimum, self.seed, self.intervals)
+        objective, chosen = settled(optimum.objective, best)
+        held = optimum.moved(objective, best[np.isin(problem.space.free, objective.space.free)])
+        solution = _assess(held.problem, held, self.seed, self.intervals)
+        entries = {**solution.entries, "log_likelihood": log_likelihood(problem, best)}
+        drawn = {str(name): x.values.ravel() for name, x in solution.rest()["posterior"].items()}
+        return replace(solution, entries=entries, chosen=chosen, linear_draws=drawn)
 
 
 def _check_determined(problem: Problem) -> None:

@@ -16,13 +16,14 @@ from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._partitions.average import sample_average
 from rhofit.inverse._parts import independent_problems
+from rhofit.inverse._problem.hierarchy import cells
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import arviz, groups
 from rhofit.inverse._results.findings import TermFit, term_fits
 from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.result import Groups, Result
-from rhofit.inverse._results.solution import Solution, concluded, timed
+from rhofit.inverse._results.solution import Solution, concluded
 from rhofit.inverse._samplers import AUTO, SAMPLERS, chosen_sampler, sampler_named
 from rhofit.inverse._sampling.driver import Draws, converge
 from rhofit.inverse._sampling.evidence import log_evidence
@@ -56,8 +57,6 @@ def sample(
     """
     arviz.statistics()
     began, method = perf_counter(), Mcmc(seed, ess, budget, progress, sampler)
-    if problem.context.solver and not problem.context.rivals:
-        return timed(problem.context.solver.sample(problem, seed, ess, budget, progress), began)
     with numerics():
         solution = method.with_averages(weighed(with_rivals(problem), method))
     return concluded(solution, began)
@@ -215,7 +214,8 @@ def _coordinates(problem: Problem) -> list[str]:
 
 
 def _by_name(problem: Problem, z: Array) -> dict[str, Array]:
-    return dict(zip(groups.reported(problem), groups.physical(problem, z).T, strict=True))
+    named = dict(zip(groups.reported(problem), groups.physical(problem, z).T, strict=True))
+    return named | cells(problem, z[:, : len(problem.space)])
 
 
 def _stretched(draws: Array, length: int) -> Array:

@@ -10,6 +10,7 @@ AUTO = "auto"
 # Where the parts of a join ask for different ones, the first here that can take it is used.
 # Each is imported when needed, since numba and emcee are slow to load.
 SAMPLERS = {
+    "hamiltonian": "_sampling.hamiltonian:HamiltonianChains",
     "layers": "_partitions.chains:FixedCountChains",
     "ridge": "_sampling.ridges:RidgeChains",
     "mixture": "_sampling.ensembles:MixtureEnsembles",

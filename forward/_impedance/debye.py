@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rhofit._base.checks import Array, InputError
 from rhofit.forward._impedance.cole_cole import inductance_for
 from rhofit.forward._impedance.formulas import laplace
-from rhofit.forward._operator import Operator, Parameter
+from rhofit.forward._operator import Hierarchy, Operator, Parameter
 
 # In decades: the cells inside the band, those beyond either end, and the process's length.
 _CELL, _OUTER_CELL, _LENGTH = 0.25, 0.5, 2.5
@@ -49,11 +49,11 @@ class Debye(Operator):
         terms = np.vstack([np.ones_like(s), 1 / (1 + s * self.times[:, None])])
         self._seen = terms.real.mean(axis=1)
         if length is None:
-            self._basis = np.vstack([terms, *[s] * inductive])
+            basis = np.vstack([terms, *[s] * inductive])
             size, extra = Parameter("rho0", unit, 0), [inductance_for(unit)] * inductive
             totals = "total_chargeability", "normalised_chargeability", _INVERSE_UNITS.get(unit, "")
         else:
-            self._basis = np.vstack([s * length * terms, np.ones_like(s)])
+            basis = np.vstack([s * length * terms, np.ones_like(s)])
             size, extra = Parameter("static_capacitance", "F/m", 0), [Parameter("shunt", "Ω", 0)]
             totals = "relaxing_share", "relaxing_capacitance", "F/m"
         self.shapes = tuple(f"shape{k + 1}" for k in range(self._cells))
@@ -71,6 +71,12 @@ class Debye(Operator):
         self._ends[0, -_OUTER_CELLS:] = _END_SPREADS
         self._ends[1] = self._ends[0, ::-1]
         self._log_widths = np.log(np.diff(self.edges))
+        self._basis = basis.view(float)  # Real and imaginary parts alternate.
+        self.hierarchy = Hierarchy(0, 1, range(3, 3 + self._cells), range(2, 5 + self._cells))
+        self._loadings = np.zeros((self._cells, len(self.parameters)))
+        self._loadings[:, self.hierarchy.latent] = np.column_stack(
+            [np.ones(self._cells), self._process, self._ends.T]
+        )
 
     def shares(self, values: Array) -> Array:
         """1 − Σm, and then each mₖ."""
@@ -85,45 +91,46 @@ class Debye(Operator):
         size = values[:, :1] if self._wire else 1
         return np.asarray(size * self.shares(values)[:, 1:] / np.diff(self.edges))
 
-    def in_band(self, values: Array) -> Array:
-        """The mean real part over the band, as a share of ρ₀."""
-        return np.asarray(self.shares(values) @ self._seen)
+    def field(self, values: Array) -> Array:
+        """The `density` of the cells within the band."""
+        return self.density(values)[:, self.inside]
 
-    def weights(
-        self, values: Array, *, in_band: bool = False
-    ) -> tuple[Array, Callable[[Array], Array]]:
-        """What the response is linear in, and the map from a gradient in those to one in `values`.
-
-        That gradient leaves out the roughness. With `in_band`, the first value is ρ₀ times that.
-        """
-        shares, extra = self.shares(values), values[:, 5 + self._cells :]
-        seen = shares * self._seen if in_band else shares
-        norm = seen.sum(axis=1, keepdims=True)
-        parts, last = values[:, :1] / norm * shares, 1 / extra if self._wire else extra
-
-        def pull_back(gradient: Array) -> Array:
-            of_logs = gradient[:, : self._cells + 1] * parts
-            total = of_logs.sum(axis=1, keepdims=True)
-            of_odds = (of_logs - seen * (total / norm))[:, 1:]
-            columns = (
-                *(total / values[:, :1], 0 * total),
-                of_odds.sum(axis=1, keepdims=True) / values[:, 2:3],
-                values[:, 1:2] * (of_odds @ self._process.T),
-                of_odds @ self._ends.T,
-                gradient[:, self._cells + 1 :] * (-(last**2) if self._wire else 1),
-            )
-            return np.concatenate(columns, axis=1)
-
-        return np.concatenate([parts, last], axis=1), pull_back
-
-    def weight_slopes(self, predicted: Array) -> Array:
-        """The prediction's derivatives with respect to `weights`: (model, reading, weight)."""
-        factor = -(predicted**2) if self._wire else np.ones_like(predicted)
-        return np.asarray(factor[:, :, None] * self._basis.T)
+    def seen_share(self, values: Array) -> tuple[Array, Array]:
+        """ln of the mean real part over the band as a share of ρ₀, and its gradient."""
+        shares = self.shares(values)
+        seen = shares @ self._seen
+        return np.log(seen), self._chain(values, shares * (self._seen / seen[:, None] - 1))
 
     def predict(self, values: Array) -> Array:
-        total = self.weights(values)[0] @ self._basis
-        return np.asarray(1 / total if self._wire else total)
+        return self.differentiate(values)[0]
+
+    def differentiate(self, values: Array) -> tuple[Array, Callable[[Array], Array]]:
+        shares, extra = self.shares(values), values[:, self.hierarchy.latent.stop :]
+        parts = values[:, :1] * shares
+        weights = np.concatenate([parts, 1 / extra if self._wire else extra], axis=1)
+        total = (weights @ self._basis).view(complex)
+        predicted = 1 / total if self._wire else total
+
+        def pull_back(of_data: Array) -> Array:
+            of_total = -of_data * predicted**2 if self._wire else of_data
+            of_weights = of_total.conj().view(float) @ self._basis.T
+            of_logs = of_weights[:, : self._cells + 1] * parts
+            of_size = of_logs.sum(axis=1, keepdims=True)
+            gradient = self._chain(values, of_logs - shares * of_size)
+            gradient[:, :1] = of_size / values[:, :1]
+            of_extra = of_weights[:, self._cells + 1 :] * (-(extra**-2.0) if self._wire else 1)
+            gradient[:, self.hierarchy.latent.stop :] = of_extra
+            return gradient
+
+        return predicted, pull_back
+
+    def _chain(self, values: Array, of_odds: Array) -> Array:
+        """From a gradient in the logarithms of the odds to one in `values`."""
+        gradient, shapes = of_odds[:, 1:] @ self._loadings, slice(3, 3 + self._cells)
+        gradient[:, 1] = np.einsum("ij,ij->i", gradient[:, shapes], values[:, shapes])
+        gradient[:, 2] /= values[:, 2]
+        gradient[:, shapes] *= values[:, 1:2]
+        return np.asarray(gradient)
 
     def derive(self, values: Array) -> Array:
         """Of the relaxations inside the band. The mean is the geometric one."""

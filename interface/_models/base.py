@@ -88,8 +88,6 @@ class Model(ABC):
     """The option that may be "auto", and the most that it tries."""
     measured: tuple[str, ...]
     """The variables of `data` that are not geometry."""
-    solver: Any = None
-    """See `Context.solver`."""
 
     def wording(self) -> Wording:
         return Wording()

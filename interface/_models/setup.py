@@ -191,7 +191,6 @@ class Setup:
             effort=model.effort(data, options),
             notes=list(dict.fromkeys(data.attrs.get("notes", []))),
             warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
-            solver=model.solver,
             settings={"terms": {term.name: described}},
             nuisance=model.private(operator, options),
             incidental=model.incidental(operator, options),

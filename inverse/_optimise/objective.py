@@ -23,11 +23,14 @@ class Objective:
 
     The noise parameters are held at `levels` or, without them, estimated for each model. Estimates
     count the degrees of freedom that the fit uses up, so one Gaussian level is √(SS/(n − p)).
+    p is `used` if that is given, and else the number of parameters.
     """
 
-    def __init__(self, problem: Problem, levels: Array | None = None) -> None:
+    def __init__(
+        self, problem: Problem, levels: Array | None = None, used: float | None = None
+    ) -> None:
         self.problem, self.space = problem, problem.space
-        self.dof = problem.size - len(problem.space)
+        self.dof = problem.size - (len(problem.space) if used is None else used)
         self._dof_share = max(self.dof, 1) / problem.size
         noise = problem.noise_space
         self._held = levels
@@ -42,7 +45,7 @@ class Objective:
 
     def levels(self, misfits: list[Array], *, unbiased: bool = True) -> Array:
         if self._held is not None:
-            return self._held[None]
+            return np.atleast_2d(self._held)
         share = self._dof_share if unbiased else 1.0
         estimates = [
             estimate_levels(term.likelihood, misfit, self._lowest[at], self._highest[at], share)

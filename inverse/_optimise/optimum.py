@@ -11,6 +11,8 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.refine import refine
 from rhofit.inverse._optimise.search import Ends, group_minima, search
+from rhofit.inverse._optimise.smoothing import effective_parameters, most_evident, settled
+from rhofit.inverse._problem.hierarchy import hierarchical
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
@@ -38,6 +40,18 @@ class Optimum:
     @property
     def best(self) -> Array:
         return np.asarray(self.modes.u[0])
+
+    def moved(self, objective: Objective, others: Array) -> "Optimum":
+        """The same minima where more or fewer parameters are free. `others` supplies new ones."""
+        old, new = self.problem.space.free, objective.space.free
+
+        def carried(ends: Ends) -> Ends:
+            u = np.tile(others, (len(ends.u), 1))
+            u[:, np.isin(new, old)] = ends.u[:, np.isin(old, new)]
+            return Ends(u, objective.cost(u))
+
+        ends, modes, guessed = map(carried, (self.ends, self.modes, self.guessed))
+        return Optimum(objective, ends, modes, self.reached, guessed)
 
     def laplace_weights(self) -> Array:
         """Each mode's share of the posterior if all were Gaussian."""
@@ -72,7 +86,22 @@ class Optimum:
 def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     if not len(problem.space):
         raise InputError("every parameter is fixed or tied, so there is nothing to fit")
-    objective = Objective(problem)
+    if not hierarchical(problem):
+        return _searched(Objective(problem), rng)
+    u = most_evident(problem, rng)
+    objective = Objective(problem, used=effective_parameters(problem, u[0]))
+    if len(problem.terms) == 1:
+        ends = Ends(u, objective.cost(u))
+        return Optimum(objective, ends, ends, True, ends)
+    # The other terms may have several minima.
+    held = settled(objective, u[0])[0]
+    start = dict(zip(problem.space.free, problem.space.to_physical(u)[0].tolist(), strict=True))
+    held.problem.start = {name: start[name] for name in held.space.free}
+    return _searched(held, rng).moved(objective, u[0])
+
+
+def _searched(objective: Objective, rng: np.random.Generator) -> Optimum:
+    problem = objective.problem
     ends, guessed = search(objective, rng)
     labels = group_minima(objective, ends)
     leaders = np.unique(labels[labels >= 0])

@@ -55,6 +55,8 @@ class Estimates:
     """Of the posterior or, after least squares, the acceptable models."""
     averages: Mapping[str, Any] = field(default_factory=dict)
     """By term, the `Average` over its number of layers, where one was sampled."""
+    linear_draws: Mapping[str, Array] = field(default_factory=dict)
+    """After least squares on a hierarchy, of the Gaussian approximation to the posterior."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]
@@ -122,8 +124,6 @@ class Context(Generic[Owner]):
     """Whether the data are only placeholders."""
     checks: Sequence[Callable[[Owner, Estimates], Findings]] = ()
     """Both methods run these on every fit of the problem, alone or in a join."""
-    solver: Any = None
-    """A model's own `sample` and `least_squares`, which take over for a problem that is alone."""
     name: str = ""
     rivals: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
     """Other models of the same data, which both methods average with this one, called `name`."""

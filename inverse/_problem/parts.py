@@ -21,6 +21,7 @@ def check_part(part: Part[Problem], joint: Problem, estimates: Estimates) -> Fin
         estimates.run,
         _own(part, estimates.draws),
         {part.problem.terms[0].name: average} if average else {},
+        _own(part, estimates.linear_draws),
     )
     problem = _as_joined(part, joint, estimates)
     found = sum((check(problem, own) for check in checks), Findings())

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, fdtri, ndtri
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.objective import Objective
+from rhofit.inverse._optimise.smoothing import effective_parameters
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._problem.term import Term
 from rhofit.inverse._results.resolution import (
@@ -49,8 +50,9 @@ class TermFit:
 
 def term_fits(problem: Problem, best: Array) -> list[TermFit]:
     fits = []
-    levels = Objective(problem).levels(problem.misfits(best[None]))[0]
-    share = 1 - len(problem.space) / problem.size
+    used = effective_parameters(problem, best)
+    levels = Objective(problem, used=used).levels(problem.misfits(best[None]))[0]
+    share = 1 - used / problem.size
     for term, predicted, at in zip(
         problem.terms, problem.predict(best[None]), problem.noise_columns, strict=True
     ):

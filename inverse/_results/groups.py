@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
+from rhofit.inverse._problem.hierarchy import latent_names
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._problem.term import Term
 from rhofit.inverse._results.findings import TermFit
@@ -29,10 +30,8 @@ def physical(problem: Problem, z: Array) -> Array:
     return np.hstack([problem.evaluate_quantities(z[:, :free]), noise])
 
 
-def summary_group(
-    problem: Problem, columns: Mapping[str, Any], latent: Sequence[str] = ()
-) -> xr.Dataset:
-    units = reported(problem)
+def summary_group(problem: Problem, columns: Mapping[str, Any]) -> xr.Dataset:
+    units, latent = reported(problem), latent_names(problem)
     roles = dict.fromkeys(problem.space.free, "free")
     roles |= dict.fromkeys(problem.noise_space.free, "noise") | dict.fromkeys(latent, "latent")
     table = {

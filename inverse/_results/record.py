@@ -26,7 +26,7 @@ def record(
     return {
         "rms_percent": rms_percent(fits),
         "chi2": float(sum(fit.residuals @ fit.residuals for fit in fits)),
-        "dof": problem.size - len(problem.space),
+        "dof": round(sum(fit.dof for fit in fits)),
         "log_likelihood": log_likelihood(problem, best),
         "warnings": list(warnings),
         "notes": list(problem.notes),

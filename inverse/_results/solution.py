@@ -11,6 +11,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit.inverse._problem.context import Estimates, Findings
+from rhofit.inverse._problem.hierarchy import latent_names
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import findings
 from rhofit.inverse._results.groups import data_groups, reported, summary_group
@@ -40,10 +41,12 @@ class Solution:
     """After MCMC, (quantity, chain, draw)."""
     acceptable: Array = field(default_factory=lambda: np.empty(0))
     """After least squares, (quantity, model) of the best model and those at the profiles' ends."""
-    latent: Sequence[str] = ()
-    """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
     averages: Mapping[str, Any] = field(default_factory=dict)
     """See `Estimates.averages`."""
+    linear_draws: Mapping[str, Array] = field(default_factory=dict)
+    """See `Estimates.linear_draws`."""
+    chosen: Mapping[str, float] = field(default_factory=dict)
+    """What least squares took from the evidence, and then fixed in `problem`."""
 
 
 def concluded(solution: Solution, began: float) -> Result:
@@ -54,21 +57,40 @@ def concluded(solution: Solution, began: float) -> Result:
     values = solution.draws if solution.draws.size else solution.acceptable
     draws = dict(zip(result.parameters, values.reshape(len(values), -1), strict=False))
     estimates = Estimates(
-        result.parameters, result.modes, run["seed"], rivals, run, draws, solution.averages
+        result.parameters,
+        result.modes,
+        run["seed"],
+        rivals,
+        run,
+        draws,
+        solution.averages,
+        solution.linear_draws,
     )
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
-    return timed(amended(result, Findings(notes=solution.notes) + found), began)
+    found = Findings(notes=solution.notes) + _chosen_findings(solution.chosen) + found
+    return timed(amended(result, found), began)
 
 
 def timed(result: Result, began: float) -> Result:
     return amended(result, Findings(entries={"seconds": perf_counter() - began}))
 
 
+def _chosen_findings(chosen: Mapping[str, float]) -> Findings:
+    """A note, and hidden rows so that a study at this result finds every free parameter."""
+    labels = {"unit": "", "role": "latent", "status": UNRESOLVED, "sd": 0.0}
+    ends = ("best", "lower", "median", "upper")
+    listed = ", ".join(f"{name} = {x:.2g}" for name, x in chosen.items())
+    return Findings(
+        notes=[f"Chosen by the evidence: {listed}."] * bool(chosen),
+        rows={name: labels | dict.fromkeys(ends, x) for name, x in chosen.items()},
+    )
+
+
 def _judged(solution: Solution) -> Result:
     problem, columns = solution.problem, dict(solution.columns)
     misfit = findings.misfit_warnings(solution.fits)
-    latent = np.isin(list(reported(problem)), solution.latent)
+    latent = np.isin(list(reported(problem)), latent_names(problem))
     columns["status"] = np.where(latent, RESOLVED, columns["status"]).tolist()
     warnings = [
         *problem.context.warnings,
@@ -81,6 +103,6 @@ def _judged(solution: Solution) -> Result:
         columns["status"] = [UNRESOLVED if s == RESOLVED else s for s in columns["status"]]
     columns["status"] = np.where(latent, UNRESOLVED, columns["status"]).tolist()
     entries = record(problem, solution.best, solution.fits, warnings, solution.run)
-    groups = {"summary": summary_group(problem, columns, solution.latent), "modes": solution.modes}
+    groups = {"summary": summary_group(problem, columns), "modes": solution.modes}
     groups |= data_groups(solution.fits)
     return Result(groups, {**entries, **solution.entries}, solution.rest)

@@ -48,4 +48,4 @@ def _bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
         estimate += float(np.log(forward.mean() / backward.mean()))
     # The posterior's draws are not quite independent, so they count half.
     shares = ((forward, 1), (backward, 2))
-    return estimate, float(sum(k * x.var() / x.mean() ** 2 / len(x) for x, k in shares))
+    return estimate, float(sum(k * np.var(x / x.mean()) / len(x) for x, k in shares))

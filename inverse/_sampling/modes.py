@@ -8,6 +8,8 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends, group_minima
+from rhofit.inverse._optimise.smoothing import descend_at_scales, rescaled
+from rhofit.inverse._problem.hierarchy import blocks, hierarchical, latent_names
 from rhofit.inverse._sampling.protocol import Density
 
 _MOST_DRAWS = 6000
@@ -25,6 +27,8 @@ def weigh_modes(
     a component may straddle two, so with several modes more of its draws go downhill.
     """
     z = np.concatenate(z)[:: 1 + z[..., 0].size // _MOST_DRAWS]
+    if hierarchical(optimum.problem):
+        return _at_median_scales(optimum, z[:, : len(optimum.best)])
     distinct = list(dict.fromkeys(proposals))
     each = [proposal.distances(z) for proposal in distinct]
     shares = np.vstack(
@@ -39,6 +43,20 @@ def weigh_modes(
     counts = np.ceil(mass * _SECOND_LOOK).astype(int)
     rows = [rng.choice(len(z), n, p=own / own.sum()) for n, own in zip(counts, shares, strict=True)]
     return _descend_and_count(optimum, z[np.concatenate(rows)], np.repeat(mass / counts, counts))
+
+
+def _at_median_scales(optimum: Optimum, u: Array) -> tuple[Ends, Array]:
+    """A draw of a hierarchy would descend to the largest scale, so it goes to the nearest mode."""
+    problem, known = optimum.problem, optimum.modes.u
+    space, median = problem.space, problem.space.to_physical(np.median(u, axis=0))
+    shown = ~np.isin(space.free, latent_names(problem))
+    nearest = np.linalg.norm((u[:, None] - known)[:, :, shown], axis=2).argmin(axis=1)
+    for block in blocks(problem):
+        known = rescaled(space, block, known, (median / space.to_physical(known))[:, block.scale])
+    known = descend_at_scales(optimum.objective, known, 60)
+    cost = optimum.objective.cost(known)
+    order = np.argsort(cost)
+    return Ends(known[order], cost[order]), np.bincount(nearest, None, len(known))[order] / len(u)
 
 
 def _descend_and_count(optimum: Optimum, z: Array, mass: Array) -> tuple[Ends, Array]:

@@ -85,16 +85,17 @@ def test_a_flat_distribution_has_its_mean_and_median_in_the_middle_of_the_band()
 
 
 @pytest.mark.parametrize("kind", [{"inductive": True}, {"length": 50}])
-@pytest.mark.parametrize("in_band", [False, True])
-def test_the_gradient_agrees_with_differences(kind, in_band):
+def test_the_gradients_agree_with_differences(kind):
     operator = Debye(F, (1, 3e6), **kind)
     values = drawn(operator)
-    weights, pull_back = operator.weights(values, in_band=in_band)
-    direction, steps = np.cos(np.arange(weights.size)), 1e-6 * np.eye(values.size)
-    ahead, behind = (operator.weights(values + x, in_band=in_band)[0] for x in (steps, -steps))
-    slopes = (ahead - behind) @ direction / 2e-6
-    slopes[1] = 0
-    assert_allclose(pull_back(direction[None])[0], slopes, rtol=1e-5, atol=1e-8)
+    predicted, pull_back = operator.differentiate(values)
+    weights, steps = np.exp(1j * np.arange(len(F))) / predicted, 1e-6 * np.eye(values.size)
+    for function, gradient in (
+        (lambda x: (operator.predict(x) @ weights[0]).real, pull_back(weights)),
+        (lambda x: operator.seen_share(x)[0], operator.seen_share(values)[1]),
+    ):
+        slopes = (function(values + steps) - function(values - steps)) / 2e-6
+        assert_allclose(gradient[0], slopes, rtol=1e-5, atol=1e-8)
 
 
 def test_a_narrow_band_is_refused():

@@ -4,7 +4,8 @@ from scipy import stats
 from scipy.special import logsumexp
 
 import rhofit
-from rhofit import InputError, forward
+from rhofit import forward
+from rhofit.forward._impedance.debye import Debye
 
 pytestmark = pytest.mark.usefixtures("flags")
 F = np.geomspace(1e-2, 1e4, 25)
@@ -73,15 +74,72 @@ def test_without_information_the_walkers_return_the_prior():
         assert stats.kstest(posterior[name].values.ravel(), prior.cdf).statistic < 0.05
 
 
+FEW = {key: x[8:17:2] for key, x in ROCK.items()}
+WEAK = {"error": "5%,25mrad", "fix": {f"shape{k}": 0 for k in range(1, 15) if k % 3}}
+
+
+def assert_same_posterior(first, second, names):
+    """Kolmogorov's distance exceeds this limit by chance once in 50,000 times."""
+    for one, other in names.items():
+        error = np.sqrt(1 / first[one]["ess"] + 1 / second[other]["ess"])
+        draws = first.posterior[one].values.ravel(), second.posterior[other].values.ravel()
+        assert stats.ks_2samp(*draws).statistic < 2.4 * error, one
+
+
 @pytest.mark.slow
-def test_the_walkers_agree_with_the_general_sampler():
-    few = {key: x[8:17:2] for key, x in ROCK.items()}
-    fix = {f"shape{k}": 0 for k in range(1, 15) if k % 3} | {"fast_end": 0}
-    problem = rhofit.make_problem("debye", few, error="2%,10mrad", fix=fix)
-    own, general = rhofit.sample(problem), rhofit.sample(rhofit.join({"rock": problem}), ess=300)
-    for name in ("total_chargeability", "mean_tau", "roughness"):
-        draws = (result.tree["posterior"][name].values.ravel() for result in (own, general))
-        assert stats.ks_2samp(*draws).statistic < 0.06
+def test_the_default_sampler_agrees_with_emcee():
+    own, emcee = (rhofit.fit("debye", FEW, sampler=x, **WEAK) for x in ("auto", "emcee"))
+    assert own.converged
+    assert emcee.converged
+    assert (own.sampler, emcee.sampler) == ("Hamiltonian Monte Carlo", "emcee's ensembles")
+    names = ("rho0", "total_chargeability", "mean_tau", "roughness")
+    assert_same_posterior(own, emcee, dict(zip(names, names, strict=True)))
+
+
+@pytest.mark.parametrize("method", ["mcmc", "lsq"])
+@pytest.mark.slow
+def test_a_join_that_shares_nothing_leaves_the_distribution_as_it_is(method):
+    solve = rhofit.sample if method == "mcmc" else rhofit.least_squares
+    rock = rhofit.make_problem("debye", noisy(F[6:19], PELTON[6:19], 1e-2))
+    other = rhofit.make_problem("cole-cole", ROCK, terms=1, error="0.1%")
+    alone = solve(rock)
+    joint = solve(rhofit.join({"a": other, "b": rock}, rename={"b": {"rho0": "rho0_b"}}))
+    assert joint.converged
+    assert "shape" not in str(joint)
+    first, second = alone.to_dict()["distribution"], joint.to_dict()["distribution_b"]
+    width = np.subtract(first["upper"], first["lower"])
+    assert (np.abs(np.subtract(first["median"], second["median"])) < 0.1 * width).all()
+    if method == "mcmc":
+        names = {"rho0": "rho0_b", "noise": "noise_b", "roughness": "roughness"}
+        assert_same_posterior(alone, joint, names)
+
+
+@pytest.mark.slow
+def test_two_spectra_can_share_their_resistivity():
+    parts = {x: rhofit.make_problem("debye", FEW, **WEAK) for x in "ab"}
+    result = rhofit.sample(rhofit.join(parts))
+    assert result.converged
+    assert "shape" not in str(result)
+    names = {f"{x}_a": f"{x}_b" for x in ("total_chargeability", "roughness")}
+    assert_same_posterior(result, result, names)
+
+
+@pytest.mark.slow
+def test_a_narrow_band_with_capacitive_coupling_converges():
+    frequency = np.geomspace(1, 1e3, 20)
+    z = 1 / (1 / forward.pelton_resistivity(frequency, 30, 0.04, 0.03, 0.5) + 2e-6j * frequency)
+    result = rhofit.fit("debye", noisy(frequency, z, 1e-4))
+    total = 0.04 * np.ptp(cole_cole_share(1 / (2 * np.pi * frequency[[-1, 0]]), 0.03, 0.5))
+    assert result.converged
+    assert result["total_chargeability"]["median"] == pytest.approx(total, rel=0.1)
+
+
+def test_every_cell_of_the_band_must_converge(monkeypatch):
+    """A cell that holds each chain's number has an R-hat that no run can mend."""
+    monkeypatch.setattr(Debye, "field", lambda _, x: np.arange(len(x))[:, None] * 4.0 // len(x))
+    result = rhofit.fit("debye", FEW, budget=20_000, **WEAK)
+    assert not result.converged
+    assert any("for cell 1 of the distribution" in x for x in result.warnings)
 
 
 def test_a_wires_sections_are_found():
@@ -115,9 +173,11 @@ def test_the_other_commands_work(cli):
     assert "rho0 is extrapolated" in done.err
 
 
-def test_ties_are_refused():
-    with pytest.raises(InputError, match="neither"):
-        rhofit.fit("debye", ROCK, tie={"shape2": "shape1"})
+def test_a_tie_is_kept():
+    tie = {"slow_end": "fast_end"}
+    result = rhofit.fit("debye", ROCK, tie=tie, method="lsq", intervals="linear")
+    assert result["slow_end"]["best"] == pytest.approx(result["fast_end"]["best"])
+    assert result["mean_tau"]["best"] == pytest.approx(0.016, rel=0.1)
 
 
 @pytest.mark.slow

@@ -10,7 +10,6 @@ from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options, Saved
 from rhofit._models.spectra.base import WINDOW, SpectralModel, has_values, stated_unit, values_of
 from rhofit._models.spectra.cole_cole import INDUCTIVE
-from rhofit._models.spectra.debye import solver
 from rhofit._models.spectra.wire_line import apparent_capacitance
 from rhofit.forward._impedance.debye import Debye
 from rhofit.forward._operator import Operator
@@ -34,7 +33,6 @@ class DebyeModel(SpectralModel):
     )
     quantity = "resistivity"
     band = (1e-2, 1e4)
-    solver = solver
 
     def unit(self, data: xr.Dataset) -> str:
         return stated_unit(data)
@@ -75,12 +73,18 @@ class DebyeModel(SpectralModel):
         return [*self.nominal(operator, options), "level"]
 
     def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
+        """A flat distribution, and one that soars at the fast end as capacitive coupling does."""
         flat = self.nominal(self.operator(data, options), options) | {"roughness": 3.0}
-        guess = flat | {"rho0": np.abs(values_of(data)).max(), "level": 0.02}
-        return [{name: np.array([value]) for name, value in guess.items()}]
+        sizes = {
+            n: prior.quantile(np.array(0.5)) for n, prior in self.defaults(data, options).items()
+        }
+        guess = sizes | flat | {"rho0": np.abs(values_of(data)).max()}
+        return [
+            {name: np.full(2, x) for name, x in guess.items()} | {"fast_end": np.array([0, 2.0])}
+        ]
 
     def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=64, descents=4, walkers=12, budget=1_200_000)
+        return Effort(screened=64, descents=4, walkers=12, budget=10_000_000, sampler="hamiltonian")
 
     def review(self, fit: Fit) -> Findings:
         operator = fit.problem.terms[0].operator
@@ -95,13 +99,22 @@ class DebyeModel(SpectralModel):
             "and the mean and median τ would grow with a lower band."
         )
         slower = shares[inside.stop :].sum() > _NOTABLE_SHARE * shares[inside].sum()
-        return Findings([warning] * bool(slower), [note])
+        entries = {"distribution": _distribution(operator, fit)}
+        return Findings([warning] * bool(slower), [note], entries=entries)
 
     def figure(self, view: "TermView") -> "Figure":
         from rhofit._models.spectra.debye.figure import debye_figure
 
         frequency = view.geometry["frequency"]
         return debye_figure(view, _operator(frequency, frequency, view.options))
+
+
+def _distribution(operator: Debye, fit: Fit) -> dict[str, list[float]]:
+    drawn: dict[str, Any] = {**fit.best, **(fit.estimates.linear_draws or fit.estimates.draws)}
+    values = np.column_stack(np.broadcast_arrays(*(drawn[x.name] for x in operator.parameters)))
+    band = np.quantile(operator.field(values), [0.025, 0.5, 0.975], axis=0).tolist()
+    tau = operator.times[operator.inside].tolist()
+    return dict(zip(("tau", "lower", "median", "upper"), [tau, *band], strict=True))
 
 
 def _operator(frequency: Array, fitted: Array, options: Options, unit: str = "") -> Debye:
