@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from rhofit._base.checks import Array, InputError, require_known
-from rhofit.priors._distributions import Flat, LogUniform, Prior, Uniform
+from rhofit.priors._distributions import Flat, Gaussian, LogUniform, Prior, Uniform
 from rhofit.priors._ties import Tie
 
 Setting = Prior | float | Tie
@@ -38,6 +38,12 @@ class ParameterSpace:
             self.upper = self.to_working(np.array([prior.upper for prior in priors]))
         self._template = np.array([self.fixed.get(name, np.nan) for name in self.names])
         self._sloping = [(i, p) for i, p in enumerate(priors) if not _is_level(p)]
+        self._others = [(i, p) for i, p in self._sloping if not isinstance(p, Gaussian)]
+        # In working coordinates a log-normal prior is normal too, so all these are summed at once.
+        normal = [(i, p) for i, p in self._sloping if isinstance(p, Gaussian)]
+        self._normal = np.array([i for i, _ in normal], dtype=int)
+        self._means = np.array([np.log(p.centre) if p.logarithmic else p.centre for _, p in normal])
+        self._widths = np.array([p.width for _, p in normal])
         self._penalised = [
             (i, p) for i, p in self._sloping if p.penalty(p.quantile(_ONE_SIGMA)) is not None
         ]
@@ -82,8 +88,9 @@ class ParameterSpace:
 
     def log_prior(self, u: Array) -> Array:
         """The density of u inside the bounds, up to a constant, with the transform's Jacobian."""
-        total = np.zeros(len(u))
-        for i, prior in self._sloping:
+        scores = ((u * self.scale)[:, self._normal] - self._means) / self._widths
+        total: Array = -0.5 * np.einsum("ij,ij->i", scores, scores)
+        for i, prior in self._others:
             scaled = u[:, i] * self.scale[i]
             if self.logarithmic[i]:
                 total += prior.log_density(np.exp(scaled)) + scaled
