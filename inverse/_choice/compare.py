@@ -16,7 +16,8 @@ def compare(results: Mapping[str, Result]) -> xr.Dataset:
 
     MCMC fits are ranked by PSIS-LOO: `elpd` with its `se`, the `difference` from the best with its
     `difference_se`, and the number of `unreliable` readings. Least-squares fits are ranked by
-    `bic`, beside `aic`. The attribute `statements` gives the verdict and any warnings.
+    `bic`, beside `aic`. Both count the `effective_parameters`. The attribute `statements` gives
+    the verdict and any warnings.
     """
     trees = {str(name): result.tree for name, result in results.items()}
     if len(trees) < 2:
@@ -36,19 +37,30 @@ def compare(results: Mapping[str, Result]) -> xr.Dataset:
 
 
 def _by_criteria(results: Mapping[str, Result]) -> tuple[xr.Dataset, list[str]]:
-    rows = []
-    for result in results.values():
-        record, roles = result.to_dict(), result.summary["role"].values.tolist()
-        free, noise = roles.count("free"), roles.count("noise")
-        rows.append(
-            criteria(record["log_likelihood"], free + noise, record["dof"] + free, noise > 0)
-        )
-    table = xr.Dataset({key: ("model", [row[key] for row in rows]) for key in ("bic", "aic")})
+    rows = [_criteria(result) for result in results.values()]
+    table = xr.Dataset({key: ("model", [row[key] for row in rows]) for key in rows[0]})
     table["difference"] = table["bic"] - table["bic"].min()
     best, second = (list(results)[i] for i in np.argsort(table["bic"].values)[:2])
     gap = float(np.sort(table["difference"])[1])
     strength = "decisively" if gap > 10 else "moderately" if gap > 2 else "barely"
     return table, [f"{best} is {strength} better than {second} (ΔBIC = {gap:.1f})."]
+
+
+def _criteria(result: Result) -> dict[str, float]:
+    """A fit pays for the degrees of freedom that it uses up, and for its noise levels.
+
+    It also pays for what it chose by the evidence, which is both fixed and in its table.
+    """
+    record = result.to_dict()
+    observed = result.tree["observed_data"].to_dataset().values()
+    size = sum(x.size * (2 if np.iscomplexobj(x) else 1) for x in observed)
+    roles = {name: row["role"] for name, row in result.parameters.items()}
+    noise = [name for name, role in roles.items() if role == "noise"]
+    chosen = [name for name in record["settings"]["fixed"] if roles.get(name) == "latent"]
+    unknowns = size - record["dof"] + len(noise) + len(chosen)
+    estimated = bool(noise) or any("noise" in name for name in chosen)
+    scores = criteria(record["log_likelihood"], unknowns, size, estimated)
+    return {**scores, "effective_parameters": unknowns}
 
 
 def _by_loo(trees: Mapping[str, xr.DataTree]) -> tuple[xr.Dataset, list[str]]:

@@ -4,11 +4,14 @@ import math
 
 from rhofit._base.numerics import generator, numerics
 from rhofit.inverse._optimise.optimum import find_optimum
+from rhofit.inverse._optimise.smoothing import effective_parameters
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.findings import log_likelihood, rms_percent, term_fits
 
 
-def criteria(log_likelihood: float, unknowns: int, size: int, estimated: bool) -> dict[str, float]:
+def criteria(
+    log_likelihood: float, unknowns: float, size: int, estimated: bool
+) -> dict[str, float]:
     """AIC and BIC. With an `estimated` noise level, both get the small-sample factor n/(n−k−1).
 
     Without it, a few dozen readings would buy an extra layer far too easily.
@@ -28,7 +31,7 @@ def quick_criteria(problem: Problem, seed: int) -> dict[str, float]:
         noise = len(problem.noise_space)
         scores = criteria(
             log_likelihood(problem, optimum.best),
-            len(problem.space) + noise,
+            effective_parameters(problem, optimum.best) + noise,
             problem.size,
             noise > 0,
         )
