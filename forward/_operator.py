@@ -112,6 +112,15 @@ class Hierarchical(Protocol):
     def field(self, values: Array) -> Array:
         """The function on its grid, (n_models, n_cells). MCMC must converge in every cell."""
 
+    def parts(self, values: Array) -> Array:
+        """Positive amounts that sum to the size, and in which the response is nearly linear."""
+
+    def with_parts(self, values: Array, parts: Array) -> Array:
+        """`values` with the size and coefficients that give `parts`.
+
+        The coefficients must be linear in the logarithms of the ratios between the parts.
+        """
+
     def seen_share(self, values: Array) -> tuple[Array, Array]:
         """ln of the share of the size that the data fix, and its gradient in `values`.
 

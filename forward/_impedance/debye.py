@@ -70,6 +70,7 @@ class Debye(Operator):
         self._ends = np.zeros((2, self._cells))
         self._ends[0, -_OUTER_CELLS:] = _END_SPREADS
         self._ends[1] = self._ends[0, ::-1]
+        self._inverse_process = np.linalg.inv(self._process)
         self._log_widths = np.log(np.diff(self.edges))
         self._basis = basis.view(float)  # Real and imaginary parts alternate.
         self.hierarchy = Hierarchy(0, 1, range(3, 3 + self._cells), range(2, 5 + self._cells))
@@ -94,6 +95,17 @@ class Debye(Operator):
     def field(self, values: Array) -> Array:
         """The `density` of the cells within the band."""
         return self.density(values)[:, self.inside]
+
+    def parts(self, values: Array) -> Array:
+        """ρ₀ times each of the `shares`."""
+        return np.asarray(values[:, :1] * self.shares(values))
+
+    def with_parts(self, values: Array, parts: Array) -> Array:
+        changes, moved = np.log(parts / self.shares(values)), values.copy()
+        moved[:, 0] = parts.sum(axis=1)
+        of_odds = changes[:, 1:] - changes[:, :1]
+        moved[:, 3 : 3 + self._cells] += of_odds @ self._inverse_process / values[:, 1:2]
+        return moved
 
     def seen_share(self, values: Array) -> tuple[Array, Array]:
         """ln of the mean real part over the band as a share of ρ₀, and its gradient."""

@@ -1,7 +1,7 @@
 """Hamiltonian Monte Carlo (Neal, 2011), for a smooth posterior in many dimensions.
 
 All walkers take their leapfrog steps at once, and each is accepted or rejected by the exact
-posterior. The noise parameters move between the paths, by Metropolis steps.
+posterior. Between the paths, Metropolis steps move the noise parameters and any hierarchy's parts.
 """
 
 from collections.abc import Callable
@@ -18,17 +18,18 @@ from rhofit.inverse._problem.hierarchy import blocks
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.coordinates import Composed, Linear, Step, shears, straightened
+from rhofit.inverse._sampling.exchange import Exchange, exchanges
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
-_WARM_UP = (5, 7, 10, 12, 16)
-_ACCEPTANCE = 0.92
+_WARM_UP, _FIRST_STEPS = (5, 7, 10, 12, 16), 100
+_ACCEPTANCE = 0.88
 # A path's length, in standard deviations of the widest direction.
-_PATH, _MOST_LEAPS = 2.5, 150
+_PATH, _MOST_LEAPS = 2.0, 50
 # The mass matrix is the curvature at 0, and the inverse covariance at 0.5. A bent ridge, which is
 # stiff in directions that are also wide, is crossed soonest in between.
-_WIDENING = 0.35
+_WIDENING = 0.25
 _CURVATURE_POINTS, _DIFFERENCE = 64, 1e-6
-_NOISE_STEPS = 8
+_NOISE_STEPS, _TRADES_PER_LEAP = 8, 0.7
 _NEGLIGIBLE_MODE = 1e-4
 # A walker is lost if its ln posterior is this far below the best, plus one a dimension.
 _STRANDED = 30.0
@@ -52,11 +53,12 @@ class HamiltonianChains(Sampler):
         self._u = _dispersed(optimum, rng).repeat(self.walkers, axis=0)
         self._w = np.tile(w, (len(self._u), 1))
         self._step, self._widest, self._states = 0.1, 1.0, list[Array]()
-        self.steps = max(100, 4 * goal.ess // len(self._u))
+        self._exchanges: list[Exchange] = []
+        self.steps = max(_FIRST_STEPS, 4 * goal.ess // len(self._u))
 
     @property
     def evaluations_per_step(self) -> int:
-        return len(self._u) * (self._leaps + 2)
+        return len(self._u) * (self._leaps + self._trades * len(self._exchanges) + 2)
 
     def warm_up(self) -> None:
         self._states = [self._state()]
@@ -71,11 +73,18 @@ class HamiltonianChains(Sampler):
         return Run(states[..., :-1], states[..., -1])
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
-        self.steps = len(self._states) // 3
+        self.steps = len(run.z) // 3
+        if shortfall.slow_walkers:  # The warm-up may have been too short.
+            del self._states[: len(run.z) // 8]
 
     @property
     def _leaps(self) -> int:
         return int(min(np.ceil(_PATH * self._widest / self._step), _MOST_LEAPS))
+
+    @property
+    def _trades(self) -> int:
+        """Exchanges after each path. The stiffer the ridge, the more they are worth."""
+        return round(_TRADES_PER_LEAP * self._leaps)
 
     def _state(self) -> Array:
         z = np.hstack([self._u, self._w])
@@ -98,6 +107,7 @@ class HamiltonianChains(Sampler):
             variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(x.T)))
             matrix = (axes * np.maximum(variances, 1) ** _WIDENING).T @ matrix
             self._widest = max(variances.max(), 1) ** (0.5 - _WIDENING)
+            self._exchanges = exchanges(self._problem, some)
         self._coordinates = Composed(Linear(matrix), straight)
         self._x, self._states = self._coordinates.inverse(self._u), []
         for _ in range(steps):
@@ -124,7 +134,7 @@ class HamiltonianChains(Sampler):
         return np.asarray(axes * np.maximum(np.abs(values) / 2, floor) @ axes.T)
 
     def _advance(self) -> float:
-        """One path and the noise's steps. Returns the mean chance that a path was accepted."""
+        """One step of every kind. Returns the mean chance that a path was accepted."""
         rng, force = self._rng, self._force(self._coordinates, self._w)
 
         def log_density(x: Array, momentum: Array) -> Array:
@@ -143,6 +153,9 @@ class HamiltonianChains(Sampler):
         chance = np.nan_to_num(np.exp(np.minimum(gain, 0)))
         self._x = np.where((rng.random(len(x)) < chance)[:, None], x, self._x)
         self._u = self._coordinates(self._x)[0]
+        for exchange in self._exchanges:
+            self._u = exchange(np.hstack([self._u, self._w]), self._trades, rng)[:, : x.shape[1]]
+            self._x = self._coordinates.inverse(self._u)
         if self._w.size:
             self._move_noise()
         self.spend(self.evaluations_per_step)

@@ -98,6 +98,13 @@ def test_the_gradients_agree_with_differences(kind):
         assert_allclose(gradient[0], slopes, rtol=1e-5, atol=1e-8)
 
 
+def test_the_parts_of_a_distribution_can_be_set():
+    operator = Debye(F, (1, 3e6))
+    values = drawn(operator)
+    wanted = operator.parts(values) * np.exp(np.cos(np.arange(len(operator.times) + 1)))
+    assert_allclose(operator.parts(operator.with_parts(values, wanted)), wanted, rtol=1e-8)
+
+
 def test_a_narrow_band_is_refused():
     with pytest.raises(InputError, match="at least a decade"):
         Debye([10, 50], (10, 50))

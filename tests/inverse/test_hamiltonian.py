@@ -10,6 +10,7 @@ from rhofit.inverse._optimise.gradient import Gradient
 from rhofit.inverse._optimise.optimum import find_optimum
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.coordinates import straightened
+from rhofit.inverse._sampling.exchange import exchanges
 from rhofit.inverse._sampling.hamiltonian import HamiltonianChains
 from rhofit.inverse._sampling.protocol import CHAINS, Goal
 
@@ -57,6 +58,20 @@ def test_the_coordinates_have_the_right_inverse_jacobian_and_gradient():
     assert_allclose(log_jacobian, determinants, atol=1e-4)
     expected = slopes_of(lambda x: (coordinates(x)[0] * weights).sum(1) + coordinates(x)[1], x)
     assert_allclose(pull_back(weights.copy()), expected, rtol=1e-5, atol=1e-5)
+
+
+def test_exchanges_leave_exact_draws_exact():
+    """Without information the prior is the posterior. Directions come from informative data."""
+    fix, rng = {"roughness": 10}, np.random.default_rng(0)
+    sharp, vague = (rhofit.make_problem("debye", ROCK, error=x, fix=fix) for x in ("5%", "1e9%"))
+    before = vague.draw(2000, rng)
+    (exchange,) = exchanges(sharp, vague.draw(64, rng) * [1, *[0.05] * (before.shape[1] - 1)])
+    exchange._target = LogPosterior(vague)
+    with numerics():
+        after = exchange(before, 60, rng)
+    assert (after != before).any(axis=1).mean() > 0.5
+    for change in (after - before, (after**2 - before**2)):
+        assert (np.abs(change.mean(axis=0)) <= 5 * change.std(axis=0) / np.sqrt(2000) + 1e-9).all()
 
 
 def test_the_chains_start_apart():

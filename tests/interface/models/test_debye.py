@@ -28,15 +28,14 @@ def cole_cole_share(tau, centre, c):
 
 
 PELTON = forward.pelton_resistivity(F, 100, 0.3, 0.016, 0.5)
-ROCK = noisy(F, PELTON, 1e-3)
+EXACT, ROCK = {"frequency": F, "z": PELTON}, noisy(F, PELTON, 1e-3)
 
 
 @pytest.mark.parametrize("method", ["mcmc", "lsq"])
 @pytest.mark.slow
 def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
     """Without noise, so that a miss is a bias and not chance."""
-    exact = {"frequency": F, "z": PELTON}
-    rhofit.fit("debye", exact, error="0.1%", method=method).save(tmp_path / "result.nc")
+    rhofit.fit("debye", EXACT, error="0.1%", method=method).save(tmp_path / "result.nc")
     result = rhofit.load(tmp_path / "result.nc")
     total = 0.3 * np.ptp(cole_cole_share(TIMES, 0.016, 0.5))
     assert result.converged
@@ -163,6 +162,14 @@ def test_measured_rock_is_fitted_as_well_as_by_two_terms(shared, name):
     assert smooth.rms_percent < pelton.rms_percent
 
 
+@pytest.mark.slow
+def test_a_measured_spectrum_with_tiny_errors_converges_in_its_deepest_minimum(shared):
+    """From a flat start alone, the fit misses the coupling and χ² stays above 1.4 million."""
+    result = rhofit.fit("debye", shared / "data/spectra/sip_data.csv")
+    assert result.converged
+    assert result.to_dict()["chi2"] < 1.3e6
+
+
 def test_the_other_commands_work(cli):
     made = cli("simulate", "debye", "--fix", "rho0=100", "--fix", "level=0.02", "--error", "0.1%")
     with open("flat.csv", "w") as file:
@@ -171,6 +178,19 @@ def test_the_other_commands_work(cli):
     done = cli("fit", "debye", "flat.csv", "--budget", 1000, "--no-save")
     assert done.status == 3
     assert "rho0 is extrapolated" in done.err
+
+
+@pytest.mark.parametrize(("data", "error", "chosen"), [(EXACT, "0.1%", 1), (ROCK, None, 3)])
+def test_least_squares_prefers_the_pelton_term_that_made_the_data(data, error, chosen):
+    quick = {"method": "lsq", "intervals": "linear", "error": error}
+    smooth = rhofit.fit("debye", data, **quick)
+    table = rhofit.compare(
+        {"debye": smooth, "pelton": rhofit.fit("cole-cole", data, terms=1, **quick)}
+    )
+    used = 2 * len(F) - smooth.to_dict()["dof"]
+    assert table["model"].values.tolist() == ["pelton", "debye"]
+    assert table["effective_parameters"].values.tolist() == [4 + chosen - 1, used + chosen]
+    assert 4 < used < 20
 
 
 def test_a_tie_is_kept():
