@@ -12,7 +12,7 @@ LARGEST_COUNT = 10**12
 
 @dataclass(frozen=True)
 class Option:
-    """`name=` in Python, `--name` with dashes on the command line."""
+    """A setting of a model: `name=` in Python, and `--name` with dashes on the command line."""
 
     name: str
     convert: Callable[[Any], Any]
@@ -23,6 +23,8 @@ class Option:
     required: bool = False
     adds_up: bool = False
     """Whether a repeated flag lengthens the list, where otherwise the last one holds."""
+    fit_only: bool = False
+    """Whether it concerns only a fit, so that a simulation or a prediction ignores it."""
 
     @property
     def flag(self) -> str:

@@ -11,6 +11,7 @@ import rhofit
 from rhofit._base import options as converters
 from rhofit._base.speech import in_python
 from rhofit._models import REGISTRY, get_model
+from rhofit._models.options import own_options
 from rhofit._models.setup import NOISE_OPTIONS
 from rhofit.datasets._read import KINDS
 
@@ -29,7 +30,7 @@ def sections():
     """A heading, a summary and the options of each model, of the noise, and of each reader."""
     for name, (_, summary) in REGISTRY.items():
         model = get_model(name)
-        yield name, f"{summary} It reads a {model.kind}.", (*model.options, *model.fit_options)
+        yield name, f"{summary} It reads a {model.readings.kind}.", own_options(model)
     yield "Every model", "", NOISE_OPTIONS
     for kind, entry in KINDS.items():
         yield f"Reading a {kind}", "", entry.options
@@ -80,7 +81,7 @@ def reference():
             lines.append(
                 f"| `{option.name}` | `{flag}` | {meaning(option).replace('|', '&#124;')} |"
             )
-    for package in (rhofit, rhofit.forward, rhofit.priors):
+    for package in (rhofit, rhofit.forward, rhofit.priors, rhofit.plugin):
         lines += ["", f"## `{package.__name__}`", "", "| Name | Purpose |", "|---|---|"]
         for name in package.__all__:
             purpose = inspect.getdoc(getattr(package, name)).splitlines()[0]

@@ -26,6 +26,7 @@ from ._impedance.formulas import line_impedance as line_impedance
 from ._impedance.formulas import pelton_resistivity as pelton_resistivity
 from ._impedance.formulas import sectioned_line_impedance as sectioned_line_impedance
 from ._impedance.wire_line import WireLine as WireLine
+from ._layers import LayeredOperator as LayeredOperator
 from ._loop.impedance import LoopImpedance as LoopImpedance
 from ._loop.loop import Loop as Loop
 from ._loop.operators import LoopRingdown as LoopRingdown

@@ -1,9 +1,11 @@
 """A stack of layers: its parameters, derived quantities and DC resistivity transform."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from rhofit._base.checks import Array, InputError
-from rhofit.forward._operator import Parameter
+from rhofit.forward._operator import Operator, Parameter
 
 
 def layer_parameters(layers: int) -> tuple[Parameter, ...]:
@@ -14,16 +16,27 @@ def layer_parameters(layers: int) -> tuple[Parameter, ...]:
     return (*resistivities, *(Parameter(f"h{i}", "m", 0) for i in range(1, layers)))
 
 
-def layer_derived(layers: int) -> tuple[Parameter, ...]:
-    """Depth to the base, conductance h/ρ and transverse resistance h·ρ of each finite layer."""
-    units = {"depth": "m", "conductance": "S", "transverse_resistance": "Ω·m²"}
-    return tuple(
-        Parameter(f"{name}{i}", unit, 0) for name, unit in units.items() for i in range(1, layers)
-    )
+class LayeredOperator(Operator):
+    """An operator whose parameters are rho1…rhoN (Ω·m), h1…h(N−1) (m), and then any `others`.
 
+    It derives the depth to the base, the conductance h/ρ and the transverse resistance h·ρ of each
+    finite layer. A subclass calls this `__init__`, and defines `predict`.
+    """
 
-def derive_layers(rho: Array, thickness: Array) -> Array:
-    return np.hstack([thickness.cumsum(axis=1), thickness / rho[:, :-1], thickness * rho[:, :-1]])
+    def __init__(self, layers: int, others: Iterable[Parameter] = ()) -> None:
+        self.layers, self.parameters = layers, (*layer_parameters(layers), *others)
+        units = {"depth": "m", "conductance": "S", "transverse_resistance": "Ω·m²"}
+        self.derived = tuple(
+            Parameter(f"{name}{i}", unit, 0) for name, unit in units.items() for i in range(1, layers)
+        )
+
+    def split(self, values: Array) -> tuple[Array, Array]:
+        """The resistivities and the thicknesses of a batch of models, from the top down."""
+        return values[:, : self.layers], values[:, self.layers : 2 * self.layers - 1]
+
+    def derive(self, values: Array) -> Array:
+        rho, h = self.split(values)
+        return np.hstack([h.cumsum(axis=1), h / rho[:, :-1], h * rho[:, :-1]])
 
 
 def resistivity_transform(rho: Array, thickness: Array, wavenumbers: Array) -> Array:

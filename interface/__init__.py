@@ -1,7 +1,7 @@
 """Inversion with honest error bars for near-surface electrical geophysics.
 
-The public names are those of this package and of `rhofit.forward`, `rhofit.priors` and
-`rhofit.datasets`. Each is imported on first use, which keeps the command line quick.
+The public names are those of this package and of `rhofit.forward`, `rhofit.priors`,
+`rhofit.datasets` and `rhofit.plugin`. Each is imported on first use, which keeps commands quick.
 """
 
 from typing import Any
@@ -10,7 +10,7 @@ import lazy_loader
 
 # The stub beside this file is the one list of names.
 _load, __dir__, _names = lazy_loader.attach_stub(__name__, __file__)
-__all__ = [name for name in _names if name not in ("datasets", "forward", "priors")]
+__all__ = [name for name in _names if name not in ("datasets", "forward", "plugin", "priors")]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,5 +1,6 @@
 from . import datasets as datasets
 from . import forward as forward
+from . import plugin as plugin
 from . import priors as priors
 from ._base.checks import InputError as InputError
 from ._correct import correct as correct
@@ -8,6 +9,7 @@ from ._fit import fit as fit
 from ._fit import make_problem as make_problem
 from ._job import run as run
 from ._models.ac.nomogram import nomogram as nomogram
+from ._models.model import Model as Model
 from ._plan import plan as plan
 from ._plot import plot as plot
 from ._report.page import report as report

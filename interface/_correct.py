@@ -11,7 +11,7 @@ from rhofit._base.checks import Array, InputError, positive, require_known
 from rhofit._base.options import Option, number, settle
 from rhofit._models.ac import options as ac_options
 from rhofit._models.base import Options, noted, readings
-from rhofit._models.sounding import layered
+from rhofit._models.sounding import geometry
 from rhofit.datasets._read import KINDS, find_stations
 from rhofit.datasets._tables.stations import join_stations
 from rhofit.forward._ac.formulas import propagation
@@ -89,7 +89,7 @@ def safe_frequency(
 
 def _corrected(data: xr.Dataset, error: Any, settled: Options) -> xr.Dataset:
     table = ac_options.prepared(data, settled)
-    ground = HalfSpace(layered.electrodes_of(table), **ac_options.coupling_of(settled))
+    ground = HalfSpace(geometry.electrodes_of(table), **ac_options.coupling_of(settled))
     rhoa, frequency = table["rhoa"].values, table["frequency"].values
     solutions = ground.solutions(rhoa, frequency)
     rho = np.array([x[0] if len(x) == 1 else np.nan for x in solutions])
@@ -105,7 +105,7 @@ def _corrected(data: xr.Dataset, error: Any, settled: Options) -> xr.Dataset:
         flag=(_flags(solutions, rhoa / rho, ground.coupling), ""),
         candidates=([" ".join(f"{x:.9g}" for x in s) * (len(s) > 1) for s in solutions], "Ω·m"),
     )
-    kept = [name for name in ("position", *layered.GEOMETRY, "frequency", "rhoa") if name in table]
+    kept = [name for name in ("position", *geometry.GEOMETRY, "frequency", "rhoa") if name in table]
     return _explained(table[kept].assign(columns), table, error, ground.coupling)
 
 
@@ -130,7 +130,7 @@ def _frequency_effects(
     table: xr.Dataset, rho: Array, relative_error: Array
 ) -> Mapping[str, tuple[Array, str]]:
     """Each reading against those of the same electrodes at their lowest frequency."""
-    places = np.column_stack([table[name] for name in layered.GEOMETRY if name in table])
+    places = np.column_stack([table[name] for name in geometry.GEOMETRY if name in table])
     group = np.unique(places, axis=0, return_inverse=True)[1].ravel()
     frequency = table["frequency"].values
     lowest = np.full(group.max() + 1, np.inf)

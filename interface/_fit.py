@@ -1,4 +1,4 @@
-"""Fitting a built-in model to a file."""
+"""Fitting a model to a file."""
 
 import inspect
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ import xarray as xr
 from rhofit._base.checks import InputError, require_known
 from rhofit._keywords import HELP, Keywords
 from rhofit._models.choice import chosen_problem
+from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._wires import are_several_wires, joined_wires
 from rhofit.inverse._least_squares import least_squares
@@ -54,7 +55,7 @@ class Method:
 
 
 def fit(
-    model: str,
+    model: str | Model,
     data: Any,
     *,
     method: str = "mcmc",
@@ -71,8 +72,10 @@ def fit(
     start: Mapping[str, float] | None = None,
     **options: Unpack[Keywords],
 ) -> Result:
-    """Fit a built-in `model` to `data`: a path, or anything else that `read` takes.
+    """Fit a `model` to `data`: a path, or anything else that `read` takes.
 
+    model
+        The name of a built-in or an installed model, or an instance of `Model`.
     method
         "mcmc" (see `sample` for `ess`, `budget`, `progress` and `sampler`) or "lsq" (see
         `least_squares` for `intervals`).
@@ -83,8 +86,8 @@ def fit(
     fix, tie, start
         By parameter: a value to hold, a formula such as "2*h1", and a starting value to try.
 
-    All values are in SI units. A list of one wire's spectra is fitted together. The models, with
-    the further `options` of each, and those of the readers:
+    All values are in SI units. A list of one wire's spectra is fitted together. The built-in
+    models, with the further `options` of each, and those of the readers:
     """
     how = Method(method, seed, intervals, ess, budget, progress, sampler)
     given = {"error": error, "priors": priors, "fix": fix, "tie": tie, "start": start}
@@ -98,7 +101,7 @@ fit.__doc__ = f"{inspect.cleandoc(fit.__doc__ or '')}\n{HELP}"
 
 
 def make_problem(
-    model: str,
+    model: str | Model,
     data: Any,
     *,
     error: Any = None,

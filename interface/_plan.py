@@ -1,4 +1,4 @@
-"""A built-in model's problem before there are data."""
+"""A model's problem before there are data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,6 +9,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._models.base import noted
+from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._simulate import bare_geometry, counted
 from rhofit.forward._operator import Operator
@@ -19,7 +20,7 @@ from rhofit.priors._spec import as_prior
 _ASSUMED_ERROR = "2%"
 
 
-def plan(model: str, geometry: Any = None, **options: Any) -> Problem:
+def plan(model: str | Model, geometry: Any = None, **options: Any) -> Problem:
     """A problem for sensitivity and design studies, from a geometry alone.
 
     `geometry` is a file or table of spacings, frequencies or times; None is a typical survey.
@@ -31,24 +32,25 @@ def plan(model: str, geometry: Any = None, **options: Any) -> Problem:
 
 
 def counted_or_refused(setup: Setup) -> Setup:
-    if setup.undecided and setup.least_count() == 1 and setup.model.count is not None:
-        raise InputError(f"without data, the count cannot be chosen: give --{setup.model.count[0]}")
+    if setup.undecided and setup.least_count() == 1:
+        raise InputError(f"without data, the count cannot be chosen: give --{setup.model.choice.count}")
     return counted(setup)
 
 
 def planned(setup: Setup, layout: xr.Dataset) -> Problem:
     """`layout` is a prepared geometry. The placeholder data are those of the typical model."""
     model, options = setup.model, setup.options
-    operator, defaults = model.operator(layout, options), model.defaults(layout, options)
+    operator = model.operator(layout, options)
+    defaults = setup.default_priors(layout, operator)
     defaults.pop("noise", None)
     typical = _typical_values(setup, operator, defaults)
     predicted = operator(**typical)
-    placeholder = layout.assign(model.tabulate(layout, predicted).data_vars)
+    placeholder = layout.assign(model.readings.tabulate(layout, predicted).data_vars)
     if setup.error is None:
         note = f"No --error was given, so errors of {_ASSUMED_ERROR} are assumed."
         placeholder = noted(placeholder, note=note)
     stated = parse_error(_ASSUMED_ERROR if setup.error is None else setup.error)
-    stated = model.planned_noise(stated, predicted, layout)
+    stated = model.readings.planned_noise(stated, predicted, layout)
     noise = replace(stated, student_t=options["student_t"] or stated.student_t)
     return setup.assemble(placeholder, operator, noise, defaults, planned=True)
 
@@ -59,8 +61,10 @@ def _typical_values(
     names = [parameter.name for parameter in operator.parameters]
     values = {}
     for parameter in operator.parameters:
-        setting = setup.priors.get(parameter.name, defaults[parameter.name])
-        if not isinstance(setting, float):
+        setting = (dict(defaults) | dict(setup.priors) | dict(setup.fix)).get(parameter.name)
+        if setting is None:
+            raise InputError(f"no prior for {parameter.name}: give it one, or a finite range")
+        if not isinstance(setting, int | float):
             prior = as_prior(setting).truncated(parameter.lower, parameter.upper)
             # A little below the median keeps sums of shares, such as chargeabilities, under one.
             setting = float(prior.quantile(np.array(0.3)))

@@ -10,8 +10,10 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
-from rhofit._models import REGISTRY, get_model
-from rhofit._models.base import Model, Saved, readings
+from rhofit._models import model_of
+from rhofit._models.base import Saved, readings
+from rhofit._models.model import Model
+from rhofit._models.options import forward_options
 from rhofit._models.setup import Setup, all_options
 from rhofit._models.tolerance import interpolated
 from rhofit._plots.view import TermView, views
@@ -35,15 +37,14 @@ def predict(
         raise InputError(f"the result is a joint fit; choose a --term: {', '.join(terms)}")
     require_known("term", [term] if term else [], terms)
     view = terms[term or next(iter(terms))]
-    if view.description.get("model") not in REGISTRY:
-        raise InputError("only a built-in model can be built again on another geometry")
+    if not (model := model_of(view.description)):
+        raise InputError(_why_no_model(view.description))
     if any(key in result.settings["noise"][view.name] for key in ("covariance", "log_likelihood")):
         raise InputError("a covariance or log-likelihood of your own says nothing of new readings")
-    model = get_model(view.description["model"])
-    reader = [option.name for option in all_options(model) if option not in model.options]
+    reader = [option.name for option in all_options(model) if option not in forward_options(model)]
     require_known("option", options, reader)
-    read = Setup.of(model.name, {**_model_options(model, view), **options}).geometry(geometry)
-    read = read.drop_vars(model.measured, errors="ignore")
+    read = Setup.of(model, {**_model_options(model, view), **options}).geometry(geometry)
+    read = read.drop_vars(model.readings.measured, errors="ignore")
     with numerics():
         sources = list(view.sources())
         parts = [_Forecast(model, source, read, generator(0)) for _, source in sources]
@@ -57,9 +58,24 @@ def predict(
     )
 
 
+def _why_no_model(description: Mapping[str, Any]) -> str:
+    if "model" not in description:
+        return "only a built-in model, or a rhofit.Model, can be built again on another geometry"
+    where = "fit it again here, or install" if "instance" in description else "install"
+    return f"the model {description['model']} is not at hand; {where} the package that has it"
+
+
+def _rebuilt(model: Model, saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]:
+    """The layout and the operator of new readings."""
+    if model.studies.forecast:
+        return model.studies.forecast(saved, geometry)
+    layout = model.readings.prepare(geometry, saved.options)
+    return layout, model.operator(layout, saved.options)
+
+
 def _model_options(model: Model, view: TermView) -> dict[str, Any]:
     """Those of the fit, with defaults for any that its version lacked, and without its window."""
-    kept = (o for o in model.options if not o.name.startswith(("min_", "max_")))
+    kept = (o for o in forward_options(model) if not o.name.startswith(("min_", "max_")))
     return {option.name: view.options.get(option.name) for option in kept}
 
 
@@ -71,9 +87,9 @@ class _Forecast:
     ) -> None:
         self.view, self._rng = view, rng
         fitted = xr.Dataset({name: ("reading", x) for name, x in view.geometry.items()})
-        options = Setup.of(model.name, _model_options(model, view)).options
+        options = Setup.of(model, _model_options(model, view)).options
         saved = Saved(fitted, options, view.curve_draws(), np.iscomplexobj(view.observed))
-        self.layout, operator = model.forecast(saved, geometry)
+        self.layout, operator = _rebuilt(model, saved, geometry)
         own = [parameter.name for parameter in operator.parameters]
         loose = {
             name: as_prior(view.prior(name))
@@ -81,12 +97,12 @@ class _Forecast:
             if name not in own and view.prior(name)
         }
         operator = interpolated(
-            model, options, loose, lambda x: model.forecast(replace(saved, options=x), geometry)[1]
+            model, options, loose, lambda x: _rebuilt(model, replace(saved, options=x), geometry)[1]
         )
         self._doubt = _level_doubt(view, rng)
         self.curves = self._curves(model, saved, operator)
-        self._errors = list(self._fitted_errors(model.axis(fitted), saved.draws))
-        self._axis = model.axis(self.layout)
+        self._errors = list(self._fitted_errors(model.readings.axis(fitted), saved.draws))
+        self._axis = model.readings.axis(self.layout)
 
     def readings(self, block: slice, repeats: int) -> Array:
         """(draw, reading), for some of the readings."""
@@ -101,7 +117,7 @@ class _Forecast:
         count, names = len(self.view.curves), [p.name for p in operator.parameters]
         draws = dict(saved.draws)
         if missing := [name for name in names if name not in draws]:
-            defaults = model.defaults(self.layout, saved.options)
+            defaults = model.priors(self.layout, saved.options)
             draws |= {name: _drawn(defaults[name], count, self._rng) for name in missing}
         values = np.column_stack([draws[name] for name in names])
         if self.view.result.method == "lsq":
@@ -140,7 +156,7 @@ def _level_doubt(view: TermView, rng: np.random.Generator) -> Array:
 
 
 def _drawn(default: Any, count: int, rng: np.random.Generator) -> Array:
-    return np.full(count, default) if isinstance(default, float) else default.draw(count, rng)
+    return np.full(count, default) if isinstance(default, float) else as_prior(default).draw(count, rng)
 
 
 def _linearised(

@@ -1,4 +1,4 @@
-"""Synthetic data from a built-in model."""
+"""Synthetic data from a model."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,7 @@ import xarray as xr
 from rhofit._base.checks import InputError, require_known
 from rhofit._base.numerics import generator
 from rhofit._models.base import noted
+from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.likelihood import Likelihood
@@ -16,7 +17,7 @@ from rhofit.inverse._problem.noise import parse_error
 
 
 def simulate(
-    model: str,
+    model: str | Model,
     geometry: Any = None,
     *,
     fix: Mapping[str, float],
@@ -39,38 +40,38 @@ def simulate(
     if predicted.ndim != 1:
         raise InputError("give one value a parameter; `sweep` runs over many")
     if error is not None:
-        noise = setup.model.planned_noise(parse_error(error), predicted, layout)
-        noise = setup.model.instrument_noise(noise, layout, predicted, setup.options)
+        noise = setup.model.readings.planned_noise(parse_error(error), predicted, layout)
+        noise = setup.model.readings.instrument_noise(noise, layout, predicted, setup.options)
         likelihood = Likelihood(noise, predicted, "")
         if likelihood.parameters:
             raise InputError("a simulation needs errors of a stated size, without correlation")
         predicted = likelihood.simulate(predicted[None], np.empty((1, 0)), generator(seed))[0]
-    data = setup.model.tabulate(layout, predicted)
+    data = setup.model.readings.tabulate(layout, predicted)
     data.attrs = {key: layout.attrs.get(key, []) for key in ("notes", "warnings")}
-    data.attrs |= {"kind": setup.model.kind, "source": "synthetic", "station": ""}
+    data.attrs |= {"kind": setup.model.readings.kind, "source": "synthetic", "station": ""}
     values = ", ".join(f"{name}={value:g}" for name, value in fix.items())
-    return noted(data, note=f"Synthetic data: {model} with {values}.")
+    return noted(data, note=f"Synthetic data: {setup.model.name} with {values}.")
 
 
 def counted(setup: Setup) -> Setup:
     """`setup` with as many layers or terms as its named parameters need, if that is open."""
-    if setup.model.count is None or not setup.undecided:
+    if not setup.undecided:
         return setup
-    return setup.changed(**{setup.model.count[0]: setup.least_count()})
+    return setup.changed(**{setup.model.choice.count: setup.least_count()})
 
 
 def bare_geometry(setup: Setup, source: Any) -> xr.Dataset:
     """The prepared geometry of `source`, without what was measured on it."""
-    data = setup.geometry(source).drop_vars(setup.model.measured, errors="ignore")
-    return setup.model.prepare(data, setup.options)
+    data = setup.geometry(source).drop_vars(setup.model.readings.measured, errors="ignore")
+    return setup.model.readings.prepare(data, setup.options)
 
 
 def parameter_values(setup: Setup, layout: xr.Dataset, operator: Operator) -> dict[str, Any]:
     """The user's fixed values, and the model's for parameters that are usually left alone."""
     names = [parameter.name for parameter in operator.parameters]
     require_known("parameter", setup.fix, names)
-    defaults = setup.model.defaults(layout, setup.options)
-    values = setup.model.nominal(operator, setup.options)
+    defaults = setup.default_priors(layout, operator)
+    values = dict(setup.model.roles.nominal(operator, setup.options))
     values |= {name: x for name, x in defaults.items() if isinstance(x, float)} | dict(setup.fix)
     if missing := [name for name in names if name not in values]:
         raise InputError(f"no value for {', '.join(missing)}: give each with --fix NAME=VALUE")

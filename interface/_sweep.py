@@ -11,13 +11,15 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._models import get_model
+from rhofit._models.options import forward_options
+from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._simulate import counted, parameter_values
 from rhofit.forward._operator import Operator
 
 
 def sweep(
-    model: str | Operator | Callable[..., Operator],
+    model: str | Model | Operator | Callable[..., Operator],
     over: Mapping[str, ArrayLike],
     *,
     fix: Mapping[str, float] | None = None,
@@ -26,17 +28,17 @@ def sweep(
 ) -> xr.DataArray:
     """The predicted data on a grid, with one dimension for each name in `over`, and `reading`.
 
-    `model` is a built-in model's name, an operator, or a function that builds an operator from
+    `model` is a `Model` or its name, an operator, or a function that builds an operator from
     keyword settings. `over` may name parameters and settings: the function's arguments, or a
-    built-in model's options and geometry columns (such as "mn2"). `fix` holds the other parameters.
+    model's options and geometry columns (such as "mn2"). `fix` holds the other parameters.
     """
     axes = {name: np.atleast_1d(np.asarray(values)) for name, values in over.items()}
     if not axes or any(values.ndim != 1 or not values.size for values in axes.values()):
         raise InputError("`over` must map at least one name to a list of values")
     if twice := set(axes) & {*(fix or {}), *options}:
         raise InputError(f"{min(twice)} is both swept and fixed")
-    if isinstance(model, str):
-        source: _BuiltIn | _Custom = _BuiltIn(model, geometry, dict(fix or {}), axes, options)
+    if isinstance(model, str | Model):
+        source: _OfModel | _Custom = _OfModel(model, geometry, dict(fix or {}), axes, options)
     else:
         source = _Custom(model, dict(fix or {}), options)
     settings = [name for name in axes if name in source.settings]
@@ -79,22 +81,22 @@ class _Custom:
         return np.asarray(operator(**self._fix, **grid))
 
 
-class _BuiltIn:
+class _OfModel:
     def __init__(
         self,
-        model: str,
+        model: str | Model,
         geometry: Any,
         fix: dict[str, float],
         axes: dict[str, Array],
         options: dict[str, Any],
     ) -> None:
-        own = [option.name for option in get_model(model).options]
+        own = [option.name for option in forward_options(get_model(model))]
         self._model, self._options = (
             model,
             options | {n: x[0].item() for n, x in axes.items() if n in own},
         )
         first = Setup.of(model, self._options)
-        self._geometry = first.geometry(geometry).drop_vars(first.model.measured, errors="ignore")
+        self._geometry = first.geometry(geometry).drop_vars(first.model.readings.measured, errors="ignore")
         self.settings = [*own, *map(str, self._geometry.data_vars)]
         self._own, self._fix = own, fix
         self.name, self.unit = "data", ""
@@ -108,11 +110,11 @@ class _BuiltIn:
             for name, value in settings.items()
             if name not in self._own
         }
-        layout = setup.model.prepare(self._geometry.assign(columns), setup.options)
+        layout = setup.model.readings.prepare(self._geometry.assign(columns), setup.options)
         operator = setup.model.operator(layout, setup.options)
         predicted = operator(**parameter_values(setup, layout, operator))
-        one = setup.model.tabulate(layout, predicted.reshape(-1, predicted.shape[-1])[0])
-        observed = setup.model.observed(layout.assign(one.data_vars))
+        one = setup.model.readings.tabulate(layout, predicted.reshape(-1, predicted.shape[-1])[0])
+        observed = setup.model.readings.observed(layout.assign(one.data_vars))
         self.name, self.unit = str(observed.name), observed.attrs["units"]
         self.labels = {str(name): x.variable for name, x in observed.coords.items()}
         return predicted

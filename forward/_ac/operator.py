@@ -9,7 +9,7 @@ from rhofit._base.checks import Array, InputError
 from rhofit.forward._ac.coupling import FITTED_OFFSETS, CableCoupling, PublishedCoupling
 from rhofit.forward._ac.layout import Layout, chosen_ab_offset, chosen_coupling, per_reading
 from rhofit.forward._impedance.formulas import relaxation
-from rhofit.forward._layers import derive_layers, layer_derived, layer_parameters
+from rhofit.forward._layers import LayeredOperator
 from rhofit.forward._operator import Operator, Parameter
 from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.forward._sounding.operator import checked_segments
@@ -18,7 +18,7 @@ from rhofit.forward._sounding.operator import checked_segments
 _MODELS_PER_BLOCK = 48
 
 
-class AcSounding(Operator):
+class AcSounding(LayeredOperator):
     """Complex apparent resistivity K·V/I (Ω·m) of `layers` layers, at each reading's `frequency`.
 
     K is the DC geometric factor, `frequency` is in Hz, and the time factor is exp(+iωt), so a
@@ -59,9 +59,7 @@ class AcSounding(Operator):
         segments: ArrayLike | None = None,
         modulus: bool = False,
     ) -> None:
-        self.electrodes, self.layers = electrodes, layers
-        self._modulus = modulus
-        stack = layer_parameters(layers)
+        self.electrodes, self._modulus = electrodes, modulus
         self._polarizable = _checked_layers(polarizable, layers)
         self._segments = None if segments is None else checked_segments(segments, len(electrodes))
         frequencies = per_reading("the frequency", frequency, len(electrodes))
@@ -75,13 +73,12 @@ class AcSounding(Operator):
         )
         self._fits_offset = cable and cable_offset is None and cable_route is None
         count = 0 if self._segments is None else self._segments.max() + 1
-        self.parameters = (
-            *stack,
+        others = (
             *(p for layer in self._polarizable for p in _cole_cole_parameters(layer)),
             *(Parameter(f"shift{i + 1}", "", 0) for i in range(count)),
             *[Parameter("cable_offset", "m", *FITTED_OFFSETS)] * self._fits_offset,
         )
-        self.derived = layer_derived(layers)
+        super().__init__(layers, others)
 
     def predict(self, values: Array) -> Array:
         rhoa = np.empty((len(values), len(self.electrodes)), dtype=complex)
@@ -94,18 +91,12 @@ class AcSounding(Operator):
             rhoa *= values[:, 2 * self.layers - 1 + 3 * len(self._polarizable) + self._segments]
         return np.abs(rhoa) if self._modulus else rhoa
 
-    def derive(self, values: Array) -> Array:
-        return derive_layers(values[:, : self.layers], self._thickness(values))
-
-    def _thickness(self, values: Array) -> Array:
-        return values[:, self.layers : 2 * self.layers - 1]
-
     def _unshifted(self, values: Array) -> Array:
         rhoa = np.empty((len(values), len(self.electrodes)), dtype=complex)
         offset = values[:, -1] if self._fits_offset else None
         for frequency, rows in self._bands.items():
             rho = self._resistivities(values, frequency)
-            rhoa[:, rows] = self._coupling.respond(rho, self._thickness(values), frequency, offset)
+            rhoa[:, rows] = self._coupling.respond(rho, self.split(values)[1], frequency, offset)
         return rhoa
 
     def _resistivities(self, values: Array, frequency: float) -> Array:

@@ -8,9 +8,7 @@ from numpy.typing import ArrayLike
 from rhofit._base.checks import Array, InputError
 from rhofit.forward._hankel import HankelGrid
 from rhofit.forward._layers import (
-    derive_layers,
-    layer_derived,
-    layer_parameters,
+    LayeredOperator,
     resistivity_transform,
     transform_derivatives,
 )
@@ -24,7 +22,7 @@ _MODELS_PER_BLOCK = 128
 _SURFACE_WAVENUMBER = 1e30
 
 
-class Sounding(Operator):
+class Sounding(LayeredOperator):
     """Apparent resistivity (Ω·m) of `layers` layers, with the true MN on every reading.
 
     The parameters are rho1…rhoN and h1…h(N−1). `segments` numbers each reading's MN segment from
@@ -42,12 +40,10 @@ class Sounding(Operator):
         rod_depth: float | None = None,
     ) -> None:
         self.electrodes = electrodes
-        self.layers = layers
         self._segments = None if segments is None else checked_segments(segments, len(electrodes))
         count = 0 if self._segments is None else self._segments.max() + 1
         shifts = (Parameter(f"shift{i + 1}", "", 0) for i in range(count))
-        self.parameters = (*layer_parameters(layers), *shifts)
-        self.derived = layer_derived(layers)
+        super().__init__(layers, shifts)
         wavenumbers, matrix = array_matrix(electrodes)
         self._wavenumbers = np.append(wavenumbers, _SURFACE_WAVENUMBER)
         self._matrix = np.vstack([matrix, _size_correction(electrodes, disc_radius, rod_depth)])
@@ -57,7 +53,7 @@ class Sounding(Operator):
         return rhoa if self._segments is None else rhoa * self._shifts(values)
 
     def jacobian(self, values: Array) -> Array:
-        derivatives = transform_derivatives(*self._split(values), self._wavenumbers)
+        derivatives = transform_derivatives(*self.split(values), self._wavenumbers)
         by_layer = (derivatives @ self._matrix).transpose(1, 2, 0)
         if self._segments is None:
             return np.asarray(by_layer)
@@ -66,12 +62,6 @@ class Sounding(Operator):
         rhoa = by_layer[:, :, : self.layers] @ values[:, : self.layers, None]
         return np.concatenate([by_layer * self._shifts(values)[:, :, None], rhoa * membership], 2)
 
-    def derive(self, values: Array) -> Array:
-        return derive_layers(*self._split(values))
-
-    def _split(self, values: Array) -> tuple[Array, Array]:
-        return values[:, : self.layers], values[:, self.layers : 2 * self.layers - 1]
-
     def _shifts(self, values: Array) -> Array:
         return values[:, 2 * self.layers - 1 :][:, self._segments]
 
@@ -79,7 +69,7 @@ class Sounding(Operator):
         rhoa = np.empty((len(values), len(self.electrodes)))
         for first in range(0, len(values), _MODELS_PER_BLOCK):
             block = slice(first, first + _MODELS_PER_BLOCK)
-            transform = resistivity_transform(*self._split(values[block]), self._wavenumbers)
+            transform = resistivity_transform(*self.split(values[block]), self._wavenumbers)
             np.matmul(transform, self._matrix, out=rhoa[block])
         return rhoa
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from contextvars import copy_context
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -16,30 +17,31 @@ from rhofit._cli.drawer import Drawer, second_process
 from rhofit._cli.startup import prepare, will_draw
 from rhofit._cli.status import BAD_INPUT, INTERRUPTED
 from rhofit._cli.streams import prepare_streams
-from rhofit._models import REGISTRY
+from rhofit._models import summaries
 
 Entries = Mapping[str, tuple[Callable[[], click.Command], str]]
+Members = Callable[[], Mapping[str, str]]
+"""Gives the names under a command, each with its summary."""
 
 _NO_THREAD = (
     "the system refused to start a thread; close other programs, or raise the limit on "
     "processes or memory (ulimit -u, ulimit -v)"
 )
-_MODELS = {name: summary for name, (_, summary) in REGISTRY.items()}
 _KINDS = {
     "sounding": "Spacings and apparent resistivity.",
     "spectrum": "Frequency and impedance or complex resistivity.",
     "trace": "Time and current.",
 }
 # Each is a module here with `command()`, or with `command(name)` for each of the given names.
-_COMMANDS: dict[str, tuple[Mapping[str, str] | None, str]] = {
+_COMMANDS: dict[str, tuple[Members | None, str]] = {
     "demo": (None, "Fit a bundled synthetic sounding."),
-    "fit": (_MODELS, "Fit a model to a file."),
+    "fit": (summaries, "Fit a model to a file."),
     "predict": (None, "The range of new readings, from a saved result."),
-    "simulate": (_MODELS, "Write synthetic data as CSV."),
-    "read": (_KINDS, "Show a file as it is understood: CSV in SI units."),
-    "sensitivity": (_MODELS, "What a measurement can resolve, locally and over the priors."),
-    "design": (_MODELS, "Choose the readings that tell most."),
-    "batch": (_MODELS, "Fit every station of many files."),
+    "simulate": (summaries, "Write synthetic data as CSV."),
+    "read": (_KINDS.copy, "Show a file as it is understood: CSV in SI units."),
+    "sensitivity": (summaries, "What a measurement can resolve, locally and over the priors."),
+    "design": (summaries, "Choose the readings that tell most."),
+    "batch": (summaries, "Fit every station of many files."),
     "run": (None, "Run a single or joint fit from a TOML job file."),
     "correct": (None, "Correct readings on alternating current to DC."),
     "report": (None, "Rebuild the report or a figure from a saved result."),
@@ -71,14 +73,14 @@ def _builder(verb: str, *name: str) -> Callable[[], click.Command]:
     return lambda: import_module(f"rhofit._cli.{verb}").command(*name)
 
 
-def _family(verb: str, members: Mapping[str, str], summary: str) -> Callable[[], click.Command]:
-    entries = {name: (_builder(verb, name), text) for name, text in members.items()}
-    return lambda: LazyGroup(verb, entries, "kind" if members is _KINDS else "model", help=summary)
+def _family(verb: str, members: Members, summary: str) -> click.Command:
+    entries = {name: (_builder(verb, name), text) for name, text in members().items()}
+    return LazyGroup(verb, entries, "model" if members is summaries else "kind", help=summary)
 
 
 def root() -> click.Command:
     entries = {
-        verb: (_family(verb, members, summary) if members else _builder(verb), summary)
+        verb: (partial(_family, verb, members, summary) if members else _builder(verb), summary)
         for verb, (members, summary) in _COMMANDS.items()
     }
     group = LazyGroup(

@@ -7,6 +7,7 @@ import click
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._models import get_model
+from rhofit._models.options import forward_options
 from rhofit._simulate import simulate
 from rhofit.datasets._read import KINDS
 from rhofit.datasets._tables.csv import dataset_csv
@@ -22,6 +23,6 @@ def command(name: str) -> click.Command:
     parameters = [
         click.Argument(["file"], required=False),
         *(shared.FIX, shared.ERROR, shared.SEED),
-        *shared.as_flags((*model.options, *KINDS[model.kind].options)),
+        *shared.as_flags((*forward_options(model), *KINDS[model.readings.kind].options)),
     ]
     return click.Command(name, callback=callback, params=parameters)

@@ -1,6 +1,6 @@
 """What `sensitivity` and `design` share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,7 +29,7 @@ def study_parameters(name: str) -> list[click.Parameter]:
 
 class Study(NamedTuple):
     problem: Problem
-    reach: Callable[[Mapping[str, float]], list[str]]
+    reach: Callable[[Mapping[str, float]], Sequence[str]]
     """In words, how deep the survey sees at a model."""
 
 
@@ -40,16 +40,16 @@ def studied(
     setup = Setup.of(name, options)
     model = setup.model
     if file is None and by is not None:
-        setup = setup.changed(**model.candidates(by, setup.options))
+        setup = setup.changed(**model.studies.candidates(by, setup.options))
     data = setup.geometry(file)
-    if set(model.measured) & set(data.data_vars):
+    if setup.has_readings(data):
         problem = chosen_problem(setup, data, seed)
     else:
         setup = counted_or_refused(setup)
-        problem = planned(setup, model.prepare(data, setup.options))
+        problem = planned(setup, model.readings.prepare(data, setup.options))
     tell(problem.notes, problem.context.warnings)
     settled = problem.context.settings["terms"][problem.terms[0].name]["options"]
-    return Study(problem, partial(model.reach, model.prepare(data, settled), settled, problem))
+    return Study(problem, partial(model.studies.depth_reached, model.readings.prepare(data, settled), settled, problem))
 
 
 def file_names(studies: tuple[str, ...]) -> list[str]:

@@ -1,12 +1,12 @@
 """`auto`: the fewest layers or terms that the data support."""
 
 from dataclasses import dataclass
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import xarray as xr
 from scipy.special import softmax
 
-from rhofit._models.base import Options
+from rhofit._models.layers.model import LayeredModel
 from rhofit._models.setup import Setup
 from rhofit.inverse._choice.criteria import quick_criteria
 from rhofit.inverse._problem.context import Estimates, Findings
@@ -18,12 +18,6 @@ _USUAL_MISFIT = 3.0
 """In per cent: the median of the prior on the errors of field readings."""
 _CLOSE_RIVAL = 4.0
 _TRIES_PAST_BEST = 2
-
-
-@runtime_checkable
-class _Extensible(Protocol):
-    def additions(self, options: Options) -> list[str]:
-        """Flags that each add one parameter, and may spare a whole term."""
 
 
 @dataclass(frozen=True)
@@ -90,7 +84,7 @@ def chosen_problem(setup: Setup, data: xr.Dataset, seed: int) -> Problem:
     """The problem to solve. This is the one place where "auto" becomes a count."""
     if not setup.undecided:
         return setup.problem(data)
-    setup = setup.decided(setup.model.when_open)
+    setup = setup.decided(setup.model.choice.options_if_count_is_auto)
     ranking = _rank_counts(setup, data, seed)
     changes = {ranking.option: ranking.chosen, **dict.fromkeys(ranking.added, True)}
     return setup.decided(changes).problem(data, ranking)
@@ -98,8 +92,7 @@ def chosen_problem(setup: Setup, data: xr.Dataset, seed: int) -> Problem:
 
 def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
     """Rank the counts by small-sample BIC at their least-squares fits, from the simplest up."""
-    assert setup.model.count is not None
-    option, most = setup.model.count
+    option, most = setup.model.choice.count, setup.model.choice.most
     least = setup.least_count()
     rows: list[dict[str, Any]] = []
     untried = 0
@@ -115,7 +108,7 @@ def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
             break
     best = min(rows, key=_score)
     chosen = next(row["count"] for row in rows if _will_do(row, best))
-    return Ranking(option, chosen, rows, bool(setup.model.when_open), untried)
+    return Ranking(option, chosen, rows, isinstance(setup.model, LayeredModel), untried)
 
 
 def _will_do(row: dict[str, Any], best: dict[str, Any]) -> bool:
@@ -146,7 +139,7 @@ def _with_additions(
 
     Each addition is tried alone, and all of them together if one helps.
     """
-    flags = setup.model.additions(setup.options) if isinstance(setup.model, _Extensible) else []
+    flags = list(setup.model.choice.additions(setup.options))
     if not flags:
         return plain
     rows: list[dict[str, Any]] = [plain | {"added": []}]

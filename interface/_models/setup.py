@@ -1,6 +1,8 @@
 """From a model's name, data and options to a problem."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,8 +13,12 @@ import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import Option, positive_number, settle
-from rhofit._models import get_model
-from rhofit._models.base import Fit, Model
+from rhofit._models import get_model, reference_to
+from rhofit._models.base import Fit
+from rhofit._models.layers.context import MOST_AVERAGED, layered_context
+from rhofit._models.layers.model import LayeredModel
+from rhofit._models.model import Model
+from rhofit._models.options import own_options
 from rhofit._models.tolerance import (
     by_setting,
     interpolation_findings,
@@ -23,7 +29,7 @@ from rhofit.datasets._read import KINDS, read_geometry, read_one
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Context, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise, parse_error
-from rhofit.inverse._problem.problem import ModelProblem, Problem, overruled
+from rhofit.inverse._problem.problem import ModelProblem, Problem, overruled, prior_from_range
 from rhofit.inverse._problem.settings import Interpolated
 from rhofit.inverse._problem.term import Term
 from rhofit.priors._spec import as_prior
@@ -38,10 +44,17 @@ NOISE_OPTIONS = (
 )
 Check = Callable[[Problem, Estimates], Findings]
 _CONSTRAINTS = ("priors", "fix", "tie", "start")
+# The arguments and flags of the verbs.
+_RESERVED = (
+    *(*_CONSTRAINTS, "prior", "error", "model", "data", "file", "files", "geometry", "method"),
+    *("seed", "intervals", "ess", "budget", "sampler", "progress", "json", "out", "overwrite"),
+    *("quiet", "title", "site", "date", "at", "evaluations", "count", "target", "by", "workers"),
+    *("scheduler", "positions", "help", "name", "rename", "over"),
+)
 
 
 def all_options(model: Model) -> tuple[Option, ...]:
-    return (*model.options, *model.fit_options, *NOISE_OPTIONS, *KINDS[model.kind].options)
+    return (*own_options(model), *NOISE_OPTIONS, *KINDS[model.readings.kind].options)
 
 
 @dataclass(frozen=True)
@@ -57,12 +70,17 @@ class Setup:
     start: Mapping[str, float] = field(default_factory=dict)
     asked: Mapping[str, Any] = field(default_factory=dict)
     """What the user gave for the options that have since been decided for them."""
+    by_name: bool = True
+    """Whether the model was named, and not given as an instance."""
 
     @classmethod
-    def of(cls, name: str, given: Mapping[str, Any]) -> "Setup":
+    def of(cls, chosen: str | Model, given: Mapping[str, Any]) -> "Setup":
         """From keyword arguments: the options, `error`, `priors`, `fix`, `tie` and `start`."""
-        model = get_model(name)
+        model = get_model(chosen)
         known = all_options(model)
+        names = Counter([*(option.name for option in known), *_RESERVED])
+        if twice := [name for name, count in names.items() if count > 1]:
+            raise InputError(f"{model.name} cannot have an option {twice[0]}: that name is taken")
         require_known("option", given, [*(o.name for o in known), "error", *_CONSTRAINTS])
         constraints = {key: dict(given.get(key) or {}) for key in _CONSTRAINTS}
         if given.get("error") is not None:
@@ -72,12 +90,13 @@ class Setup:
                 as_prior(spec)
             except InputError as error:
                 raise InputError(f"prior of {parameter}: {error}") from None
-        return cls(model, settle(known, given), given.get("error"), **constraints)
+        options, by_name = settle(known, given), isinstance(chosen, str)
+        return cls(model, options, given.get("error"), **constraints, by_name=by_name)
 
     @property
     def undecided(self) -> bool:
         """Whether the number of layers or terms is still "auto"."""
-        return self.model.count is not None and self.options[self.model.count[0]] == "auto"
+        return self.options.get(self.model.choice.count) == "auto"
 
     def changed(self, **changes: Any) -> "Setup":
         """With other options, and with entries added to `fix`, `priors`, `tie` or `start`.
@@ -102,56 +121,68 @@ class Setup:
         return max(counts)
 
     def load(self, source: Any) -> xr.Dataset:
-        data = read_one(self.model.kind, source, self.options)
-        if not set(self.model.measured) & set(data.data_vars):
-            raise InputError(f"the data hold none of {', '.join(self.model.measured)}")
+        data = read_one(self.model.readings.kind, source, self.options)
+        if not self.has_readings(data):
+            raise InputError(f"the data hold none of {', '.join(self.model.readings.measured)}")
         return data
+
+    def has_readings(self, data: xr.Dataset) -> bool:
+        return not set(self.model.readings.measured).isdisjoint(data.data_vars)
+
+    def default_priors(self, data: xr.Dataset, operator: Operator) -> dict[str, Any]:
+        """The model's for prepared `data`, with finite ranges for those that it leaves out."""
+        priors = dict(self.model.priors(data, self.options))
+        for name, spec in priors.items():
+            priors[name] = float(spec) if isinstance(spec, int | float) else spec
+        ranged = (p for p in operator.parameters if math.isfinite(p.upper - p.lower))
+        return {p.name: prior_from_range(p, None) for p in ranged} | priors
 
     def geometry(self, source: Any) -> xr.Dataset:
         """That of `source`, with its data if it has any, or the model's typical survey."""
         if source is None:
-            return self.model.survey(self.options)
-        return read_geometry(self.model.kind, source, self.options)
+            return self.model.readings.survey(self.options)
+        return read_geometry(self.model.readings.kind, source, self.options)
 
     def problem(self, raw: xr.Dataset, *checks: Check) -> Problem:
         """The problem on data as they were read. `checks` run before the model's own."""
         if self.undecided:
-            assert self.model.count is not None
-            raise InputError(f"give the number of {self.model.count[0]}; only `fit` can choose it")
-        setups = {name: self.decided(x) for name, x in self.model.rivals(self.options).items()}
+            raise InputError(f"give the number of {self.model.choice.count}; only `fit` can choose it")
+        setups = {name: self.decided(x) for name, x in self.model.choice.rivals(self.options).items()}
         name, first = next(iter(setups.items()), ("", self))
         others = {n: partial(x._problem, raw, checks) for n, x in setups.items() if n != name}
         return first._problem(raw, checks, name=name, rivals=others)
 
     def _problem(self, raw: xr.Dataset, checks: Sequence[Check], **context: Any) -> Problem:
         model, options = self.model, self.options
-        data = model.prepare(raw, options)
-        noise, defaults = self._noise(data), model.defaults(data, options)
-        if noise.stated or noise.relative != model.noise(data, None, options).relative:
+        data = model.readings.prepare(raw, options)
+        operator, loosened = with_tolerances(model, data, options)
+        noise, defaults = self._noise(data), self.default_priors(data, operator)
+        if noise.stated or noise.relative != model.readings.noise(data, None, options).relative:
             # A model's prior for the noise is about its own kind of level.
             defaults.pop("noise", None)
         variations = {
             name: (value, partial(self._varied, raw, name))
             for name, value in measured_settings(model, options).items()
         }
-        operator, loosened = with_tolerances(model, data, options)
         problem = self.assemble(
             data,
             operator,
             noise,
             defaults | loosened,
-            guesses=model.guesses(data, options),
+            guesses=model.search.guesses(data, options),
             variations=variations,
-            known=[(0, known)] if (known := model.known(options)) else [],
             checks=[*checks, partial(self._review, raw)],
             **context,
         )
-        problem.context = model.layered(problem, self, raw)
+        if isinstance(model, LayeredModel):
+            unknown = self.asked.get("layers") == "auto"
+            widest = partial(self.changed(layers=MOST_AVERAGED).problem, raw) if unknown else None
+            problem.context = layered_context(model, problem, data, options, widest)
         return problem
 
     def _noise(self, data: xr.Dataset) -> Noise:
         options = self.options
-        noise = self.model.noise(
+        noise = self.model.readings.noise(
             data, None if self.error is None else parse_error(self.error), options
         )
         if options["student_t"] is not None:
@@ -161,7 +192,7 @@ class Setup:
         if options["correlated"]:
             noise = replace(noise, correlated=True, white=True)
         if (noise.white or noise.bias is not None) and noise.along is None and noise.gaps is None:
-            noise = replace(noise, along=self.model.axis(data).coordinate)
+            noise = replace(noise, along=self.model.readings.axis(data).coordinate)
         return noise
 
     def assemble(
@@ -174,26 +205,27 @@ class Setup:
     ) -> Problem:
         """The problem on prepared `data`. `context` adds fields of `Context`."""
         model, options = self.model, self.options
-        observed = model.observed(data)
-        noise = model.instrument_noise(noise, data, observed.values, options)
+        observed = model.readings.observed(data)
+        noise = model.readings.instrument_noise(noise, data, observed.values, options)
         term = Term(operator, observed, noise)
         source = {key: data.attrs.get(key, "") for key in ("source", "station")}
         source |= {"sources": data.attrs["sources"]} if "sources" in data.attrs else {}
         plain = isinstance(self.error, str | int | float | None)
-        described = {"model": model.name, **source, "options": dict(options)}
+        described = {**reference_to(model, self.by_name), **source, "options": dict(options)}
         described |= (
             {"altitude": float(data["z"][0])} if "z" in data and np.isfinite(data["z"][0]) else {}
         )
         described |= {"asked": dict(self.asked)} if self.asked else {}
         described["error"] = self.error if plain else "given in Python"
+        effort, roles = model.search.effort, model.roles
         known = Context[Problem](
             defaults,
-            effort=model.effort(data, options),
+            effort=effort(data, options) if callable(effort) else effort,
             notes=list(dict.fromkeys(data.attrs.get("notes", []))),
             warnings=list(dict.fromkeys(data.attrs.get("warnings", []))),
             settings={"terms": {term.name: described}},
-            nuisance=model.private(operator, options),
-            incidental=model.incidental(operator, options),
+            nuisance=list((roles.private or roles.nominal)(operator, options)),
+            incidental=roles.incidental(operator, options),
             **context,
         )
         return ModelProblem(term, known, **{key: getattr(self, key) for key in _CONSTRAINTS})
@@ -212,7 +244,8 @@ class Setup:
             return setup.changed(**changes).problem(raw)
 
         fit = Fit(problem, estimates, setup.options, rebuild, setup.asked)
-        return found + self.model.review(fit) + self.model.review_data(fit)
+        reviews = filter(None, [self.model.report.review, self.model.readings.review])
+        return sum((review(fit) for review in reviews), found)
 
     def _at_best_settings(self, best: Mapping[str, float]) -> "Setup":
         """Without tolerances, so that a model reviews its own operator."""

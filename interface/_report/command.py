@@ -4,7 +4,7 @@ import re
 import shlex
 from typing import Any
 
-from rhofit._models import REGISTRY, get_model
+from rhofit._models import model_of
 from rhofit._models.setup import all_options
 from rhofit.inverse._results.result import Result
 
@@ -13,12 +13,12 @@ def repeat_command(result: Result) -> str:
     """The command line that repeats the fit, if there is one."""
     settings = result.settings
     described = list(settings.get("terms", {}).values())
-    if len(settings["noise"]) != 1 or not described or described[0]["model"] not in REGISTRY:
+    term = described[0] if len(settings["noise"]) == len(described) == 1 else {}
+    if "instance" in term or not (model := model_of(term)):
         return ""
-    term = described[0]
     files = term.get("sources", [term["source"] or "FILE"])
     words = ["rhofit", "fit", term["model"], *files, "--method", result.method]
-    for option in all_options(get_model(term["model"])):
+    for option in all_options(model):
         value = (term["options"] | term.get("asked", {})).get(option.name, option.default)
         if isinstance(value, bool) and value != option.default:
             words.append(option.flag if value else f"--no-{option.flag[2:]}")

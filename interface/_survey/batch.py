@@ -18,6 +18,8 @@ from rhofit._base.progress import progress_bar
 from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._base.writing import check_writable, together, write_csv, write_text
 from rhofit._fit import Method, fit_data
+from rhofit._models import reference_to
+from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._survey.dataset import Outcome, survey_csv, survey_dataset
 from rhofit._survey.stations import Places, check_positions, named_readers
@@ -42,7 +44,7 @@ class _Task:
 
 
 def batch(
-    model: str,
+    model: str | Model,
     files: Any,
     *,
     out: str | os.PathLike[str] | None = None,
@@ -161,7 +163,7 @@ class _Run:
             except InputError as error:
                 outcome.failure = str(error)
                 continue
-            if self.setup.model.kind == "sounding":
+            if self.setup.model.readings.kind == "sounding":
                 self.places.add(name, data)
             yield data
 
@@ -190,7 +192,7 @@ def _settings(setup: Setup, how: Method) -> str:
     """Everything but the data that a station's result depends on."""
     noise = None if setup.error is None else vars(parse_error(setup.error))
     settings = {
-        "model": setup.model.name,
+        **reference_to(setup.model, setup.by_name),
         "version": version("rhofit"),
         **vars(how),
         "options": {

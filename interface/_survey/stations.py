@@ -23,7 +23,7 @@ def named_readers(setup: Setup, source: Any, number: int, taken: set[str]) -> St
     """
     stem = Path(source).stem if isinstance(source, str | os.PathLike) else f"data{number + 1}"
     try:
-        readers = find_stations(setup.model.kind, source, setup.options)
+        readers = find_stations(setup.model.readings.kind, source, setup.options)
     except InputError as error:
         readers = {"": partial(_refuse, error)}
     named: Stations = {}

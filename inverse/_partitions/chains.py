@@ -1,6 +1,7 @@
 """Four independent, compiled chains of Green's (1995) reversible jumps over stacks of layers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from threading import Thread
@@ -17,10 +18,10 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._sampling.protocol import CHAINS, USUAL_ESS, Goal, Run, Sampler, Shortfall
 from rhofit.priors._distributions import LogUniform
 
-# To the driver, one step is this many updates of each chain.
-_UPDATES_PER_STEP, _FIRST_STEPS = 100_000, 2
-# A compiled update costs about a seventh of a forward run in NumPy, and counts as that.
-_UPDATES_PER_RUN = 7
+# To the driver, one step is so many updates of each chain, and so many count as a forward run. With
+# a kernel, an update costs about a seventh of one in NumPy.
+_WITH_KERNEL, _THROUGH_PYTHON = (100_000, 7), (15_000, 1)
+_FIRST_STEPS = 2
 _ANNEALING, _UPDATES_PER_RUNG = np.geomspace(0.003, 1, 10), 6000
 # Tempering costs a third of the speed where plain chains mix, so it starts once they have failed.
 _LADDER, _PLAIN_STEPS = (1.0, 0.5, 0.22), 19
@@ -47,6 +48,8 @@ class LayerChains(Sampler):
             ess = _ROUGH_ESS if goal.ess == USUAL_ESS else goal.ess
             goal = replace(goal, ess=ess, rhat_limit=_ROUGH_RHAT)
         self.goal, self.surrogate, self.steps, self.updates = goal, surrogate, _FIRST_STEPS, 0
+        pace = _WITH_KERNEL if surrogate.response.compiled else _THROUGH_PYTHON
+        self._updates_per_step, self._updates_per_run = pace
         self._rng, self._streams = rng, rng.spawn(CHAINS)
         starts = surrogate.starts(CHAINS, rng)
         surrogate.calibrate(starts)
@@ -70,7 +73,7 @@ class LayerChains(Sampler):
 
     @property
     def evaluations_per_step(self) -> int:
-        return CHAINS * _UPDATES_PER_STEP // _UPDATES_PER_RUN
+        return CHAINS * self._updates_per_step // self._updates_per_run
 
     def warm_up(self) -> None:
         """Simulated annealing. The surrogate is then fitted to the profiles that it has found."""
@@ -93,7 +96,7 @@ class LayerChains(Sampler):
             if len(parts) == _PLAIN_STEPS:
                 self._states = np.repeat(self._states, len(_LADDER), axis=1)
                 self._ladder = np.array(_LADDER)
-            draws = self._advance(_UPDATES_PER_STEP, kept // _FIRST_STEPS + 1)
+            draws = self._advance(self._updates_per_step, kept // _FIRST_STEPS + 1)
             parts.append(draws[:, :: self._stride].copy())
             if len(parts) * parts[0].shape[1] > _MOST_SPARE * kept:
                 parts[:], self._stride = [part[:, ::2].copy() for part in parts], 2 * self._stride
@@ -111,18 +114,15 @@ class LayerChains(Sampler):
         draws, ladder = np.empty((CHAINS, kept, size)), inverse_temperature * self._ladder
         # Copies, since neighbours in one array would contend for its cache lines.
         states = [own.copy() for own in self._states]
-        respond, work = self.surrogate.respond, partial(np.zeros, (WORK_ROWS, size))
-        _side_by_side(
-            [
-                partial(
-                    advance, respond, self.surrogate.target, ladder, own, work(), out, thin, rng
-                )
-                for own, out, rng in zip(states, draws, self._streams, strict=True)
-            ]
-        )
+        response, work = self.surrogate.response, partial(np.zeros, (WORK_ROWS, size))
+        tasks = [
+            partial(advance, response.function, self.surrogate.target, ladder, x, work(), out, thin, rng)
+            for x, out, rng in zip(states, draws, self._streams, strict=True)
+        ]
+        _run_all(tasks, threads=response.compiled)
         self._states, made = np.array(states), CHAINS * kept * thin * len(self._ladder)
         self.updates += made
-        self.spend(made // _UPDATES_PER_RUN)
+        self.spend(made // self._updates_per_run)
         return draws
 
     def _corrected(self, draws: Array) -> Run:
@@ -149,17 +149,17 @@ class FixedCountChains(LayerChains):
         return run._replace(z=z.reshape(len(run.z), CHAINS, -1))
 
 
-def _side_by_side(tasks: list[Callable[[], None]]) -> None:
+def _run_all(tasks: Sequence[Callable[[], None]], *, threads: bool) -> None:
     """A thread each even on fewer cores, so that no core idles while the last task ends."""
-    threads = []
-    for task in tasks:
-        try:
-            (thread := Thread(target=task)).start()
-        except RuntimeError:  # The system allows no more threads.
-            task()
-        else:
-            threads.append(thread)
-    for thread in threads:
+    waiting, started = list(tasks), []
+    with suppress(RuntimeError):  # The system allows no more threads.
+        while threads and waiting:
+            (thread := Thread(target=waiting[-1])).start()
+            started.append(thread)
+            waiting.pop()
+    for task in waiting:
+        task()
+    for thread in started:
         thread.join()
 
 

@@ -12,6 +12,7 @@ from rhofit._base.checks import Array
 from rhofit.inverse._partitions.density import Target
 from rhofit.inverse._partitions.kernel import COUNT, EDGES, LIKELIHOOD
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
+from rhofit.inverse._partitions.response import Response
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.problem import Problem
 from rhofit.priors._distributions import Prior
@@ -27,7 +28,7 @@ class Surrogate:
         assert layering is not None
         (term,), most = problem.terms, layering.prior.most
         self.prior, self._known = layering.prior, layering.known
-        self.respond, self._constants = layering.response()
+        self.response = Response(problem)
         self._likelihood = likelihood = term.likelihood
         self._others = problem.space.names[2 * most - 1 :]
         own_noise = (parameter.name for parameter in likelihood.parameters)
@@ -41,10 +42,10 @@ class Surrogate:
             np.resize(sizes * np.ones(likelihood.readings), likelihood.size) / likelihood.sigma
         )
         part = np.arange(likelihood.size) // likelihood.readings * ("phase_noise" in noise)
-        rows = np.array([self._logs(likelihood.observed[None])[0], weights, part])
+        rows = np.array([self.response.logs(likelihood.observed[None])[0], weights, part])
         self._readings = np.vstack([rows, *likelihood.correlation.series(likelihood.size)])
         own = [parameter.name for parameter in term.operator.parameters[2 * most - 1 :]]
-        wanted = layering.response_parameter
+        wanted = layering.response_parameter if self.response.compiled else None
         self._response_parameter = own.index(wanted) if wanted in own else -1
         boxed = problem.space.names[: 2 * most - 1] if fixed_count else []
         limits = [(problem.space.priors[x].lower, problem.space.priors[x].upper) for x in boxed]
@@ -72,7 +73,7 @@ class Surrogate:
         following = gains / np.maximum(gains.sum(axis=1, keepdims=True), 1)
         arrays = (
             readings,
-            self._constants,
+            self.response.constants,
             self._loadings.T[: len(self._others)],
             following[: len(self._others)],
             self._tables,
@@ -145,18 +146,14 @@ class Surrogate:
     def _excess(self, cells: Cells, nuisance: Array) -> Array:
         """The true prediction less the response."""
         values = self._values(cells, nuisance)
-        constants, most = self._constants.copy(), self.prior.most
+        constants, most = self.response.constants.copy(), self.prior.most
         response = np.empty((len(values), self._likelihood.size))
         for row, count, own, out in zip(values, cells.count, nuisance, response, strict=True):
-            self.respond(
+            self.response.function(
                 row[:most], row[most:], count, own[self._response_parameter], constants, out
             )
         predicted = self._likelihood.comparable(self.problem.terms[0].operator.predict(values))
-        return np.asarray(self._logs(predicted) - response)
-
-    def _logs(self, data: Array) -> Array:
-        logs = np.log(np.abs(data))
-        return np.hstack([logs, np.angle(data)]) if self._likelihood.complex else logs
+        return np.asarray(self.response.logs(predicted) - response)
 
     def _table(self, name: str, linear: bool) -> Array:
         problem = self.problem

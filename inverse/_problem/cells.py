@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit.forward._operator import Operator
 
 BEYOND = 60.0
 """Stands for the edges that a profile lacks. It is finite so that differences stay numbers."""
@@ -121,12 +122,14 @@ class Layering:
     """Says that an operator's parameters are `prior.most` values, then the widths, then others."""
 
     prior: CellPrior
-    response: Callable[[], tuple[Any, Array]]
-    """Gives `respond` and its `constants`, when they are needed.
+    kernel: Callable[[], tuple[Any, Array] | None]
+    """Gives a function for numba and its `constants`, if the operator has one.
 
-    `respond(values, widths, count, setting, constants, out)` is compiled. It writes ln of the
-    readings and then any phases, with every gain at 1.
+    `function(values, widths, count, setting, constants, out)` writes ln of the readings and then
+    any phases, with every gain at 1.
     """
+    operator_with: Callable[[int], Operator]
+    """The operator for another number of layers, which serves where there is no kernel."""
     response_parameter: str = ""
     """The operator's parameter whose logarithm is that `setting`, if there is one."""
     known: tuple[Known, ...] = ()

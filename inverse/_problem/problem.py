@@ -209,12 +209,15 @@ class Problem:
             return float(parameter.check(self.given["fix"][name]))
         spec = self.given["priors"].get(name, defaults.get(name))
         if spec is None:
-            return _prior_from_range(parameter, self.start.get(name))
+            return prior_from_range(parameter, self.start.get(name))
         if isinstance(spec, tuple | list) and len(spec) == 2:
             bounded = Parameter(
                 name, "", max(spec[0], parameter.lower), min(spec[1], parameter.upper)
             )
-            return _prior_from_range(bounded, self.start.get(name))
+            if (bounded.lower, bounded.upper) != tuple(spec) and name in self.given["priors"]:
+                limits = f"{bounded.lower:g} to {bounded.upper:g}"
+                self.notes.append(f"The prior of {name} is cut to its physical range: {limits}.")
+            return prior_from_range(bounded, self.start.get(name))
         if isinstance(spec, int | float) and name not in self.given["priors"]:
             return float(spec)
         try:
@@ -238,7 +241,7 @@ class Problem:
 
 
 class ModelProblem(Problem):
-    """A problem that a built-in model or a join has made, with what it knows."""
+    """A problem that a model or a join has made, with what it knows."""
 
     def __init__(
         self, terms: Term | Sequence[Term], context: Context[Problem], **settings: Any
@@ -289,7 +292,7 @@ def _shared(groups: list[list[Parameter]]) -> dict[str, Parameter]:
     return merged
 
 
-def _prior_from_range(parameter: Parameter, start: float | None) -> Setting:
+def prior_from_range(parameter: Parameter, start: float | None) -> Setting:
     lower, upper = parameter.lower, parameter.upper
     if math.isinf(lower) or math.isinf(upper):
         return Flat(lower, upper, abs(start or 1.0))

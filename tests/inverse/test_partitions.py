@@ -101,7 +101,7 @@ def test_with_a_fixed_count_the_chains_agree_with_the_ensembles():
 
 def test_the_compiled_response_is_the_sounding():
     data, rng = rhofit.simulate("sounding", fix={"rho1": 1}), np.random.default_rng(0)
-    (respond, constants), found = layered(data).context.layering.response(), np.empty(25)
+    (respond, constants), found = layered(data).context.layering.kernel(), np.empty(25)
     for layers in (1, 2, 5, 12):
         rho, thickness = 10 ** rng.uniform(0, 3, layers), 10 ** rng.uniform(-0.7, 1.7, layers)
         respond(rho, thickness, layers, 0, constants, found)
@@ -117,7 +117,7 @@ def test_the_compiled_ac_response_is_the_operator(settings, array):
     electrodes, rng = array(np.geomspace(3, 200, 10), 1), np.random.default_rng(0)
     for layers in (1, 3, 8):
         operator = AcSounding(electrodes, layers, frequency=np.tile([625, 20], 5), **settings)
-        respond, table = get_model("ac-sounding").compiled(operator, 0.1)
+        respond, table = get_model("ac-sounding").kernel(operator, 0.1)
         rho, thickness = 10 ** rng.uniform(1, 3, layers), 10 ** rng.uniform(-0.5, 1.5, layers)
         values = np.concatenate([rho, thickness[:-1], [3.3]])[: len(operator.parameters)]
         respond(rho, thickness, layers, np.log(3.3), table, found := np.empty(20))

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 import rhofit
-from rhofit.forward._sounding.compiled import SIGNATURE
+from rhofit.inverse._partitions.response import SIGNATURE
 from rhofit.inverse._problem.cells import CellPrior, Layering
 from rhofit.inverse._problem.context import Context, Effort
 from rhofit.inverse._problem.problem import ModelProblem

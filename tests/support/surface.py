@@ -15,9 +15,9 @@ import click
 import rhofit
 from rhofit._cli.main import root, run
 
-PACKAGES = ("rhofit", "rhofit.forward", "rhofit.priors", "rhofit.datasets")
+PACKAGES = ("rhofit", "rhofit.forward", "rhofit.priors", "rhofit.datasets", "rhofit.plugin")
 # The members of these classes serve the solvers; only the constructors are public.
-CONSTRUCTOR_ONLY = ("Problem", "Term")
+CONSTRUCTOR_ONLY = ("Problem", "Term", "Fit", "TermView", "Wording")
 LOOP = "--side 200 --wire-radius 0.0014 --wire-resistance 0.0031 --height 0.02"
 LINEAR = "--method lsq --intervals linear"
 SWEEP = f"simulate loop-impedance {LOOP} --fix rho=500 --fix capacitance=47e-12 --error 1%"

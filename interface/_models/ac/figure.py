@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
 from rhofit._models.ac.options import coupling_of
-from rhofit._models.sounding.figure import abscissa, draw_excluded, draw_layers
-from rhofit._models.sounding.layered import spacing_of
+from rhofit._models.layers.figure import draw_layers
+from rhofit._models.sounding.figure import abscissa, draw_excluded
+from rhofit._models.sounding.geometry import spacing_of
 from rhofit._plots import style
 from rhofit._plots.view import TermView
 from rhofit.forward._ac.operator import AcSounding
@@ -37,7 +38,7 @@ def ac_sounding_figure(view: TermView) -> Figure:
     if has_phase:
         _draw_curves(axes["phase"], view, lambda rhoa: np.angle(rhoa, deg=True))
         style.dress(axes["phase"], label, "phase (°)", log="x")
-    draw_layers(axes["layers"], view)
+    draw_layers(axes["layers"], view, spacing_of(view.geometry) / 2)
     return figure
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from rhofit._base.checks import InputError
 from rhofit._base.options import Option, number, number_list, positive_number
 from rhofit._models.base import Options, noted, readings
-from rhofit._models.sounding import layered
+from rhofit._models.sounding import geometry
 from rhofit.forward._ac.layout import COUPLINGS, chosen_ab_offset, chosen_coupling
 from rhofit.forward._sounding.arrays import Electrodes
 
@@ -50,6 +50,11 @@ def chosen(options: Options) -> str:
     return chosen_coupling(*coupling_of(options).values())
 
 
+def fits_offset(options: Options) -> bool:
+    placed = options["cable_offset"] is not None or options["cable_route"] is not None
+    return chosen(options) == "cable" and not placed
+
+
 def assumed_layout(electrodes: Electrodes, options: Options) -> dict[str, str]:
     """A `note` or a `warning` on where A and B stand, unless the options say so."""
     if options["ab_offset"] is not None or chosen(options) == "published":
@@ -86,14 +91,14 @@ def announce(layout: Mapping[str, str]) -> None:
 def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
     """`data` with a frequency on each reading, and notes on what the coupling model assumes."""
     coupling = chosen(options)
-    data = layered.announce_ideal_array(_with_frequency(data, options["frequency"]))
+    data = geometry.announce_ideal_array(_with_frequency(data, options["frequency"]))
     if coupling == "published":
         warning = (
             "The published model leaves out induction from the cable, which usually moves a "
             "reading the other way. Compare with --cable-offset."
         )
         return noted(data, warning=warning)
-    electrodes = layered.electrodes_of(data)
+    electrodes = geometry.electrodes_of(data)
     data = noted(data, **assumed_layout(electrodes, options))
     if np.isinf(electrodes.b).any():
         start = "the middle of MN" if options["cable_route"] is None else "its last corner"
@@ -107,6 +112,6 @@ def _with_frequency(data: xr.Dataset, frequency: float | None) -> xr.Dataset:
         if frequency is None:
             raise InputError("the data have no frequency column; give it in Hz with --frequency")
         return data.assign(readings(frequency=(np.full(data.sizes["reading"], frequency), "Hz")))
-    if frequency is not None and (data["frequency"].values != frequency).any():
+    if frequency is not None and not np.allclose(data["frequency"].values, frequency, 1e-9, 0):
         raise InputError(f"--frequency {frequency:g} contradicts the data's frequency column")
     return data

@@ -1,33 +1,38 @@
 """What the models of a ring-down and of a loop's impedance share."""
 
-from collections.abc import Mapping
+from functools import cached_property
 
 import xarray as xr
 
-from rhofit._models.base import Model, Options
+from rhofit._models.base import Options
 from rhofit._models.loop.depth import depth_statements
 from rhofit._models.loop.options import loop_of, rival_couplings
-from rhofit._models.loop.wording import WORDING
-from rhofit._models.wording import Wording
+from rhofit._models.model import Model
+from rhofit._models.parts import Choice, Roles, Studies
 from rhofit.forward._loop.loop import nominal_values
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.problem import Problem
 
 
+def nominal_site(operator: Operator, options: Options) -> dict[str, float]:
+    return {"alpha": 1.0} | nominal_values(loop_of(options))
+
+
+def _settings(operator: Operator, options: Options) -> list[str]:
+    return list(nominal_values(loop_of(options)))
+
+
 class LoopFamily(Model):
-    def wording(self) -> Wording:
-        return WORDING
+    roles = Roles(nominal=nominal_site, incidental=_settings)
+    choice = Choice(rivals=rival_couplings)
 
-    def rivals(self, options: Options) -> Mapping[str, Options]:
-        return rival_couplings(options)
+    @cached_property
+    def studies(self) -> Studies:  # type: ignore[override]
+        return Studies(depth_reached=self._depth_reached)
 
-    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        return {"alpha": 1.0} | nominal_values(loop_of(options))
-
-    def incidental(self, operator: Operator, options: Options) -> list[str]:
-        return [name for name in self.nominal(operator, options) if name != "alpha"]
-
-    def reach(self, data: xr.Dataset, options: Options, problem: Problem, at: Options) -> list[str]:
+    def _depth_reached(
+        self, data: xr.Dataset, options: Options, problem: Problem, at: Options
+    ) -> list[str]:
         loop = loop_of(options)
         if loop.coupling != "full":
             return []

@@ -1,6 +1,6 @@
 """A loop's result in words."""
 
-from rhofit._models.sounding.wording import layer_stack
+from rhofit._models.layers.wording import layer_stack
 from rhofit._models.wording import Wording, sentence
 from rhofit._plots.view import TermView
 

@@ -1,120 +1,89 @@
-"""What the DC and AC soundings share as models: the errors, side information and the profile."""
+"""What the DC and AC soundings share as models: the errors of field readings, and the shifts."""
 
-from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array, InputError
-from rhofit._models.base import Fit, Model, Options, noted
-from rhofit._models.sounding import layered
-from rhofit._models.sounding.averaging import MOST_LAYERS, layering_of
-from rhofit._models.sounding.options import FIT_OPTIONS, known_of, side_residuals
-from rhofit._models.sounding.profile import obstacle, profile_findings
-from rhofit._models.sounding.wording import WORDING
-from rhofit._models.wording import Wording
+from rhofit._base.checks import Array
+from rhofit._base.options import Option
+from rhofit._models.base import Options
+from rhofit._models.layers.model import LayeredModel
+from rhofit._models.layers.priors import layer_guesses, layer_priors
+from rhofit._models.parts import Roles, Search
+from rhofit._models.sounding.geometry import spacing_of
+from rhofit._models.sounding.readings import SoundingReadings
 from rhofit.forward._operator import Operator
-from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.inverse._problem.noise import Noise
-from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results.forecast import Axis
-from rhofit.priors._distributions import Prior, lognormal, loguniform, uniform
+from rhofit.priors._distributions import lognormal, loguniform, uniform
 
+SHIFTS = Option("shifts", bool, "Fit a factor on each MN segment.", True)
+_FIELD_ERRORS = "With a stated count, take the errors and shifts that auto takes."
 _FIELD_DOF = 5
 _FIELD_PRIORS = {"noise": lognormal(0.03, 0.8, 0.003, 1), "noise_correlation": uniform(0, 0.95)}
+_SHIFT = lognormal(1, 0.25)
 
 
-class LayeredModel(Model):
-    kind = "sounding"
-    count = ("layers", layered.MOST_LAYERS)
-    fit_options = FIT_OPTIONS
-    when_open = {"field_errors": True}  # noqa: RUF012
-    measured = ("rhoa", "relative_error", "phase", "phase_error")
-
-    @abstractmethod
-    def compiled(self, operator: Any, thinnest: float) -> tuple[Any, Array]:
-        """The operator as a compiled function and its constants."""
-
-    def wording(self) -> Wording:
-        return WORDING
-
-    def incidental(self, operator: Operator, options: Options) -> list[str]:
-        """The first segment's factor, which only its prior tells from a scale on all of ρ."""
-        return ["shift1"] * any(parameter.name == "shift1" for parameter in operator.parameters)
+class FieldReadings(SoundingReadings):
+    options = (
+        *SoundingReadings.options,
+        Option("field_errors", bool, _FIELD_ERRORS, False, fit_only=True),
+    )
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
-        if stated is not None:
-            return stated
-        if "relative_error" in data or not options["field_errors"]:
-            error = data["relative_error"].values if "relative_error" in data else None
-            return Noise(error=error, relative=True)
+        if stated is not None or "relative_error" in data or not options["field_errors"]:
+            return super().noise(data, stated, options)
         # Each reading follows the one before in spacing, so a repeat is a neighbour and not a copy.
-        ranks = np.argsort(np.argsort(layered.spacing_of(data), kind="stable"))
+        ranks = np.argsort(np.argsort(spacing_of(data), kind="stable"))
         return Noise(relative=True, student_t=_FIELD_DOF, correlated=True, along=ranks)
 
-    def noise_priors(self, options: Options) -> dict[str, Prior]:
-        return _FIELD_PRIORS if options["field_errors"] else {"noise": loguniform(1e-3, 1)}
 
-    def known(self, options: Options) -> Callable[[Array], Array] | None:
-        facts = known_of(options)
-        return partial(side_residuals, facts, options["layers"]) if facts else None
-
-    def layered(self, problem: Problem, setup: Any, raw: xr.Dataset) -> Any:
-        options = setup.options
-        context = replace(problem.context, layering=layering_of(problem, options, self.compiled))
-        if obstacle(problem, options):
-            return context
-        if options["field_errors"] and not problem.terms[0].noise.stated:
-            context = replace(context, effort=replace(context.effort, sampler="layers"))
-        if setup.asked.get("layers") == "auto":
-            widest = partial(setup.changed(layers=MOST_LAYERS).problem, raw)
-            context = replace(context, averaged={problem.terms[0].name: widest})
-        return context
-
-    def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=256, descents=4 * options["layers"])
-
-    def nominal(self, operator: Operator, options: Options) -> dict[str, float]:
-        return {p.name: 1.0 for p in operator.parameters if p.name.startswith("shift")}
-
-    def axis(self, data: xr.Dataset) -> Axis:
-        return Axis(np.log(layered.spacing_of(data)))
-
-    def review(self, fit: Fit) -> Findings:
-        return profile_findings(fit) + _excluded_readings(fit)
+def _no_shifts(operator: Operator, options: Options) -> dict[str, float]:
+    return {p.name: 1.0 for p in operator.parameters if p.name.startswith("shift")}
 
 
-def without_excluded(data: xr.Dataset, options: Options) -> xr.Dataset:
-    if not (wanted := options["exclude"]):
-        return data
-    if "row" not in data:
-        data = data.assign_coords(row=("reading", np.arange(data.sizes["reading"]) + 1))
-    rows = data["row"].values
-    if missing := sorted(set(wanted) - set(rows.tolist())):
-        raise InputError(
-            f"--exclude: row {missing[0]} holds no reading; "
-            f"they are in rows {rows.min()} to {rows.max()}"
-        )
-    if (left_out := np.isin(rows, wanted)).all():
-        raise InputError("--exclude leaves no reading")
-    note = f"Left out on request: row{'s' * (len(wanted) > 1)} {', '.join(map(str, wanted))}."
-    return noted(data.isel(reading=~left_out), note=note)
+def _first_shift(operator: Operator, options: Options) -> list[str]:
+    """Only its prior tells it from a scale on all of ρ."""
+    return list(_no_shifts(operator, options))[:1]
 
 
-def _excluded_readings(fit: Fit) -> Findings:
-    """For the figure, which sees only the result."""
-    if not fit.options["exclude"]:
-        return Findings()
-    every = fit.rebuild(exclude=None).terms[0].data
-    rows = every["row"].values if "row" in every.coords else np.arange(every.size) + 1
-    left_out = np.isin(rows, fit.options["exclude"])
-    columns = {
-        "row": rows,
-        "spacing": layered.spacing_of(every.coords),
-        "rhoa": np.abs(every.values),
-    }
-    return Findings(entries={"excluded": {key: x[left_out].tolist() for key, x in columns.items()}})
+class ArrayModel(LayeredModel):
+    choice = replace(LayeredModel.choice, options_if_count_is_auto={"field_errors": True})
+    roles = Roles(nominal=_no_shifts, incidental=_first_shift)
+
+    def apparent(self, geometry: Mapping[str, Array], values: Array) -> tuple[Array, Array]:
+        return spacing_of(geometry) / 2, np.abs(values)
+
+    def direct_current(self, data: xr.Dataset, options: Options) -> Array:
+        """The readings, or an estimate of what they would be at DC."""
+        return data["rhoa"].values
+
+    def priors(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        rhoa = self.resistivity_range(data, options) if "rhoa" in data else None
+        priors: dict[str, Any] = layer_priors(spacing_of(data) / 2, rhoa, options["layers"])
+        priors |= dict.fromkeys(_shift_names(data), _SHIFT)
+        if rhoa is None and "segment" in data:
+            # Without data this is a plan, which asks what the readings themselves can tell.
+            priors["shift1"] = 1.0
+        return priors | (_FIELD_PRIORS if options["field_errors"] else {"noise": loguniform(1e-3, 1)})
+
+    def resistivity_range(self, data: xr.Dataset, options: Options) -> Array:
+        """Values that the priors of the layers must reach well beyond."""
+        return self.direct_current(data, options)
+
+    def guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
+        rhoa = self.direct_current(data, options)
+        guess = layer_guesses(spacing_of(data) / 2, rhoa, options["layers"])
+        return [guess | dict.fromkeys(_shift_names(data), np.ones(len(guess["rho1"])))]
+
+    @cached_property
+    def search(self) -> Search:  # type: ignore[override]
+        return replace(super().search, guesses=self.guesses)
+
+
+def _shift_names(data: xr.Dataset) -> list[str]:
+    count = int(data["segment"].values.max()) + 1 if "segment" in data else 0
+    return [f"shift{i + 1}" for i in range(count)]

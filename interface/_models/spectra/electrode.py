@@ -8,7 +8,10 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
-from rhofit._models.spectra.base import WINDOW, SpectralModel
+from rhofit._models.model import Model
+from rhofit._models.parts import Choice, Report, Roles, Search, Studies
+from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.spectra.readings import SpectrumReadings
 from rhofit.forward._impedance import contact
 from rhofit.forward._impedance.electrode import SHAPES, CapacitiveElectrode
 from rhofit.forward._impedance.formulas import capacitive_impedance
@@ -17,7 +20,18 @@ from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.priors._distributions import loguniform
 
 
-class ElectrodeModel(SpectralModel):
+def _review(fit: Fit) -> Findings:
+    term, options = fit.problem.terms[0], fit.options
+    if options["shape"] == "disc" and options["formula"] == "exact":
+        return Findings()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", contact.RangeWarning)
+        _through_the_formulas(term.data["frequency"].values, options, fit.best)
+    texts = (f"The best fit is out of range: {warning.message}." for warning in caught)
+    return Findings(list(dict.fromkeys(texts)))
+
+
+class ElectrodeModel(Model):
     name = "electrode"
     options = (
         Option("shape", str, "The electrode's shape.", "disc", SHAPES),
@@ -25,9 +39,10 @@ class ElectrodeModel(SpectralModel):
         Option("length", positive_number, "The length (m) of a wire."),
         Option("coat_eps", positive_number, "Relative permittivity of the insulation."),
         Option("formula", str, "Which impedance for a disc.", "exact", ("exact", "published")),
-        *WINDOW,
     )
-    band = (1e2, 1e8)
+    readings = SpectrumReadings(band=(1e2, 1e8), capacitive=True)
+    search = Search(effort=Effort(screened=512, descents=32, walkers=64, budget=1_000_000))
+    report = Report(review=_review, wording=WORDINGS[name])
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         try:
@@ -43,7 +58,7 @@ class ElectrodeModel(SpectralModel):
             named = str(error).replace("coat_eps", "--coat-eps").replace(" length", " --length")
             raise InputError(named) from None
 
-    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+    def priors(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
         radius = options["radius"]
         heights = {
             "disc": (1e-4 * radius, 2 * radius),
@@ -56,19 +71,6 @@ class ElectrodeModel(SpectralModel):
             "eps": loguniform(1, 1000),
             "height": loguniform(*heights[options["shape"]]),
         }
-
-    def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        return Effort(screened=512, descents=32, walkers=64, budget=1_000_000)
-
-    def review(self, fit: Fit) -> Findings:
-        term, options = fit.problem.terms[0], fit.options
-        if options["shape"] == "disc" and options["formula"] == "exact":
-            return Findings()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", contact.RangeWarning)
-            _through_the_formulas(term.data["frequency"].values, options, fit.best)
-        texts = (f"The best fit is out of range: {warning.message}." for warning in caught)
-        return Findings(list(dict.fromkeys(texts)))
 
 
 def _through_the_formulas(frequency: Array, options: Options, best: dict[str, float]) -> None:

@@ -7,7 +7,10 @@ import xarray as xr
 
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
-from rhofit._models.spectra.base import WINDOW, SpectralModel, has_values, values_of
+from rhofit._models.model import Model
+from rhofit._models.parts import Choice, Report, Roles, Search, Studies
+from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.spectra.readings import SpectrumReadings, has_values, values_of
 from rhofit._models.spectra.wire_review import EXTRAS, wire_findings
 from rhofit.forward._impedance.wire_line import WireLine
 from rhofit.forward._operator import Operator
@@ -31,15 +34,22 @@ _EXTRA_PRIORS = {
 }
 
 
-class WireLineModel(SpectralModel):
+def _effort(data: xr.Dataset, options: Options) -> Effort:
+    extras = sum(options[name] for name in EXTRAS)
+    return Effort(screened=256 * (1 + extras), descents=16 * (1 + extras), walkers=128)
+
+
+class WireLineModel(Model):
     name = "wire-line"
     options = (
         Option("length", positive_number, "The length (m) of the wire.", required=True),
         Option("height", positive_number, "The height (m) of the wire's axis, to derive rho."),
         Option("classical", bool, "The classical circuit: alpha = 1, no earth resistance.", False),
         *(Option(name, bool, f"Add {what}.", False) for name, what in EXTRAS.items()),
-        *WINDOW,
     )
+    readings = SpectrumReadings(capacitive=True)
+    search = Search(effort=_effort)
+    report = Report(review=wire_findings, wording=WORDINGS[name])
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         extras = {name: options[name] for name in EXTRAS}
@@ -47,7 +57,7 @@ class WireLineModel(SpectralModel):
             data["frequency"].values, options["length"], height=options["height"], **extras
         )
 
-    def defaults(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+    def priors(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
         classical = {"alpha": 1.0, "earth_resistance": 0.0} if options["classical"] else {}
         if not has_values(data):
             return _TYPICAL | _EXTRA_PRIORS | classical
@@ -62,13 +72,6 @@ class WireLineModel(SpectralModel):
             **_EXTRA_PRIORS,
             **classical,
         }
-
-    def effort(self, data: xr.Dataset, options: Options) -> Effort:
-        extras = sum(options[name] for name in EXTRAS)
-        return Effort(screened=256 * (1 + extras), descents=16 * (1 + extras), walkers=128)
-
-    def review(self, fit: Fit) -> Findings:
-        return wire_findings(fit)
 
 
 def apparent_capacitance(data: xr.Dataset, length: float) -> float:

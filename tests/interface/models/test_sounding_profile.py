@@ -6,7 +6,7 @@ from grounds import AB2, MN2, SHORT, apparent_resistivity, short_sounding
 
 import rhofit
 from rhofit import InputError
-from rhofit._models.sounding.questions import depth_to
+from rhofit._models.layers.questions import depth_to
 from rhofit.inverse._problem.cells import Cells
 
 pytestmark = pytest.mark.usefixtures("flags")

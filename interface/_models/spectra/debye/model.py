@@ -8,7 +8,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options, Saved
-from rhofit._models.spectra.base import WINDOW, SpectralModel, has_values, stated_unit, values_of
+from rhofit._models.spectra.readings import WINDOW, SpectralModel, has_values, stated_unit, values_of
 from rhofit._models.spectra.cole_cole import INDUCTIVE
 from rhofit._models.spectra.wire_line import apparent_capacitance
 from rhofit.forward._impedance.debye import Debye

@@ -7,12 +7,11 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
-from rhofit._models.base import Fit, Model, Options, labelled, noted, readings
+from rhofit._models.base import Fit, Options, labelled, noted, readings
 from rhofit._models.spectra.calibration import calibration_findings, floor_findings
 from rhofit._models.spectra.consistency import consistency_findings
 from rhofit._models.spectra.instrument import INSTRUMENT, with_bias, with_floor
-from rhofit._models.spectra.wording import WORDINGS
-from rhofit._models.wording import Wording
+from rhofit._models.readings import Readings
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
@@ -22,45 +21,50 @@ if TYPE_CHECKING:
 
     from rhofit._plots.view import TermView
 
-WINDOW = (
+_OPTIONS = (
     Option("min_frequency", positive_number, "Leave out readings below this (Hz)."),
     Option("max_frequency", positive_number, "Leave out readings above this (Hz)."),
     Option("amplitude_only", bool, "Fit the amplitude and ignore the phase.", False),
     *INSTRUMENT,
 )
-"""The options of every spectral model."""
 _MOSTLY = 0.75
 
 
-class SpectralModel(Model):
-    """A subclass lists `WINDOW` among its options."""
+class SpectrumReadings(Readings):
+    """Complex readings against `frequency` (Hz), with a window, a meter's accuracy and checks.
+
+    `quantity` names the readings. A file in another `unit` is refused; None takes the file's.
+    `band` (Hz) is that of a typical survey. If the model is `capacitive`, with a phase between −90°
+    and 0, data whose phase looks wrong in sign or unit are refused.
+    """
 
     kind = "spectrum"
-    measured: tuple[str, ...] = (
+    measured = (
         *("real", "imag", "amplitude"),
         *("relative_error", "phase_error", "real_error", "imag_error"),
     )
-    quantity = "impedance"
-    capacitive = True
-    """Whether the model's phase always lies between −90° and 0."""
-    band = (1e2, 1e6)
-    """The frequencies (Hz) of a typical survey."""
+    options = _OPTIONS
+
+    def __init__(
+        self,
+        quantity: str = "impedance",
+        *,
+        unit: str | None = "Ω",
+        band: tuple[float, float] = (1e2, 1e6),
+        capacitive: bool = False,
+    ) -> None:
+        self._quantity, self._unit, self._band, self._capacitive = quantity, unit, band, capacitive
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
         data = _windowed(data, options)
         if "real" in data and options["amplitude_only"]:
             return _without_phase(data)
-        if "real" in data and self.capacitive:
+        if "real" in data and self._capacitive:
             _check_phase(np.angle(values_of(data)))
         return data
 
-    def unit(self, data: xr.Dataset) -> str:
-        if (stated := stated_unit(data)) not in ("", "Ω"):
-            raise InputError(f"{self.name} fits an impedance in Ω, but the data are in {stated}")
-        return "Ω"
-
     def observed(self, data: xr.Dataset) -> xr.DataArray:
-        return labelled(self.quantity, values_of(data), self.unit(data), data, ["frequency"])
+        return labelled(self._quantity, values_of(data), unit_of(data, self._unit), data, ["frequency"])
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         if stated is not None:
@@ -82,23 +86,20 @@ class SpectralModel(Model):
             noise = with_bias(noise, data["frequency"].values, values, options["accuracy"])
         return noise
 
-    def review_data(self, fit: Fit) -> Findings:
+    def review(self, fit: Fit) -> Findings:
         term = fit.problem.terms[0]
         found = consistency_findings(term.data["frequency"].values, term.data.values, term.noise)
         return found + floor_findings(fit) + calibration_findings(fit)
 
     def survey(self, options: Options) -> xr.Dataset:
-        count = round(6 * np.log10(self.band[1] / self.band[0])) + 1
-        rounded = [float(f"{f:.4g}") for f in np.geomspace(*self.band, count)]
+        count = round(6 * np.log10(self._band[1] / self._band[0])) + 1
+        rounded = [float(f"{f:.4g}") for f in np.geomspace(*self._band, count)]
         return readings(frequency=(rounded, "Hz"))
 
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
-        unit = self.unit(geometry)
+        unit = unit_of(geometry, self._unit)
         parts = readings(real=(predicted.real, unit), imag=(predicted.imag, unit))
         return geometry[["frequency"]].assign(parts)
-
-    def wording(self) -> Wording:
-        return WORDINGS.get(self.name, Wording())
 
     def axis(self, data: xr.Dataset) -> Axis:
         return Axis(np.log(data["frequency"].values))
@@ -118,6 +119,14 @@ def values_of(data: xr.Dataset) -> Array:
 
 def has_values(data: xr.Dataset) -> bool:
     return "real" in data or "amplitude" in data
+
+
+def unit_of(data: xr.Dataset, wanted: str | None) -> str:
+    stated = stated_unit(data)
+    if wanted is not None and stated not in ("", wanted):
+        what = "an impedance" if wanted == "Ω" else "readings"
+        raise InputError(f"the model fits {what} in {wanted}, but the data are in {stated}")
+    return stated if wanted is None else wanted
 
 
 def stated_unit(data: xr.Dataset) -> str:

@@ -13,7 +13,7 @@ from numpy.polynomial.legendre import legvander
 from scipy.special import chdtrc, fdtrc, stdtrit
 
 from rhofit._base.checks import Array
-from rhofit._models.spectra.ridge import Ridge
+from rhofit.datasets._spectrum.ridge_regression import Ridge
 
 SIGNIFICANCE = 0.005
 """Of each test."""

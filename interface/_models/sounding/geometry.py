@@ -1,4 +1,4 @@
-"""What the DC and AC soundings share: geometry, MN segments, priors and starting models."""
+"""A sounding's electrodes, spacings and MN segments."""
 
 from typing import Any
 
@@ -11,24 +11,8 @@ from rhofit._models.base import noted
 from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.priors._distributions import lognormal, loguniform
 
-_LAYER_LIMIT = 30
-
-
-def _layer_count(given: Any) -> int | str:
-    if isinstance(count := count_or_auto(given), int) and count > _LAYER_LIMIT:
-        raise ValueError(f"the limit is {_LAYER_LIMIT}, far more than a sounding resolves")
-    return count
-
-
-LAYERS = Option("layers", _layer_count, f"Number of layers, up to {_LAYER_LIMIT}, or auto.", "auto")
-SHIFTS = Option("shifts", bool, "Fit a factor on each MN segment.", True)
 GEOMETRY = ("ab2", "ao", "mn2", "a", "b", "m", "n")
-MOST_LAYERS = 6
-
-_BEYOND_DATA = 100.0
-_SHIFT_SPREAD = 0.25
 _SHORTEST_SEGMENT = 3
-_GUESSES_PER_LAYER = 6
 
 
 def electrodes_of(data: xr.Dataset) -> Electrodes:
@@ -109,43 +93,3 @@ def with_segments(data: xr.Dataset, every: bool) -> xr.Dataset:
     return noted(data.assign(segment=("reading", np.cumsum(starts)[groups])), note=note)
 
 
-def layer_defaults(data: xr.Dataset, layers: int, rhoa: Array | None) -> dict[str, Any]:
-    """Priors from the range of the spacings and of the apparent resistivities `rhoa`, if any."""
-    spacing = spacing_of(data)
-    low, high = (1, 1e4) if rhoa is None else (rhoa.min() / _BEYOND_DATA, rhoa.max() * _BEYOND_DATA)
-    thickness = loguniform(min(0.1, spacing.min() / 10), spacing.max())
-    defaults: dict[str, Any] = {f"rho{i + 1}": loguniform(low, high) for i in range(layers)}
-    defaults |= {f"h{i}": thickness for i in range(1, layers)}
-    if "segment" in data:
-        shifts = range(1, int(data["segment"].values.max()) + 2)
-        defaults |= {f"shift{i}": lognormal(1, _SHIFT_SPREAD) for i in shifts}
-        # Without data this is a plan, which asks what the readings themselves can tell.
-        defaults |= {"shift1": 1.0} if rhoa is None else {}
-    return defaults
-
-
-def layer_guesses(data: xr.Dataset, layers: int, rhoa: Array) -> list[dict[str, Array]]:
-    """Interfaces scattered over the depths probed, and resistivities that exaggerate the curve."""
-    from scipy.special import ndtri
-
-    log_spacing = np.log(spacing_of(data))
-    order = np.argsort(log_spacing, kind="stable")
-    count = _GUESSES_PER_LAYER * layers
-    # A low-discrepancy sequence: spread evenly, and the same on every run.
-    roots = np.sqrt(_primes(2 * layers))
-    scatter = np.clip(np.arange(1, count + 1)[:, None] * roots % 1, 0.01, 0.99)
-    top, bottom = log_spacing.min() - 1, log_spacing.max() - 0.7
-    log_depths = top + np.sort(scatter[:, : layers - 1], axis=1) * (bottom - top)
-    edges = np.hstack([np.full((count, 1), top - 1), log_depths, np.full((count, 1), bottom + 1)])
-    seen = np.interp(0.5 * (edges[:, 1:] + edges[:, :-1]) + 0.7, log_spacing[order], rhoa[order])
-    rho = seen * np.exp(0.8 * ndtri(scatter[:, layers:]))
-    thickness = np.diff(np.exp(log_depths), prepend=0, axis=1)
-    guess = {f"rho{i + 1}": rho[:, i] for i in range(layers)}
-    guess |= {f"h{i + 1}": thickness[:, i] for i in range(layers - 1)}
-    segments = int(data["segment"].values.max()) + 1 if "segment" in data else 0
-    return [guess | {f"shift{i + 1}": np.ones(count) for i in range(segments)}]
-
-
-def _primes(count: int) -> list[int]:
-    candidates = range(2, 10 * count + 10)
-    return [n for n in candidates if all(n % d for d in range(2, int(n**0.5) + 1))][:count]

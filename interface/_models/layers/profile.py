@@ -1,4 +1,4 @@
-"""Resistivity against depth: the default answer of a sounding."""
+"""Resistivity against depth: the default answer of a layered model."""
 
 import re
 
@@ -7,7 +7,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit, Options
-from rhofit._models.sounding import layered, questions, table
+from rhofit._models.layers import questions, table
 from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
@@ -16,10 +16,11 @@ from rhofit.inverse._problem.problem import Problem
 _PER_DECADE = 16
 
 
-def profile_findings(fit: Fit) -> Findings:
+def profile_findings(fit: Fit, depth: Array, rhoa: Array) -> Findings:
+    """`depth` and `rhoa` are those of the readings, as `LayeredModel.apparent` gives them."""
     for average in fit.estimates.averages.values():
         with numerics():
-            return _averaged(fit, average)
+            return _averaged(fit, average, depth, rhoa)
     cells = table.cells_of(fit)
     reason = _why_not(fit) if fit.asked.get("layers") == "auto" else ""
     sampled = "ess" in next(iter(fit.estimates.parameters.values()))
@@ -27,15 +28,14 @@ def profile_findings(fit: Fit) -> Findings:
         f"The profile is not averaged over the number of layers, {reason}. Its intervals assume "
         f"{fit.options['layers']}, and are too narrow if the ground has more."
     )
-    profile = band(cells, depths_of(fit), sampled)
+    profile = band(cells, depth_grid(depth), sampled)
     found = Findings([warning] * bool(reason), entries={"profile": profile})
-    return found + questions.answers(fit, cells, sampled, profile["depth"][-1])
+    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], rhoa)
 
 
-def depths_of(fit: Fit) -> Array:
+def depth_grid(depth: Array) -> Array:
     """On one grid for all soundings, so that a survey's profiles line up."""
-    spacing = layered.spacing_of(fit.problem.terms[0].data.coords)
-    first, last = _PER_DECADE * np.log10([spacing.min() / 6, spacing.max() * 1.5])
+    first, last = _PER_DECADE * np.log10([depth.min() / 3, depth.max() * 3])
     return np.asarray(10 ** (np.arange(np.floor(first), np.ceil(last) + 1) / _PER_DECADE))
 
 
@@ -67,6 +67,10 @@ def obstacle(problem: Problem, options: Options) -> str:
         return "since --fix, --prior or --tie names a layer (--known-interface does not)"
     if options.get("polarizable"):
         return "since --polarizable names layers"
+    if signed := [name for name, own in problem.parameters.items() if own.lower < 0]:
+        return f"since {signed[0]} may be negative"
+    if problem.constrained:
+        return "since the operator has constraints"
     return "" if problem.terms[0].likelihood.plain else "which takes only white or AR(1) errors"
 
 
@@ -78,12 +82,11 @@ def _why_not(fit: Fit) -> str:
     return obstacle(fit.problem, fit.options) or "since the join shares or sets its parameters"
 
 
-def _averaged(fit: Fit, average: Average) -> Findings:
-    profile = band(average.cells, depths_of(fit), sampled=True)
+def _averaged(fit: Fit, average: Average, depth: Array, rhoa: Array) -> Findings:
+    profile = band(average.cells, depth_grid(depth), sampled=True)
     depths = np.array(profile["depth"])
     # A change that is noticed further down cannot be told from a smaller one higher up.
-    reach = layered.spacing_of(fit.problem.terms[0].data.coords).max() / 2
-    deepest = average.depth_of_investigation(depths[depths <= reach])
+    deepest = average.depth_of_investigation(depths[depths <= depth.max()])
     counts = np.bincount(average.cells.count - 1, minlength=average.most) / len(average.values)
     entry, groups = average.saved()
     entries = {
@@ -95,5 +98,5 @@ def _averaged(fit: Fit, average: Average) -> Findings:
     return (
         Findings(entries=entries, groups=groups)
         + table.compared_with(fit, average.cells, average.draws, (depths[0], deepest))
-        + questions.answers(fit, average.cells, True, deepest)
+        + questions.answers(fit, average.cells, True, deepest, rhoa)
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
-from rhofit._models.sounding.options import threshold
+from rhofit._models.layers.options import threshold
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
@@ -17,12 +17,11 @@ _LEAST_EXTENT = np.log(1.5)
 _WIDEST_RATIO = 10.0
 
 
-def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float) -> Findings:
+def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, rhoa: Array) -> Findings:
     """Rows of the summary. Nothing is known below `deepest`."""
     rows, notes = {}, []
     for direction, rho in map(threshold, fit.options["depth_to"] or []):
-        usual = np.log(np.abs(fit.problem.terms[0].data.values)).mean()
-        direction = direction or ("above" if np.log(rho) > usual else "below")
+        direction = direction or ("above" if np.log(rho) > np.log(rhoa).mean() else "below")
         depths = depth_to(cells, rho, direction)
         name = _name(f"depth_to_{direction}", rho)
         rows[name] = _row(np.minimum(depths, deepest), "m", sampled)

@@ -1,4 +1,4 @@
-"""What a user may tell, or ask of, the fit of a sounding."""
+"""What a user may tell, or ask of, the fit of a layered model."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,25 +7,21 @@ from typing import Any
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit._base.options import Option, comma_separated, number_list, positive_number, whole_number
+from rhofit._base.options import Option, comma_separated, count_or_auto, number_list, positive_number
 from rhofit._models.base import Options
 from rhofit.inverse._problem.cells import Cells, Known
 
 DIRECTIONS = ("above", "below")
+_LAYER_LIMIT = 30
 _DEPTH_LIMIT, _RESISTIVITY_LIMIT = 0.05, 0.2
 # A borehole's boundary is one that a sounding could see: by a factor of 1.5 or more.
 _LEAST_CONTRAST, _SOFTNESS = np.log(1.5), 0.1
 
 
-def _rows(given: Any) -> list[int]:
-    """Numbers, or text such as `7,12-14`."""
-    rows: list[int] = []
-    for item in comma_separated(given).split(","):
-        first, dash, last = item.partition("-")
-        rows += range(whole_number(first), min(whole_number(last if dash else first), 10**6) + 1)
-    if not rows:
-        raise ValueError("write it as 7,12-14")
-    return rows
+def _layer_count(given: Any) -> int | str:
+    if isinstance(count := count_or_auto(given), int) and count > _LAYER_LIMIT:
+        raise ValueError(f"the limit is {_LAYER_LIMIT}, far more than a sounding resolves")
+    return count
 
 
 def _measured(text: str, usual: float) -> tuple[float, float]:
@@ -67,32 +63,27 @@ def _depths(given: Any) -> list[float]:
     return [positive_number(depth) for depth in number_list(given)]
 
 
-FIT_OPTIONS = (
-    Option("exclude", _rows, "Rows of the file to leave out, such as 7,12-14.", adds_up=True),
-    Option(
-        "field_errors",
-        bool,
-        "With a stated count, take the errors and shifts that auto takes.",
-        False,
-    ),
-    Option(
+LAYERS = Option("layers", _layer_count, f"Number of layers, up to {_LAYER_LIMIT}, or auto.", "auto")
+_fit_option = partial(Option, fit_only=True)
+PROFILE_OPTIONS = (
+    _fit_option(
         "known_interface",
         partial(_texts, _interface),
         "A borehole's depth (m) to a boundary: 25 or 25+-1.",
         adds_up=True,
     ),
-    Option(
+    _fit_option(
         "known_resistivity",
         partial(_texts, _resistivity),
         "A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.",
     ),
-    Option(
+    _fit_option(
         "depth_to",
         partial(_texts, threshold),
         "Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.",
         adds_up=True,
     ),
-    Option(
+    _fit_option(
         "conductance_to",
         _depths,
         "Give the conductance from the surface to this depth (m).",

@@ -1,0 +1,1 @@
+"""What every model of layered ground shares: priors, the profile, its table and its figure."""

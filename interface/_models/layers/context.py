@@ -1,0 +1,63 @@
+"""What the solvers are told of a layered problem: its stack, boreholes, and whether to average."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array, InputError
+from rhofit._models.base import Options
+from rhofit._models.layers.model import LayeredModel, apparent_of
+from rhofit._models.layers.options import known_of, side_residuals
+from rhofit._models.layers.priors import profile_prior, thinnest_layer
+from rhofit._models.layers.profile import obstacle
+from rhofit.forward._layers import LayeredOperator
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.cells import Layering
+from rhofit.inverse._problem.context import Context
+from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.settings import Interpolated
+
+MOST_AVERAGED = 12
+
+
+def layered_context(
+    model: LayeredModel,
+    problem: Problem,
+    data: xr.Dataset,
+    options: Options,
+    widest: Callable[[], Problem] | None,
+) -> Context[Problem]:
+    """`widest` builds the problem with `MOST_AVERAGED` layers, if their number is unknown."""
+    (term,), layers, known = problem.terms, options["layers"], known_of(options)
+    operator = term.operator
+    while isinstance(operator, Interpolated):
+        operator = operator.middle
+    if not isinstance(operator, LayeredOperator) or operator.layers != layers:
+        raise InputError(f"the operator of {model.name} must be a LayeredOperator of {layers} layers")
+    depth, rhoa = apparent_of(model, term.data)
+    kernel = partial(_kernel, model, operator, thinnest_layer(depth))
+    with_count = partial(_operator_with, model, data, options)
+    layering = Layering(
+        profile_prior(depth, rhoa, layers), kernel, with_count, model.kernel_parameter, known
+    )
+    side = [(0, partial(side_residuals, known, layers))] if known else []
+    context = replace(problem.context, layering=layering, known=side)
+    if obstacle(problem, options):
+        return context
+    if term.noise.correlated and term.noise.student_t and not term.noise.stated:
+        # Such errors make a funnel of the posterior, in which the ensembles are slow.
+        context = replace(context, effort=replace(context.effort, sampler="layers"))
+    return replace(context, averaged={term.name: widest} if widest else {})
+
+
+def _kernel(model: LayeredModel, operator: Operator, thinnest: float) -> tuple[Any, Array] | None:
+    kernel = model.kernel(operator, thinnest)
+    return kernel and (kernel[0], np.array(kernel[1], dtype=float, ndmin=2, order="C"))
+
+
+def _operator_with(model: LayeredModel, data: xr.Dataset, options: Options, count: int) -> Operator:
+    return model.operator(data, {**options, "layers": count})

@@ -1,0 +1,98 @@
+"""Resistivity against depth, beside the readings of any layered model."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rhofit._base.checks import Array
+from rhofit._models.layers.profile import band, depth_grid
+from rhofit._models.layers.table import typical
+from rhofit._plots import style
+from rhofit._plots.diagnostics import abscissa
+from rhofit._plots.view import TermView
+from rhofit.inverse._problem.cells import Cells
+
+Apparent = Callable[[Mapping[str, Array], Array], tuple[Array, Array]]
+
+
+def layered_figure(view: TermView, apparent: Apparent) -> Figure:
+    """Apparent resistivity and any phase on the left, and the profile on the right."""
+    has_phase = np.iscomplexobj(view.observed)
+    figure = style.new_figure(10.5, 6.4 if has_phase else 4.8, view.title)
+    rows = [["curve", "layers"]] * 2 + [["phase", "layers"]] * has_phase
+    axes = figure.subplot_mosaic(rows, width_ratios=[5, 4])  # type: ignore[arg-type]
+    x, label, log = abscissa(view.geometry, len(view.observed))
+    curves = next(view.sources())[1].curves
+
+    def draw(panel: str, part: Callable[[Array], Array]) -> None:
+        style.band(axes[panel], x, np.array([part(curve) for curve in curves]), "95 % of the curve")
+        best = part(view.best)
+        style.line(axes[panel], x, best, "best fit of the layers", color=style.SECOND, linewidth=1)
+        style.points(axes[panel], x, part(view.observed), "measured")
+
+    draw("curve", lambda values: apparent(view.geometry, values)[1])
+    style.dress(axes["curve"], label, "apparent resistivity (Ω·m)", log=log + "y")
+    axes["curve"].legend(fontsize="small")
+    if has_phase:
+        draw("phase", lambda values: np.angle(values, deg=True))
+        style.dress(axes["phase"], label, "phase (°)", log=log)
+    draw_layers(axes["layers"], view, apparent(view.geometry, view.observed)[0])
+    return figure
+
+
+def draw_layers(axes: Axes, view: TermView, probed: Array) -> None:
+    """The band that the data allow over the depths `probed`, and a typical model of the table."""
+    cells, sampled = _cells(view), view.result.method == "mcmc"
+    own = view.entry("profile") or band(cells, depth_grid(probed), sampled)
+    profile = {key: np.array(column) for key, column in own.items()}
+    depth, deepest = profile["depth"], view.entry("depth_of_investigation")
+    label = "95 % at each depth" if sampled else "models that fit (95 %)"
+    axes.fill_betweenx(
+        depth,
+        profile["lower"],
+        profile["upper"],
+        color=style.FIT,
+        alpha=0.25,
+        linewidth=0,
+        label=label,
+    )
+    if sampled:
+        axes.plot(profile["median"], depth, color=style.FIT, label="median")
+    # A best fit may be a sliver of extreme contrast, which no one should take for the ground.
+    shown = typical(cells) if sampled else np.abs(np.diff(cells.values)).sum(axis=1).argmin()
+    rho, edges = np.exp(cells.values[shown]), np.clip(np.exp(cells.edges[shown]), *depth[[0, -1]])
+    label = f"typical {len(rho)}-layer model" if sampled else "smoothest model that fits"
+    axes.plot(np.repeat(rho, 2), np.repeat(edges, 2)[1:-1], "--", color=style.SECOND, label=label)
+    seen = depth <= (deepest or np.inf)
+    inside = np.concatenate([rho, profile["lower"][seen], profile["upper"][seen]])
+    axes.set(ylim=depth[[-1, 0]], xlim=(inside.min() / 1.3, inside.max() * 1.3))
+    style.dress(axes, "resistivity (Ω·m)", "depth (m)", log="xy")
+    if deepest:
+        _fade_below(axes, deepest, depth[-1])
+        _draw_interfaces(axes, depth, profile["interface"])
+    axes.legend(fontsize="small")
+
+
+def _fade_below(axes: Axes, deepest: float, bottom: float) -> None:
+    axes.axhspan(deepest, bottom, color="white", alpha=0.7, linewidth=0, zorder=3)
+    axes.axhline(
+        deepest, color=style.FAINT, linestyle=":", zorder=4, label="depth of investigation"
+    )
+
+
+def _draw_interfaces(beside: Axes, depth: Array, chance: Array) -> None:
+    axes = beside.inset_axes((1.06, 0, 0.18, 1), sharey=beside)
+    axes.fill_betweenx(depth, chance, step="mid", color=style.FAINT, linewidth=0)
+    axes.set_xlim(left=0)
+    axes.set_xticks([round(0.8 * chance.max(), 2)])
+    axes.set_xlabel("chance of\na boundary", size="small")
+    axes.tick_params(labelleft=False, labelsize="x-small")
+
+
+def _cells(view: TermView) -> Cells:
+    layers = view.options["layers"]
+    names = [f"rho{i + 1}" for i in range(layers)] + [f"h{i}" for i in range(1, layers)]
+    values = np.column_stack([view.draws(name) for name in names])
+    return Cells.of(*np.hsplit(values[:: 1 + len(values) // 3000], [layers]))

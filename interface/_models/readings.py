@@ -1,0 +1,102 @@
+"""What a model's data are: how they are read, what their errors mean, and how they are tabled."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rhofit._base.checks import Array, finite
+from rhofit._base.options import Option
+from rhofit._models.base import Fit, Options, labelled, readings
+from rhofit._plots.view import TermView
+from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._results.forecast import Axis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Readings(ABC):
+    """One kind of data. Use one of its three subclasses, and override what differs."""
+
+    kind: str
+    """Which reader: "sounding", "spectrum" or "trace"."""
+    measured: tuple[str, ...]
+    """The variables of a data set that are not geometry."""
+    options: tuple[Option, ...] = ()
+
+    def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
+        """Check, window or reduce the data as they were read. They may be a bare geometry.
+
+        Sentences added to the attributes `notes` and `warnings` reach the user.
+        """
+        return data
+
+    @abstractmethod
+    def observed(self, data: xr.Dataset) -> xr.DataArray:
+        """What the operator predicts: named, with `units`, and its geometry as coordinates."""
+
+    @abstractmethod
+    def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
+        """Geometry and predicted data, as the reader would give them."""
+
+    @abstractmethod
+    def survey(self, options: Options) -> xr.Dataset:
+        """A typical geometry, for when no file lends one."""
+
+    @abstractmethod
+    def axis(self, data: xr.Dataset) -> Axis:
+        """Where readings lie, for the correlation of their errors."""
+
+    def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
+        """The user's `--error` if it is `stated`, else the file's, else a level to estimate."""
+        return stated or Noise()
+
+    def planned_noise(self, stated: Noise, predicted: Array, data: xr.Dataset) -> Noise:
+        """What a stated error means where there are no data yet, only a prediction."""
+        return stated
+
+    def instrument_noise(
+        self, noise: Noise, data: xr.Dataset, values: Array, options: Options
+    ) -> Noise:
+        """`noise` with what `options` say of the instrument, for measured or predicted `values`."""
+        return noise
+
+    def review(self, fit: Fit) -> Findings:
+        """Checks of the readings and their errors, whatever the model."""
+        return Findings()
+
+    def figure(self, view: TermView) -> "Figure":
+        """The readings and the fit, for a model that has no figure of its own."""
+        from rhofit._plots.diagnostics import data_figure
+
+        return data_figure(view)
+
+
+class TraceReadings(Readings):
+    """A signal against `time` (s), with errors of one absolute size unless they are stated.
+
+    The reader calls the signal `current`. `times` are those of a typical record.
+    """
+
+    kind = "trace"
+    measured: tuple[str, ...] = ("current",)
+
+    def __init__(self, times: ArrayLike = tuple(np.geomspace(1e-5, 1e-2, 31))) -> None:
+        self._times = finite("a time", times)
+
+    def observed(self, data: xr.Dataset) -> xr.DataArray:
+        signal = data["current"]
+        return labelled("current", signal.values, signal.attrs.get("units", ""), data, ["time"])
+
+    def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
+        return geometry[["time"]].assign(readings(current=(predicted, "A")))
+
+    def survey(self, options: Options) -> xr.Dataset:
+        return readings(time=(self._times, "s"))
+
+    def axis(self, data: xr.Dataset) -> Axis:
+        return Axis(data["time"].values, data["trace"].values if "trace" in data else 0)
