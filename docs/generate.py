@@ -11,7 +11,7 @@ import rhofit
 from rhofit._base import options as converters
 from rhofit._base.speech import in_python
 from rhofit._models import REGISTRY, get_model
-from rhofit._models.options import own_options
+from rhofit._models.inherited import own_options
 from rhofit._models.setup import NOISE_OPTIONS
 from rhofit.datasets._read import KINDS
 

@@ -27,7 +27,9 @@ class LayeredOperator(Operator):
         self.layers, self.parameters = layers, (*layer_parameters(layers), *others)
         units = {"depth": "m", "conductance": "S", "transverse_resistance": "Ω·m²"}
         self.derived = tuple(
-            Parameter(f"{name}{i}", unit, 0) for name, unit in units.items() for i in range(1, layers)
+            Parameter(f"{name}{i}", unit, 0)
+            for name, unit in units.items()
+            for i in range(1, layers)
         )
 
     def split(self, values: Array) -> tuple[Array, Array]:

@@ -33,7 +33,9 @@ def plan(model: str | Model, geometry: Any = None, **options: Any) -> Problem:
 
 def counted_or_refused(setup: Setup) -> Setup:
     if setup.undecided and setup.least_count() == 1:
-        raise InputError(f"without data, the count cannot be chosen: give --{setup.model.choice.count}")
+        raise InputError(
+            f"without data, the count cannot be chosen: give --{setup.model.choice.count}"
+        )
     return counted(setup)
 
 

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from rhofit._base.checks import InputError, require_known
-from rhofit._models import model_of
+from rhofit._models import inherited, model_of
 from rhofit._plots import diagnostics, studies
 from rhofit._plots.canvas import drawn
 from rhofit._plots.view import TermView, views
@@ -69,5 +69,5 @@ def _figure(result: Any, kind: str, term: str | None) -> Figure:
 
 def fit_figure(view: TermView) -> Figure:
     if model := model_of(view.description):
-        return (model.report.figure or model.readings.figure)(view)
+        return inherited.figure(model, view)
     return diagnostics.data_figure(view)

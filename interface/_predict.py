@@ -12,8 +12,8 @@ from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
 from rhofit._models import model_of
 from rhofit._models.base import Saved, readings
+from rhofit._models.inherited import forward_options
 from rhofit._models.model import Model
-from rhofit._models.options import forward_options
 from rhofit._models.setup import Setup, all_options
 from rhofit._models.tolerance import interpolated
 from rhofit._plots.view import TermView, views
@@ -156,7 +156,11 @@ def _level_doubt(view: TermView, rng: np.random.Generator) -> Array:
 
 
 def _drawn(default: Any, count: int, rng: np.random.Generator) -> Array:
-    return np.full(count, default) if isinstance(default, float) else as_prior(default).draw(count, rng)
+    return (
+        np.full(count, default)
+        if isinstance(default, float)
+        else as_prior(default).draw(count, rng)
+    )
 
 
 def _linearised(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._models import get_model
-from rhofit._models.options import forward_options
+from rhofit._models.inherited import forward_options
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._simulate import counted, parameter_values
@@ -96,7 +96,9 @@ class _OfModel:
             options | {n: x[0].item() for n, x in axes.items() if n in own},
         )
         first = Setup.of(model, self._options)
-        self._geometry = first.geometry(geometry).drop_vars(first.model.readings.measured, errors="ignore")
+        self._geometry = first.geometry(geometry).drop_vars(
+            first.model.readings.measured, errors="ignore"
+        )
         self.settings = [*own, *map(str, self._geometry.data_vars)]
         self._own, self._fix = own, fix
         self.name, self.unit = "data", ""

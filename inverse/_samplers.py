@@ -2,7 +2,7 @@
 
 from pkgutil import resolve_name
 
-from rhofit._base.checks import InputError
+from rhofit._base.checks import InputError, require_known
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._sampling.protocol import Sampler
 
@@ -31,5 +31,6 @@ def chosen_sampler(problem: Problem, asked: str) -> str:
         return asked
     contexts = [part.problem.context for part in problem.context.parts] or [problem.context]
     wanted = {context.effort.sampler for context in contexts}
+    require_known("sampler", wanted, SAMPLERS)
     usable = (x for x in SAMPLERS if x in wanted and not sampler_named(x).obstacle(problem))
     return next(usable, "mixture")

@@ -10,7 +10,7 @@ from rhofit.forward._ac.coupling import FITTED_OFFSETS, CableCoupling, Published
 from rhofit.forward._ac.layout import Layout, chosen_ab_offset, chosen_coupling, per_reading
 from rhofit.forward._impedance.formulas import relaxation
 from rhofit.forward._layers import LayeredOperator
-from rhofit.forward._operator import Operator, Parameter
+from rhofit.forward._operator import Parameter
 from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.forward._sounding.operator import checked_segments
 

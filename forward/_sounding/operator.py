@@ -12,7 +12,7 @@ from rhofit.forward._layers import (
     resistivity_transform,
     transform_derivatives,
 )
-from rhofit.forward._operator import Operator, Parameter
+from rhofit.forward._operator import Parameter
 from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.forward._sounding.formulas import disc_potential_ratio, rod_potential_ratio
 

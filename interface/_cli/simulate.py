@@ -7,7 +7,7 @@ import click
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import tell
 from rhofit._models import get_model
-from rhofit._models.options import forward_options
+from rhofit._models.inherited import forward_options
 from rhofit._simulate import simulate
 from rhofit.datasets._read import KINDS
 from rhofit.datasets._tables.csv import dataset_csv

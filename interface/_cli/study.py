@@ -49,7 +49,12 @@ def studied(
         problem = planned(setup, model.readings.prepare(data, setup.options))
     tell(problem.notes, problem.context.warnings)
     settled = problem.context.settings["terms"][problem.terms[0].name]["options"]
-    return Study(problem, partial(model.studies.depth_reached, model.readings.prepare(data, settled), settled, problem))
+    return Study(
+        problem,
+        partial(
+            model.studies.depth_reached, model.readings.prepare(data, settled), settled, problem
+        ),
+    )
 
 
 def file_names(studies: tuple[str, ...]) -> list[str]:

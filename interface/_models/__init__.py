@@ -99,7 +99,9 @@ def _plugged(name: str) -> "Model":
         model = checked(loaded() if isinstance(loaded, type) else loaded)
     except Exception as error:  # Another package's code may fail with any type.
         cause = f"{type(error).__name__}: " * (not isinstance(error, InputError)) + str(error)
-        raise InputError(f"the model {name} cannot be loaded from {point.value}: {cause}") from error
+        raise InputError(
+            f"the model {name} cannot be loaded from {point.value}: {cause}"
+        ) from error
     if model.name != name:
         raise InputError(f"{point.value} is registered as {name}, but its name is {model.name}")
     return model

@@ -1,6 +1,5 @@
 """What a model is handed, and small helpers for the data sets that it hands back."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,14 +11,9 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
-from rhofit._base.options import Option
-from rhofit._models.wording import Wording
-from rhofit.forward._operator import Operator
-from rhofit.inverse._problem.context import Effort, Estimates, Findings
-from rhofit.inverse._problem.noise import Noise
+from rhofit.inverse._problem.context import Estimates
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
-from rhofit.inverse._results.forecast import Axis
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

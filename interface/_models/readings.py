@@ -18,6 +18,8 @@ from rhofit.inverse._results.forecast import Axis
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_TYPICAL_TIMES = tuple(np.geomspace(1e-5, 1e-2, 31).tolist())
+
 
 class Readings(ABC):
     """One kind of data. Use one of its three subclasses, and override what differs."""
@@ -85,7 +87,7 @@ class TraceReadings(Readings):
     kind = "trace"
     measured: tuple[str, ...] = ("current",)
 
-    def __init__(self, times: ArrayLike = tuple(np.geomspace(1e-5, 1e-2, 31))) -> None:
+    def __init__(self, times: ArrayLike = _TYPICAL_TIMES) -> None:
         self._times = finite("a time", times)
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:

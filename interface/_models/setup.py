@@ -15,10 +15,10 @@ from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import Option, positive_number, settle
 from rhofit._models import get_model, reference_to
 from rhofit._models.base import Fit
+from rhofit._models.inherited import own_options, review
 from rhofit._models.layers.context import MOST_AVERAGED, layered_context
 from rhofit._models.layers.model import LayeredModel
 from rhofit._models.model import Model
-from rhofit._models.options import own_options
 from rhofit._models.tolerance import (
     by_setting,
     interpolation_findings,
@@ -146,8 +146,12 @@ class Setup:
     def problem(self, raw: xr.Dataset, *checks: Check) -> Problem:
         """The problem on data as they were read. `checks` run before the model's own."""
         if self.undecided:
-            raise InputError(f"give the number of {self.model.choice.count}; only `fit` can choose it")
-        setups = {name: self.decided(x) for name, x in self.model.choice.rivals(self.options).items()}
+            raise InputError(
+                f"give the number of {self.model.choice.count}; only `fit` can choose it"
+            )
+        setups = {
+            name: self.decided(x) for name, x in self.model.choice.rivals(self.options).items()
+        }
         name, first = next(iter(setups.items()), ("", self))
         others = {n: partial(x._problem, raw, checks) for n, x in setups.items() if n != name}
         return first._problem(raw, checks, name=name, rivals=others)
@@ -244,8 +248,7 @@ class Setup:
             return setup.changed(**changes).problem(raw)
 
         fit = Fit(problem, estimates, setup.options, rebuild, setup.asked)
-        reviews = filter(None, [self.model.report.review, self.model.readings.review])
-        return sum((review(fit) for review in reviews), found)
+        return found + review(self.model, fit)
 
     def _at_best_settings(self, best: Mapping[str, float]) -> "Setup":
         """Without tolerances, so that a model reviews its own operator."""

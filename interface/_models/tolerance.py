@@ -10,8 +10,8 @@ import xarray as xr
 from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import pairs, positive_number
 from rhofit._models.base import Options
+from rhofit._models.inherited import forward_options
 from rhofit._models.model import Model
-from rhofit._models.options import forward_options
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Estimates, Findings
 from rhofit.inverse._problem.problem import Problem
@@ -32,7 +32,9 @@ def by_setting(given: Any) -> dict[str, str]:
 def measured_settings(model: Model, options: Options) -> dict[str, float]:
     """The numbers that the answer rests on. A window only chooses readings."""
     names = (
-        option.name for option in forward_options(model) if not option.name.startswith(("min_", "max_"))
+        option.name
+        for option in forward_options(model)
+        if not option.name.startswith(("min_", "max_"))
     )
     return {name: options[name] for name in names if isinstance(options[name], float)}
 
@@ -118,5 +120,7 @@ def _share(name: str, text: Any, value: float) -> float:
 
 def _unit(model: Model, name: str) -> str:
     """As the option's help gives it."""
-    match = re.search(r"\(([^ ,)]{1,4})\)", next(o.help for o in forward_options(model) if o.name == name))
+    match = re.search(
+        r"\(([^ ,)]{1,4})\)", next(o.help for o in forward_options(model) if o.name == name)
+    )
     return match[1] if match else ""

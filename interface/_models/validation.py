@@ -41,10 +41,9 @@ def checked(model: Any) -> Model:
 def fingerprint(model: Model) -> str:
     """Equal for two instances only if they have the same class and attributes."""
     digest = hashlib.sha256(f"{type(model).__module__}:{type(model).__qualname__}".encode())
-    for name, value in sorted(vars(model).items()):
-        if name == "readings" or name not in _PARTS:
-            try:
-                digest.update(pickle.dumps((name, value)))
-            except (pickle.PicklingError, AttributeError, TypeError):
-                digest.update(repr((name, value)).encode())
+    for attribute in sorted(vars(model).items()):
+        try:
+            digest.update(pickle.dumps(attribute))
+        except (pickle.PicklingError, AttributeError, TypeError):
+            digest.update(repr(attribute).encode())
     return digest.hexdigest()[:16]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rhofit._base.speech import for_client
 from rhofit._base.tables import aligned, html_table
-from rhofit._models import model_of
+from rhofit._models import inherited, model_of
 from rhofit._models.wording import Wording, sentence
 from rhofit._plots.quantities import estimate, interval
 from rhofit._plots.view import TermView, views
@@ -102,8 +102,8 @@ def _disclaimers(result: Result) -> Iterator[str]:
 
 
 def _wording(view: TermView, rows: dict[str, dict[str, object]]) -> Wording:
-    if (model := model_of(view.description)) and model.report.wording:
-        return model.report.wording
+    if (model := model_of(view.description)) and (own := inherited.wording(model)):
+        return own
     names = {
         view.own_name(n): view.own_name(n) for n, row in rows.items() if row["role"] != "noise"
     }

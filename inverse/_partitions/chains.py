@@ -116,7 +116,9 @@ class LayerChains(Sampler):
         states = [own.copy() for own in self._states]
         response, work = self.surrogate.response, partial(np.zeros, (WORK_ROWS, size))
         tasks = [
-            partial(advance, response.function, self.surrogate.target, ladder, x, work(), out, thin, rng)
+            partial(
+                advance, response.function, self.surrogate.target, ladder, x, work(), out, thin, rng
+            )
             for x, out, rng in zip(states, draws, self._streams, strict=True)
         ]
         _run_all(tasks, threads=response.compiled)

@@ -37,10 +37,11 @@ class PlainEnsembles(Sampler):
         ]
         usual = 2.38 / np.sqrt(2 * size)
         self._moves = [
-            (DEMove(), 0.4),
-            (DEMove(gamma0=usual / 3), 0.25),  # follows a curved ridge
+            (DEMove(), 0.35),
+            (DEMove(gamma0=usual / 3), 0.3),  # follows a curved ridge
+            (DEMove(gamma0=usual / 10), 0.1),
             (DEMove(gamma0=1.0), 0.1),  # jumps between modes
-            (StretchMove(), 0.25),
+            (StretchMove(), 0.15),
         ]
 
     def warm_up(self) -> None:

@@ -27,7 +27,7 @@ LEVELS = [
     ["_models.ac", "_models.loop"],
     ["_models.sounding", "_models.spectra"],
     ["_models.tolerance"],
-    ["_models.options"],
+    ["_models.inherited"],
     ["_models.layers"],
     ["_models"],
     ["_plots"],
@@ -103,7 +103,9 @@ def test_only_forward_and_the_models_know_physics(folder):
     }
 
 
-@pytest.mark.parametrize("package", [rhofit, rhofit.forward, rhofit.priors, rhofit.datasets, rhofit.plugin])
+@pytest.mark.parametrize(
+    "package", [rhofit, rhofit.forward, rhofit.priors, rhofit.datasets, rhofit.plugin]
+)
 def test_public_names_exist_and_are_documented(package):
     manual = " ".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     for name in package.__all__:

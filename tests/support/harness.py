@@ -49,7 +49,7 @@ def two_modes(a, b, c):
 
 
 def curved_ridge(a, b, c):
-    return a / 0.5, (b - a**2) / 0.05, (c - a * b) / 0.3
+    return a / 0.5, (b - a**2) / 0.1, (c - b) / 0.15
 
 
 def _normal(residuals):
@@ -76,16 +76,16 @@ TARGETS = {
 
 
 @cache
-def compiled(residuals):
+def kernel_of(residuals):
     inner = numba.njit(residuals)
 
     @numba.njit(SIGNATURE)
-    def respond(values, widths, count, setting, constants, out):
+    def kernel(values, widths, count, setting, constants, out):
         found = inner(np.log(values[0]), np.log(values[1]), np.log(widths[0]))
         for i in range(3):
             out[i] = ERROR * found[i]
 
-    return respond, np.zeros((1, 1))
+    return kernel, np.zeros((1, 1))
 
 
 def problem_of(name, sampler="mixture", error=ERROR, response=None):
@@ -97,9 +97,8 @@ def problem_of(name, sampler="mixture", error=ERROR, response=None):
 
     bounds = dict.fromkeys(NAMES, (np.exp(-LIMIT), np.exp(LIMIT)))
     operator = rhofit.FunctionOperator(readings, None, bounds, vectorized=True)
-    layering = Layering(
-        CellPrior(2, -LIMIT, LIMIT, 0, 1, 1), lambda: compiled(response or residuals)
-    )
+    prior = CellPrior(2, -LIMIT, LIMIT, 0, 1, 1)
+    layering = Layering(prior, lambda: kernel_of(response or residuals), lambda count: operator)
     context = Context(effort=Effort(256, 16, 64, sampler=sampler), layering=layering)
     return ModelProblem(rhofit.Term(operator, np.ones(3), f"{100 * error}%"), context)
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
+from rhofit._models.ac.model import MODEL
 from rhofit._models.ac.options import coupling_of
 from rhofit._models.layers.figure import draw_layers
 from rhofit._models.sounding.figure import abscissa, draw_excluded
@@ -38,7 +39,7 @@ def ac_sounding_figure(view: TermView) -> Figure:
     if has_phase:
         _draw_curves(axes["phase"], view, lambda rhoa: np.angle(rhoa, deg=True))
         style.dress(axes["phase"], label, "phase (°)", log="x")
-    draw_layers(axes["layers"], view, spacing_of(view.geometry) / 2)
+    draw_layers(axes["layers"], view, MODEL)
     return figure
 
 

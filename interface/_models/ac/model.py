@@ -1,8 +1,6 @@
 """The `ac-sounding` model."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,12 +32,39 @@ def _layer_list(given: Any) -> list[int] | str:
 def _forecast(saved: Saved, new: xr.Dataset) -> tuple[xr.Dataset, Operator]:
     fitted = np.unique(saved.geometry["frequency"])
     if "frequency" not in new and saved.options["frequency"] is None and len(fitted) == 1:
-        new = new.assign(
-            frequency=("reading", np.repeat(fitted, new.sizes["reading"]))
-        )
+        new = new.assign(frequency=("reading", np.repeat(fitted, new.sizes["reading"])))
     options = {**saved.options, **({"frequency": None} if "frequency" in new else {})}
     layout = geometry.with_fitted_segments(MODEL.readings.prepare(new, options), saved.geometry)
     return layout, MODEL.operator(layout, saved.options)
+
+
+def _offset_findings(fit: Fit) -> Findings:
+    """Say so if the result leans on a cable offset that was taken as exact."""
+    (term,), options, best = fit.problem.terms, fit.options, fit.best
+    offset, ab_offset = options["cable_offset"], ac_options.coupling_of(options)["ab_offset"]
+    if offset is None or "cable_offset" in fit.estimates.parameters:
+        return Findings()
+    values = np.array([[best[parameter.name] for parameter in term.operator.parameters]])
+
+    def change(ab_offset: float) -> float:
+        moved = fit.rebuild(cable_offset=1.1 * offset, ab_offset=ab_offset).terms[0].operator
+        return float(np.abs(moved.predict(values) / term.operator.predict(values) - 1).max())
+
+    notes = []
+    # A fitted offset moves the cable alone, so the advice must hold A and B where they are.
+    if (alone := change(ab_offset)) >= _NOTABLE_CHANGE:
+        notes.append(
+            "The intervals take the cable offset as exact, but 10 % more, with A and B in "
+            f"place, would change a reading by {100 * alone:.1f} %. To allow for that, replace "
+            f"--cable-offset with --coupling cable --ab-offset {ab_offset:g} "
+            f"--prior 'cable_offset=lognormal({offset:g},0.1)'."
+        )
+    if ab_offset == offset and (whole := change(1.1 * offset)) >= _NOTABLE_CHANGE:
+        notes.append(
+            "Moving A and B with the cable, 10 % farther from MN, would change a reading by "
+            f"{100 * whole:.1f} %. To allow for that, add --tolerance cable_offset=10%."
+        )
+    return Findings(notes=notes)
 
 
 class AcSoundingModel(ArrayModel):
@@ -52,6 +77,7 @@ class AcSoundingModel(ArrayModel):
         Option("phase", bool, "Use the phase as well; a leading voltage is positive.", False),
         Option("polarizable", _layer_list, "Layers with Cole–Cole dispersion: 2, or 1,3, or all."),
     )
+    report = Report(review=_offset_findings, figure=drawn_by("ac.figure:ac_sounding_figure"))
     studies = Studies(forecast=_forecast)
     kernel_parameter = "cable_offset"
 
@@ -103,21 +129,14 @@ class AcSoundingModel(ArrayModel):
         for layer in _polarizable(options):
             start = {f"m{layer}": 0.1, f"tau{layer}": tau, f"alpha{layer}": 0.5}
             guess |= {name: value * ones for name, value in start.items()}
-        return [guess | ({"cable_offset": _GUESSED_OFFSET * ones} if ac_options.fits_offset(options) else {})]
+        return [
+            guess
+            | ({"cable_offset": _GUESSED_OFFSET * ones} if ac_options.fits_offset(options) else {})
+        ]
 
-    @cached_property
+    @property
     def search(self) -> Search:  # type: ignore[override]
         return Search(guesses=self.guesses, effort=_effort)
-
-    @cached_property
-    def report(self) -> Report:  # type: ignore[override]
-        figure = drawn_by("ac.figure:ac_sounding_figure")
-        return replace(super().report, review=self._review, figure=figure)
-
-    def _review(self, fit: Fit) -> Findings:
-        profile = super().report.review
-        assert profile is not None
-        return _offset_findings(fit) + profile(fit)
 
 
 def _polarizable(options: Options) -> list[int]:
@@ -128,35 +147,6 @@ def _polarizable(options: Options) -> list[int]:
 def _effort(data: xr.Dataset, options: Options) -> Effort:
     budget = max(1_000_000, 4_000_000 // len(np.unique(data["frequency"])))
     return Effort(screened=256, descents=4 * options["layers"], budget=budget)
-
-
-def _offset_findings(fit: Fit) -> Findings:
-    """Say so if the result leans on a cable offset that was taken as exact."""
-    (term,), options, best = fit.problem.terms, fit.options, fit.best
-    offset, ab_offset = options["cable_offset"], ac_options.coupling_of(options)["ab_offset"]
-    if offset is None or "cable_offset" in fit.estimates.parameters:
-        return Findings()
-    values = np.array([[best[parameter.name] for parameter in term.operator.parameters]])
-
-    def change(ab_offset: float) -> float:
-        moved = fit.rebuild(cable_offset=1.1 * offset, ab_offset=ab_offset).terms[0].operator
-        return float(np.abs(moved.predict(values) / term.operator.predict(values) - 1).max())
-
-    notes = []
-    # A fitted offset moves the cable alone, so the advice must hold A and B where they are.
-    if (alone := change(ab_offset)) >= _NOTABLE_CHANGE:
-        notes.append(
-            "The intervals take the cable offset as exact, but 10 % more, with A and B in "
-            f"place, would change a reading by {100 * alone:.1f} %. To allow for that, replace "
-            f"--cable-offset with --coupling cable --ab-offset {ab_offset:g} "
-            f"--prior 'cable_offset=lognormal({offset:g},0.1)'."
-        )
-    if ab_offset == offset and (whole := change(1.1 * offset)) >= _NOTABLE_CHANGE:
-        notes.append(
-            "Moving A and B with the cable, 10 % farther from MN, would change a reading by "
-            f"{100 * whole:.1f} %. To allow for that, add --tolerance cable_offset=10%."
-        )
-    return Findings(notes=notes)
 
 
 MODEL: AcSoundingModel = AcSoundingModel()

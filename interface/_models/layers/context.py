@@ -10,7 +10,7 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError
 from rhofit._models.base import Options
-from rhofit._models.layers.model import LayeredModel, apparent_of
+from rhofit._models.layers.model import LayeredModel, probed_by
 from rhofit._models.layers.options import known_of, side_residuals
 from rhofit._models.layers.priors import profile_prior, thinnest_layer
 from rhofit._models.layers.profile import obstacle
@@ -37,12 +37,14 @@ def layered_context(
     while isinstance(operator, Interpolated):
         operator = operator.middle
     if not isinstance(operator, LayeredOperator) or operator.layers != layers:
-        raise InputError(f"the operator of {model.name} must be a LayeredOperator of {layers} layers")
-    depth, rhoa = apparent_of(model, term.data)
-    kernel = partial(_kernel, model, operator, thinnest_layer(depth))
+        raise InputError(
+            f"the operator of {model.name} must be a LayeredOperator of {layers} layers"
+        )
+    probed = probed_by(model, term.data)
+    kernel = partial(_kernel, model, operator, thinnest_layer(probed.depth))
     with_count = partial(_operator_with, model, data, options)
     layering = Layering(
-        profile_prior(depth, rhoa, layers), kernel, with_count, model.kernel_parameter, known
+        profile_prior(probed, layers), kernel, with_count, model.kernel_parameter, known
     )
     side = [(0, partial(side_residuals, known, layers))] if known else []
     context = replace(problem.context, layering=layering, known=side)

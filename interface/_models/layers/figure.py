@@ -1,12 +1,13 @@
 """Resistivity against depth, beside the readings of any layered model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
+from rhofit._models.layers.model import LayeredModel, probed_at
 from rhofit._models.layers.profile import band, depth_grid
 from rhofit._models.layers.table import typical
 from rhofit._plots import style
@@ -14,10 +15,8 @@ from rhofit._plots.diagnostics import abscissa
 from rhofit._plots.view import TermView
 from rhofit.inverse._problem.cells import Cells
 
-Apparent = Callable[[Mapping[str, Array], Array], tuple[Array, Array]]
 
-
-def layered_figure(view: TermView, apparent: Apparent) -> Figure:
+def layered_figure(view: TermView, model: LayeredModel) -> Figure:
     """Apparent resistivity and any phase on the left, and the profile on the right."""
     has_phase = np.iscomplexobj(view.observed)
     figure = style.new_figure(10.5, 6.4 if has_phase else 4.8, view.title)
@@ -32,20 +31,22 @@ def layered_figure(view: TermView, apparent: Apparent) -> Figure:
         style.line(axes[panel], x, best, "best fit of the layers", color=style.SECOND, linewidth=1)
         style.points(axes[panel], x, part(view.observed), "measured")
 
-    draw("curve", lambda values: apparent(view.geometry, values)[1])
+    draw("curve", lambda values: model.apparent(view.geometry, values)[1])
     style.dress(axes["curve"], label, "apparent resistivity (Ω·m)", log=log + "y")
     axes["curve"].legend(fontsize="small")
     if has_phase:
         draw("phase", lambda values: np.angle(values, deg=True))
         style.dress(axes["phase"], label, "phase (°)", log=log)
-    draw_layers(axes["layers"], view, apparent(view.geometry, view.observed)[0])
+    draw_layers(axes["layers"], view, model)
     return figure
 
 
-def draw_layers(axes: Axes, view: TermView, probed: Array) -> None:
-    """The band that the data allow over the depths `probed`, and a typical model of the table."""
+def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
+    """The band that the data allow, and a typical model of the table."""
     cells, sampled = _cells(view), view.result.method == "mcmc"
-    own = view.entry("profile") or band(cells, depth_grid(probed), sampled)
+    own = view.entry("profile") or band(
+        cells, depth_grid(probed_at(model, view.geometry, view.observed)), sampled
+    )
     profile = {key: np.array(column) for key, column in own.items()}
     depth, deepest = profile["depth"], view.entry("depth_of_investigation")
     label = "95 % at each depth" if sampled else "models that fit (95 %)"

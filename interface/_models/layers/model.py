@@ -2,25 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
-from rhofit._models.base import Fit, Options
+from rhofit._models.base import Options
 from rhofit._models.layers import priors
-from rhofit._models.layers.profile import profile_findings
-from rhofit._models.layers.wording import WORDING
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Search
-from rhofit._plots.view import TermView
+from rhofit._models.parts import Choice, Search
 from rhofit.forward._operator import Operator
-from rhofit.inverse._problem.context import Effort, Findings
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from rhofit.inverse._problem.context import Effort
 
 # In Ω·m: the ground on which a survey without data is taken to stand.
 _PLANNED_GROUND = 100.0
@@ -30,11 +23,13 @@ class LayeredModel(Model):
     """A `Model` that gets a sounding's priors, options, table and average over layers.
 
     A subclass defines `apparent` too. Its `operator` is a `rhofit.forward.LayeredOperator` of
-    `options["layers"]` layers. To change one part, build on this class's with
-    `dataclasses.replace`.
+    `options["layers"]` layers. It has a default `search`, wording and figure, and its own
+    `priors` must be added to those of this class.
     """
 
     choice = Choice(count="layers", most=6)
+    shallowest_boundary = 0.4
+    """The least depth of a boundary in the average, as a share of the least depth `apparent`."""
     kernel_parameter = ""
     """One further parameter whose logarithm the `kernel` takes as its `setting`."""
 
@@ -55,31 +50,19 @@ class LayeredModel(Model):
         depth, resistivity = self._apparent_of(data, options)
         return priors.layer_priors(depth, resistivity, options["layers"])
 
-    @cached_property
+    @property
     def search(self) -> Search:  # type: ignore[override]
         return Search(guesses=self._guesses, effort=_effort)
-
-    @cached_property
-    def report(self) -> Report:  # type: ignore[override]
-        return Report(review=self._profile, wording=WORDING, figure=self._figure)
 
     def _guesses(self, data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
         depth, resistivity = self._apparent_of(data, options)
         assert resistivity is not None
         return [priors.layer_guesses(depth, resistivity, options["layers"])]
 
-    def _profile(self, fit: Fit) -> Findings:
-        return profile_findings(fit, *apparent_of(self, fit.problem.terms[0].data))
-
-    def _figure(self, view: TermView) -> "Figure":
-        from rhofit._models.layers.figure import layered_figure
-
-        return layered_figure(view, self.apparent)
-
     def _apparent_of(self, data: xr.Dataset, options: Options) -> tuple[Array, Array | None]:
         """A bare geometry has no apparent resistivities, and the depths of uniform ground."""
         if not set(self.readings.measured).isdisjoint(data.data_vars):
-            return apparent_of(self, self.readings.observed(data))
+            return probed_by(self, self.readings.observed(data))[:2]
         uniform: Operator = self.operator(data, {**options, "layers": 1})
         values = np.ones((1, len(uniform.parameters)))
         values[0, 0] = _PLANNED_GROUND
@@ -87,9 +70,14 @@ class LayeredModel(Model):
         return self.apparent(geometry, uniform.predict(values)[0])[0], None
 
 
-def apparent_of(model: LayeredModel, observed: xr.DataArray) -> tuple[Array, Array]:
+def probed_by(model: LayeredModel, observed: xr.DataArray) -> priors.Probed:
     geometry = {str(name): x.values for name, x in observed.coords.items()}
-    return model.apparent(geometry, observed.values)
+    return probed_at(model, geometry, observed.values)
+
+
+def probed_at(model: LayeredModel, geometry: Mapping[str, Array], values: Array) -> priors.Probed:
+    depth, rhoa = model.apparent(geometry, values)
+    return priors.Probed(depth, rhoa, model.shallowest_boundary * float(depth.min()))
 
 
 def _effort(data: xr.Dataset, options: Options) -> Effort:

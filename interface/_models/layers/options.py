@@ -7,7 +7,13 @@ from typing import Any
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit._base.options import Option, comma_separated, count_or_auto, number_list, positive_number
+from rhofit._base.options import (
+    Option,
+    comma_separated,
+    count_or_auto,
+    number_list,
+    positive_number,
+)
 from rhofit._models.base import Options
 from rhofit.inverse._problem.cells import Cells, Known
 

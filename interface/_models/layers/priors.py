@@ -1,5 +1,7 @@
 """Priors and starting models of layers, from the depths and apparent resistivities of readings."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import ndtri
 
@@ -13,6 +15,15 @@ _GUESSES_PER_LAYER = 6
 _SPREAD, _ODDS = 1.5, 0.7
 
 
+class Probed(NamedTuple):
+    """What the readings reach."""
+
+    depth: Array
+    rhoa: Array
+    """Both by reading, as `LayeredModel.apparent` gives them."""
+    shallowest_boundary: float
+
+
 def thinnest_layer(depth: Array) -> float:
     return min(0.1, float(depth.min()) / 5)
 
@@ -24,9 +35,10 @@ def layer_priors(depth: Array, rhoa: Array | None, layers: int) -> dict[str, Pri
     return priors | {f"h{i}": thickness for i in range(1, layers)}
 
 
-def profile_prior(depth: Array, rhoa: Array, most: int) -> CellPrior:
+def profile_prior(probed: Probed, most: int) -> CellPrior:
     """That of the average over one to `most` layers."""
-    first, last, logs = *np.log([depth.min() / 2.5, 4 * depth.max()]), np.log(rhoa)
+    first, last = np.log([probed.shallowest_boundary, 4 * probed.depth.max()])
+    logs = np.log(probed.rhoa)
     return CellPrior(most, first, last, logs.mean(), max(_SPREAD, 0.5 + logs.std()), _ODDS)
 
 

@@ -8,6 +8,7 @@ from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit, Options
 from rhofit._models.layers import questions, table
+from rhofit._models.layers.priors import Probed
 from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
@@ -16,11 +17,10 @@ from rhofit.inverse._problem.problem import Problem
 _PER_DECADE = 16
 
 
-def profile_findings(fit: Fit, depth: Array, rhoa: Array) -> Findings:
-    """`depth` and `rhoa` are those of the readings, as `LayeredModel.apparent` gives them."""
+def profile_findings(fit: Fit, probed: Probed) -> Findings:
     for average in fit.estimates.averages.values():
         with numerics():
-            return _averaged(fit, average, depth, rhoa)
+            return _averaged(fit, average, probed)
     cells = table.cells_of(fit)
     reason = _why_not(fit) if fit.asked.get("layers") == "auto" else ""
     sampled = "ess" in next(iter(fit.estimates.parameters.values()))
@@ -28,14 +28,14 @@ def profile_findings(fit: Fit, depth: Array, rhoa: Array) -> Findings:
         f"The profile is not averaged over the number of layers, {reason}. Its intervals assume "
         f"{fit.options['layers']}, and are too narrow if the ground has more."
     )
-    profile = band(cells, depth_grid(depth), sampled)
+    profile = band(cells, depth_grid(probed), sampled)
     found = Findings([warning] * bool(reason), entries={"profile": profile})
-    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], rhoa)
+    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], probed.rhoa)
 
 
-def depth_grid(depth: Array) -> Array:
+def depth_grid(probed: Probed) -> Array:
     """On one grid for all soundings, so that a survey's profiles line up."""
-    first, last = _PER_DECADE * np.log10([depth.min() / 3, depth.max() * 3])
+    first, last = _PER_DECADE * np.log10([probed.shallowest_boundary / 1.2, probed.depth.max() * 3])
     return np.asarray(10 ** (np.arange(np.floor(first), np.ceil(last) + 1) / _PER_DECADE))
 
 
@@ -82,11 +82,11 @@ def _why_not(fit: Fit) -> str:
     return obstacle(fit.problem, fit.options) or "since the join shares or sets its parameters"
 
 
-def _averaged(fit: Fit, average: Average, depth: Array, rhoa: Array) -> Findings:
-    profile = band(average.cells, depth_grid(depth), sampled=True)
+def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
+    profile = band(average.cells, depth_grid(probed), sampled=True)
     depths = np.array(profile["depth"])
     # A change that is noticed further down cannot be told from a smaller one higher up.
-    deepest = average.depth_of_investigation(depths[depths <= depth.max()])
+    deepest = average.depth_of_investigation(depths[depths <= probed.depth.max()])
     counts = np.bincount(average.cells.count - 1, minlength=average.most) / len(average.values)
     entry, groups = average.saved()
     entries = {
@@ -98,5 +98,5 @@ def _averaged(fit: Fit, average: Average, depth: Array, rhoa: Array) -> Findings
     return (
         Findings(entries=entries, groups=groups)
         + table.compared_with(fit, average.cells, average.draws, (depths[0], deepest))
-        + questions.answers(fit, average.cells, True, deepest, rhoa)
+        + questions.answers(fit, average.cells, True, deepest, probed.rhoa)
     )

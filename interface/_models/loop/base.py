@@ -1,7 +1,5 @@
 """What the models of a ring-down and of a loop's impedance share."""
 
-from functools import cached_property
-
 import xarray as xr
 
 from rhofit._models.base import Options
@@ -26,7 +24,7 @@ class LoopFamily(Model):
     roles = Roles(nominal=nominal_site, incidental=_settings)
     choice = Choice(rivals=rival_couplings)
 
-    @cached_property
+    @property
     def studies(self) -> Studies:  # type: ignore[override]
         return Studies(depth_reached=self._depth_reached)
 

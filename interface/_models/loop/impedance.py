@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
-from rhofit._models.base import Fit, Options, readings
+from rhofit._models.base import Options, readings
 from rhofit._models.loop.base import LoopFamily
 from rhofit._models.loop.options import LOOP_OPTIONS, announce_assumptions, loop_of
 from rhofit._models.loop.review import rho_findings
@@ -17,7 +17,7 @@ from rhofit._models.parts import Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings, values_of
 from rhofit.forward._loop.impedance import LoopImpedance
 from rhofit.forward._operator import Operator
-from rhofit.inverse._problem.context import Effort, Findings
+from rhofit.inverse._problem.context import Effort
 
 _SCANNED = 200
 _SCAN_RHO = 300.0
@@ -48,7 +48,10 @@ class LoopImpedanceModel(LoopFamily):
     name = "loop-impedance"
     readings = ImpedanceReadings()
     options = LOOP_OPTIONS
-    search = Search(guesses=_guesses, effort=Effort(screened=128, descents=4, walkers=64, budget=600_000, sampler="ridge"))
+    search = Search(
+        guesses=_guesses,
+        effort=Effort(screened=128, descents=4, walkers=64, budget=600_000, sampler="ridge"),
+    )
     report = Report(review=rho_findings, wording=WORDING)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:

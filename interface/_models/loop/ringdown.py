@@ -1,40 +1,34 @@
 """The `loop` model: the current or the voltage in a loop after turn-off."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array, InputError
-from rhofit._models.base import Fit, Options, Saved, drawn_by, labelled, readings
+from rhofit._base.checks import InputError
+from rhofit._models.base import Fit, Options, Saved, drawn_by
 from rhofit._models.loop.base import LoopFamily, nominal_site
-from rhofit._models.loop.readings import RingdownReadings
-from rhofit._models.loop.wording import WORDING
-from rhofit._models.parts import Report, Roles, Search, Studies
 from rhofit._models.loop.layout import (
-    TRACE_OPTIONS,
     laid_out,
     operator_on,
     periods_of,
-    typical_survey,
 )
 from rhofit._models.loop.misfit import misfit_findings
-from rhofit._models.loop.noise import noise_priors, planned_errors, trace_noise
-from rhofit._models.loop.options import LOOP_OPTIONS, announce_assumptions, loop_of
+from rhofit._models.loop.noise import noise_priors
+from rhofit._models.loop.options import LOOP_OPTIONS, loop_of
+from rhofit._models.loop.readings import RingdownReadings
 from rhofit._models.loop.recording import recording_priors
-from rhofit._models.loop.records import prepared, records_of
+from rhofit._models.loop.records import records_of
 from rhofit._models.loop.review import rho_findings
 from rhofit._models.loop.site import site_defaults
 from rhofit._models.loop.starts import ringdown_operator, ringdown_starts
-from rhofit.forward._loop.circuit import SIGNALS
+from rhofit._models.loop.wording import WORDING
+from rhofit._models.parts import Report, Roles, Search, Studies
 from rhofit.forward._loop.operators import EARLIEST
 from rhofit.forward._loop.switch import SHAPE
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
-from rhofit.inverse._problem.noise import Noise
-from rhofit.inverse._results.forecast import Axis
 
 _NEUTRAL = {"current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0}
 _NEUTRAL |= {"gain": 1.0, "delay": 0.0, "offset": 0.0, "esr": 0.0} | {p.name: 0.0 for p in SHAPE}
@@ -87,7 +81,10 @@ class LoopModel(LoopFamily):
     name = "loop"
     readings = RingdownReadings()
     options = LOOP_OPTIONS
-    search = Search(guesses=ringdown_starts, effort=Effort(screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge"))
+    search = Search(
+        guesses=ringdown_starts,
+        effort=Effort(screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge"),
+    )
     roles = Roles(nominal=_nominal, private=_recording, incidental=_recording)
     report = Report(review=_review, wording=WORDING, figure=drawn_by("loop.figure:ringdown_figure"))
 
@@ -99,7 +96,7 @@ class LoopModel(LoopFamily):
         noise = noise_priors(data, loop.coupling) if records_of(data) else {}
         return site_defaults(options) | recording_priors(loop, data) | noise
 
-    @cached_property
+    @property
     def studies(self) -> Studies:  # type: ignore[override]
         return replace(super().studies, candidates=_candidates, forecast=_forecast)
 

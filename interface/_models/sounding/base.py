@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,7 +67,9 @@ class ArrayModel(LayeredModel):
         if rhoa is None and "segment" in data:
             # Without data this is a plan, which asks what the readings themselves can tell.
             priors["shift1"] = 1.0
-        return priors | (_FIELD_PRIORS if options["field_errors"] else {"noise": loguniform(1e-3, 1)})
+        return priors | (
+            _FIELD_PRIORS if options["field_errors"] else {"noise": loguniform(1e-3, 1)}
+        )
 
     def resistivity_range(self, data: xr.Dataset, options: Options) -> Array:
         """Values that the priors of the layers must reach well beyond."""
@@ -79,7 +80,7 @@ class ArrayModel(LayeredModel):
         guess = layer_guesses(spacing_of(data) / 2, rhoa, options["layers"])
         return [guess | dict.fromkeys(_shift_names(data), np.ones(len(guess["rho1"])))]
 
-    @cached_property
+    @property
     def search(self) -> Search:  # type: ignore[override]
         return replace(super().search, guesses=self.guesses)
 

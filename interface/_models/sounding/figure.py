@@ -7,11 +7,9 @@ from matplotlib.figure import Figure
 from rhofit._base.checks import Array
 from rhofit._models.layers.figure import draw_layers
 from rhofit._models.sounding.geometry import spacing_of
-from rhofit._models.layers.profile import band
-from rhofit._models.layers.table import typical
+from rhofit._models.sounding.model import MODEL
 from rhofit._plots import style
 from rhofit._plots.view import TermView
-from rhofit.inverse._problem.cells import Cells
 
 
 def sounding_figure(view: TermView) -> Figure:
@@ -33,7 +31,7 @@ def sounding_figure(view: TermView) -> Figure:
     draw_excluded(curve, view, factor)
     style.dress(curve, label, "apparent resistivity (Ω·m)", log="xy")
     curve.legend(fontsize="small")
-    draw_layers(model, view, spacing_of(view.geometry) / 2)
+    draw_layers(model, view, MODEL)
     return figure
 
 

@@ -6,10 +6,8 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
-from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import noted
 from rhofit.forward._sounding.arrays import Electrodes
-from rhofit.priors._distributions import lognormal, loguniform
 
 GEOMETRY = ("ab2", "ao", "mn2", "a", "b", "m", "n")
 _SHORTEST_SEGMENT = 3
@@ -91,5 +89,3 @@ def with_segments(data: xr.Dataset, every: bool) -> xr.Dataset:
         "shift1 and so on. --fix shift1=1 trusts the first, and --no-shifts all of them."
     )
     return noted(data.assign(segment=("reading", np.cumsum(starts)[groups])), note=note)
-
-

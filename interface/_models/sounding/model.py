@@ -1,8 +1,6 @@
 """The `sounding` model."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import xarray as xr
@@ -39,6 +37,7 @@ class SoundingModel(ArrayModel):
         Option("disc_radius", positive_number, "Radius (m) of disc current electrodes."),
         Option("rod_depth", positive_number, "Depth (m) of rod current electrodes."),
     )
+    report = Report(figure=drawn_by("sounding.figure:sounding_figure"))
     studies = Studies(forecast=_forecast)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
@@ -54,10 +53,6 @@ class SoundingModel(ArrayModel):
         from rhofit.forward._sounding.compiled import respond, table_of
 
         return respond, table_of(operator, thinnest)
-
-    @cached_property
-    def report(self) -> Report:  # type: ignore[override]
-        return replace(super().report, figure=drawn_by("sounding.figure:sounding_figure"))
 
 
 MODEL: SoundingModel = SoundingModel()

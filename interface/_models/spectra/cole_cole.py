@@ -11,9 +11,9 @@ from rhofit._base.checks import Array
 from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Roles, Search, Studies
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.parts import Choice, Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings, has_values, stated_unit, values_of
+from rhofit._models.spectra.wording import WORDINGS
 from rhofit.forward._impedance.cole_cole import MOST_TERMS, ColeCole
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings

@@ -7,8 +7,8 @@ from scipy.linalg import block_diag
 from scipy.special import fdtrc
 
 from rhofit._base.checks import Array
-from rhofit.datasets._spectrum.causality import FINEST, SIGNIFICANCE, Verdict, kramers_kronig
 from rhofit._models.spectra.instrument import is_plain, polar_errors
+from rhofit.datasets._spectrum.causality import FINEST, SIGNIFICANCE, Verdict, kramers_kronig
 from rhofit.inverse._problem.bias import default_length, smooth_shapes
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise

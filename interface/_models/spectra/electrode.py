@@ -9,9 +9,9 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Roles, Search, Studies
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.parts import Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings
+from rhofit._models.spectra.wording import WORDINGS
 from rhofit.forward._impedance import contact
 from rhofit.forward._impedance.electrode import SHAPES, CapacitiveElectrode
 from rhofit.forward._impedance.formulas import capacitive_impedance

@@ -8,10 +8,10 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options, labelled, noted, readings
+from rhofit._models.readings import Readings
 from rhofit._models.spectra.calibration import calibration_findings, floor_findings
 from rhofit._models.spectra.consistency import consistency_findings
 from rhofit._models.spectra.instrument import INSTRUMENT, with_bias, with_floor
-from rhofit._models.readings import Readings
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
@@ -64,7 +64,9 @@ class SpectrumReadings(Readings):
         return data
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:
-        return labelled(self._quantity, values_of(data), unit_of(data, self._unit), data, ["frequency"])
+        return labelled(
+            self._quantity, values_of(data), unit_of(data, self._unit), data, ["frequency"]
+        )
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
         if stated is not None:

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.options import Option, positive_number
-from rhofit._models.base import Fit, Options
+from rhofit._models.base import Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Roles, Search, Studies
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.parts import Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings, has_values, values_of
 from rhofit._models.spectra.wire_review import EXTRAS, wire_findings
+from rhofit._models.spectra.wording import WORDINGS
 from rhofit.forward._impedance.wire_line import WireLine
 from rhofit.forward._operator import Operator
-from rhofit.inverse._problem.context import Effort, Findings
+from rhofit.inverse._problem.context import Effort
 from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
 
 # For studies without data. The medians are those of a wet wire, and any wire lies in their range.
