@@ -148,10 +148,10 @@ def p_values(ranks, held):
     return np.array([*coverage, [stats.kstest(column, "uniform").pvalue for column in ranks.T]])
 
 
-def calibrated(ranks, held):
+def calibrated(ranks, held, false_alarms=FALSE_ALARMS):
     """No test fails, with Bonferroni's allowance for their number."""
     tests = p_values(np.asarray(ranks), np.asarray(held))
-    return bool(tests.min() > FALSE_ALARMS / tests.size)
+    return bool(tests.min() > false_alarms / tests.size)
 
 
 def draw_ranks(name, parameters, ranks, folder):

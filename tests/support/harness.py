@@ -82,6 +82,7 @@ def kernel_of(residuals):
     @numba.njit(SIGNATURE)
     def kernel(values, widths, count, setting, constants, out):
         found = inner(np.log(values[0]), np.log(values[1]), np.log(widths[0]))
+        out[:] = 0
         for i in range(3):
             out[i] = ERROR * found[i]
 

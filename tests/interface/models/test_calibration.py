@@ -1,24 +1,42 @@
 """A small part of the long studies."""
 
+import cross_check
+import numpy as np
 import pytest
 from auto_layers import chosen_counts
 from calibration import CASES, calibrated, one_set
+from scipy import stats
+
+FALSE_ALARMS = 0.001
 
 
-def run(case, sets, **options):
-    ranks, held, *_ = zip(*(one_set(CASES[case], n, **options) for n in range(sets)), strict=True)
-    return calibrated(ranks, held)
-
-
-@pytest.mark.parametrize(("case", "sets"), [("wire-line", 24), ("sounding", 8)])
+@pytest.mark.parametrize(("case", "sets"), [("wire-line", 24), ("sounding", 32)])
 @pytest.mark.slow
-def test_intervals_are_calibrated(case, sets):
-    assert run(case, sets)
+def test_intervals_are_calibrated_and_narrower_ones_would_not_pass(case, sets):
+    ranks, held, *_ = zip(*(one_set(CASES[case], n) for n in range(sets)), strict=True)
+    assert calibrated(ranks, held, FALSE_ALARMS)
+    # The ranks that a posterior half as wide would have given.
+    narrower = stats.norm.cdf(2 * stats.norm.ppf(ranks))
+    assert not calibrated(narrower, np.abs(narrower - 0.5) < 0.475, FALSE_ALARMS)
 
 
 @pytest.mark.slow
 def test_a_wrong_likelihood_is_caught():
-    assert not run("wire-line", 24, stated_error="0.4%,0.4deg")
+    sets = (one_set(CASES["wire-line"], n, stated_error="0.4%,0.4deg") for n in range(24))
+    ranks, held, *_ = zip(*sets, strict=True)
+    assert not calibrated(ranks, held, FALSE_ALARMS)
+
+
+# emcee takes minutes on the other two, which the study runs. test_debye.py has a smaller case.
+@pytest.mark.parametrize("case", [x for x in cross_check.CASES if x not in ("debye", "loop, full")])
+@pytest.mark.slow
+def test_the_default_sampler_agrees_with_emcee(case):
+    default, plain = cross_check.both_fits(case)
+    assert default.converged
+    assert plain.converged
+    assert plain.sampler == "emcee's ensembles" != default.sampler
+    assert max(cross_check.distances(default, plain).values()) < cross_check.LIMIT
+    assert default.log_evidence[0] == pytest.approx(plain.log_evidence[0], abs=0.2)
 
 
 @pytest.mark.slow
