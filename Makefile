@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The install compiles nothing, so without a cache every process would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow test-release test-lowest lint format bench calibrate clean
+.PHONY: install demo test test-slow test-seeds test-release test-lowest lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -39,6 +39,9 @@ test: lint
 
 test-slow: install $(VENV)/.extra-test
 	$(PYTEST) -m slow
+
+test-seeds: install $(VENV)/.extra-test
+	failed=; for seed in 1 2 3 4 5; do $(PYTEST) --reseed $$seed tests/forward tests/priors tests/inverse tests/interface || failed=1; done; test -z "$$failed"
 
 test-release:
 	.ci/check-release

@@ -18,6 +18,7 @@ from rhofit.inverse._least_squares import least_squares
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
 from rhofit.inverse._results.solution import timed
+from rhofit.inverse._samplers import AUTO, SAMPLERS
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Method:
 
     def __post_init__(self) -> None:
         require_known("method", [self.method], ["mcmc", "lsq"])
+        require_known("sampler", [self.sampler or AUTO], [AUTO, *SAMPLERS])
         for name in ("intervals",) if self.method == "mcmc" else ("ess", "budget", "sampler"):
             if getattr(self, name) is not None:
                 raise InputError(f"--{name} does not apply to --method {self.method}")
@@ -50,7 +52,7 @@ class Method:
             ess=ess,
             budget=self.budget,
             progress=self.progress,
-            sampler=self.sampler or "auto",
+            sampler=self.sampler or AUTO,
         )
 
 

@@ -1,10 +1,13 @@
 """The samplers by name, and which of them a problem gets."""
 
 from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from rhofit._base.checks import InputError, require_known
-from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.protocol import Sampler
+
+if TYPE_CHECKING:
+    from rhofit.inverse._problem.problem import Problem
+    from rhofit.inverse._sampling.protocol import Sampler
 
 AUTO = "auto"
 # Where the parts of a join ask for different ones, the first here that can take it is used.
@@ -18,12 +21,12 @@ SAMPLERS = {
 }
 
 
-def sampler_named(name: str) -> type[Sampler]:
+def sampler_named(name: str) -> "type[Sampler]":
     kind: type[Sampler] = resolve_name(f"rhofit.inverse.{SAMPLERS[name]}")
     return kind
 
 
-def chosen_sampler(problem: Problem, asked: str) -> str:
+def chosen_sampler(problem: "Problem", asked: str) -> str:
     """The one that the user asked for or else, if it can take the problem, that the model did."""
     if asked != AUTO:
         if reason := sampler_named(asked).obstacle(problem):

@@ -70,7 +70,8 @@ if __name__ == "__main__":
         agreed.append(worst < LIMIT and default.converged and plain.converged)
         evidence = default.log_evidence[0] - plain.log_evidence[0]
         print(
-            f"{case}: distance at most {worst:.2f} ({name}); ln evidence differs by {evidence:+.2f}; "
+            f"{case}: distance at most {worst:.2f} ({name}); "
+            f"ln evidence differs by {evidence:+.2f}; "
             f"{default.seconds:.2g} s against {plain.seconds:.2g} s; "
             f"converged: {default.converged}, {plain.converged}",
             flush=True,

@@ -1,12 +1,29 @@
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._cli.main import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--reseed", type=int, default=0, help="change every seed, to find lucky tests")
+
+
+def pytest_configure(config):
+    """Both rhofit and the tests get their generators from `default_rng`."""
+    usual = np.random.default_rng
+
+    def reseeded(seed=None):
+        fixed = isinstance(seed, int | np.integer | list | tuple)
+        return usual([*np.ravel(seed), offset] if fixed else seed)
+
+    if offset := config.getoption("--reseed"):
+        np.random.default_rng = reseeded
 
 
 @pytest.fixture(scope="session")

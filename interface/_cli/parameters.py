@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from rhofit._base.options import Option
+from rhofit.inverse._samplers import AUTO, SAMPLERS
 
 
 def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
@@ -96,6 +97,10 @@ METHOD = [
     ),
     click.Option(["--ess"], type=click.IntRange(1), help="For mcmc: the ESS to reach (1000)."),
     click.Option(["--budget"], type=click.IntRange(1), help="For mcmc: the most forward runs."),
-    click.Option(["--sampler"], metavar="NAME", help="For mcmc: auto, or emcee as a cross-check."),
+    click.Option(
+        ["--sampler"],
+        type=click.Choice([AUTO, *SAMPLERS]),
+        help="For mcmc. Default: auto; emcee is a cross-check.",
+    ),
 ]
 METHOD_NAMES = [str(parameter.name) for parameter in METHOD]

@@ -40,8 +40,10 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
             u = _models(problem, block)
             admitted.append(problem.admits(u).mean())
             y = _outputs(problem, u).reshape(len(u) // (size + 2), size + 2, -1)
-            spread = y[:, [0, -1]].std(axis=(0, 1))
-            y = (y - y[:, [0, -1]].mean(axis=(0, 1))) / np.where(spread > 0, spread, 1)
+            mean, spread = y[:, [0, -1]].mean(axis=(0, 1)), y[:, [0, -1]].std(axis=(0, 1))
+            # A reading that varies only by rounding is constant.
+            spread[spread < 1e-13 * np.abs(mean)] = 0
+            y = (y - mean) / np.where(spread > 0, spread, 1)
             a, b = y[:, 0], y[:, -1]
             estimators = (first_order, total_order)
             indices.append([[f(a, y[:, j + 1], b) for j in range(size)] for f in estimators])
