@@ -27,6 +27,8 @@ class Effort:
     """Forward runs after which sampling gives up."""
     sampler: str = "mixture"
     """The name of the sampler that suits the shape of the posterior."""
+    probes: int = 128
+    """Descents tethered to prior draws, in each of the four searches of the sampler "ridge"."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ lets walkers jump to it.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -62,13 +63,17 @@ class Atlas:
         self._problem = objective.problem
         self._frozen = objective.held_at(ends.u[0])
         self._size = len(self._problem.space)
-        # These hardly differ from point to point, and can be costly.
-        levels = self._with_noise(ends.u[:1])[0, self._size :]
-        self._noise_errors = np.minimum(noise_errors(self._problem, levels), _WIDEST)
 
-    def survey(self) -> Probes:
+    @cached_property
+    def _noise_errors(self) -> Array:
+        """At the best fit only: they hardly differ from point to point, and can be costly."""
+        levels = self._with_noise(self.ends.u[:1])[0, self._size :]
+        return np.asarray(np.minimum(noise_errors(self._problem, levels), _WIDEST))
+
+    def survey(self, count: int | None = None) -> Probes:
         """Descents that are tethered to draws from the prior."""
-        anchors = self._problem.draw(max(_PROBES_PER_PARAMETER * self._size, _PROBES), self.rng)
+        count = count or max(_PROBES_PER_PARAMETER * self._size, _PROBES)
+        anchors = self._problem.draw(count, self.rng)
         starts = np.resize(_spread_out(self.ends.u), anchors.shape)
         starts[::3] = anchors[::3]
         stiffness = np.geomspace(*_STIFFNESS, len(anchors))[:, None] * np.ones(self._size)

@@ -46,6 +46,7 @@ def converge(sampler: Sampler, quantities: Quantities, progress: bool) -> Draws:
             fewest = min(sampler.steps, _FEWEST_STEPS)
             run = sampler.run(max(room, fewest) if last else sampler.steps)
             slow = list(_walker_faults(run)) if sampler.walkers > 1 else []
+            slow += run.failed_checks
             disagree = False
             if last or not slow:
                 draws = _judged(sampler, run, quantities, last)

@@ -38,6 +38,8 @@ class Run(NamedTuple):
     """`LogPosterior` at each state, if the sampler has it."""
     faults: Sequence[str] = ()
     """Reasons to distrust the run that more steps would not cure."""
+    failed_checks: Sequence[str] = ()
+    """The sampler's own reasons to take another round."""
 
 
 class Shortfall(NamedTuple):

@@ -1,20 +1,24 @@
 """Independence Metropolis–Hastings chains for a posterior of thin, curved ridges.
 
 Straight components would have to be very many to follow such a ridge in twenty dimensions. Bent
-ones are laid along it by continuation, and tuned by population Monte Carlo; as in incremental
+ones are placed along it by continuation, and tuned by population Monte Carlo; as in incremental
 mixture importance sampling, more are added where the weights are largest.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
-from rhofit._base.checks import Array, InputError
+from rhofit._base.checks import Array
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.posterior import LogPosterior
+from rhofit.inverse._sampling.atlas import independent_atlases, land
 from rhofit.inverse._sampling.bent import Bent, BentMixture, with_noise
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
@@ -23,13 +27,15 @@ _REACH = 0.45
 # The standard deviation of a flat prior, in its own widths.
 _FLAT = 0.85
 _ABOVE_BEST = 14.0
+_PROBE_STEPS = 14
 _STRIDE, _COVERED, _LOOSE = 1.5, 1.5, 0.2
-_MOST_LAID, _MOST_COMPONENTS, _ADDED = 40, 100, 5
-_LESSONS, _LESSON, _PER_COMPONENT = 5, 1000, 50
-# An importance weight this many times the mean would hold a walker for too long.
-_STICKY = 7.0
+_MOST_AT_FIRST, _MOST_COMPONENTS, _ADDED = 40, 200, 5
+_TUNING_ROUNDS, _TUNING_DRAWS, _DRAWS_PER_COMPONENT = 5, 1000, 50
+# Importance weights over their mean. The first would hold a walker for too long, and a place with
+# the second is proposed so seldom that a run can miss it.
+_HEAVY_WEIGHT, _MISSED_WEIGHT = 7.0, 100.0
 _LEAST_SHARE = 0.003
-_DRAW_ATTEMPTS = 200
+_DRAW_ATTEMPTS = 50
 _FIRST_STEPS = 72
 
 
@@ -40,7 +46,11 @@ class _Batch(NamedTuple):
 
 
 class RidgeChains(Sampler):
-    """All walkers share one proposal, which is frozen while they step."""
+    """All walkers share one proposal, which is frozen while they step.
+
+    They would therefore agree even if it missed a mode. So it is built from four independent
+    searches, and a run fails unless it reaches every model that those found to fit well.
+    """
 
     description = "Metropolis–Hastings along curved ridges"
     independent_chains = False
@@ -57,23 +67,29 @@ class RidgeChains(Sampler):
         self._stiffness = np.where(
             self._wide, space.scale / _REACH, np.where(informed, 0.1, 1 / _FLAT)
         )
-        self.fitted = self._laid(optimum)
+        found = _good_fits(optimum, rng)
+        self.fitted = self._along_valleys(found)
+        self._found = np.array([with_noise(self._objective, u) for u in found.u])
+        self._found_log_prob = self._target(self._found)
 
     def proposals(self, z: Array) -> Sequence[BentMixture]:
         return [self.fitted] * CHAINS
 
     def warm_up(self) -> None:
-        for lesson in range(_LESSONS):
-            self._batch = self._proposed(_LESSON + _PER_COMPONENT * len(self.fitted.weights))
-            self._learn(grow=lesson < _LESSONS - 1)
-        rows = self._random.choice(len(self._batch.z), self.size, p=_capped(self._batch.log_weight))
-        self._z, self._log_prob = self._batch.z[rows], self._batch.log_prob[rows]
+        for remaining in reversed(range(_TUNING_ROUNDS)):
+            self._batch = self._tuning_batch()
+            self._tune(grow=remaining > 0)
+        z, log_prob, log_weight = self._batch
+        if not np.isfinite(log_prob).any():
+            z, log_prob, log_weight = self._found, self._found_log_prob, self._found_log_prob
+        rows = self._random.choice(len(z), self.size, p=_truncated(log_weight))
+        self._z, self._log_prob = z[rows], log_prob[rows]
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
         self.steps *= 2
-        self._learn(grow=True)
-        self._batch = self._proposed(_LESSON + _PER_COMPONENT * len(self.fitted.weights))
-        self._learn(grow=False)
+        self._tune(grow=True)
+        self._batch = self._tuning_batch()
+        self._tune(grow=False)
 
     def run(self, steps: int) -> Run:
         self._batch = batch = self._proposed(steps * self.size)
@@ -84,51 +100,84 @@ class RidgeChains(Sampler):
             stays = np.log(self._random.rand(self.size)) > log_weight[now] - log_weight[before]
             now[stays] = before[stays]
         self._z, self._log_prob = z[rows[-1]], log_prob[rows[-1]]
-        return Run(z[rows[1:]], log_prob[rows[1:]])
+        return Run(z[rows[1:]], log_prob[rows[1:]], failed_checks=list(self._gaps()))
+
+    def _gaps(self) -> Iterator[str]:
+        """Signs that the proposal is too thin somewhere, which R-hat cannot show.
+
+        A draw there holds one walker until the run ends, however much more it should count.
+        """
+        logs = self._batch.log_weight
+        ess = np.nan_to_num(np.exp(2 * logsumexp(logs) - logsumexp(2 * logs)))
+        if ess <= self.goal.ess:
+            yield f"the importance weights' ESS is {ess:.0f} (wanted: above {self.goal.ess})"
+        excess = self._excess(self._found, self._found_log_prob)
+        if missed := np.sum(excess > np.log(_MISSED_WEIGHT)):
+            yield f"the chains hardly reach {missed} of the {len(excess)} good fits that were found"
+
+    def _tuning_batch(self) -> _Batch:
+        return self._proposed(_TUNING_DRAWS + _DRAWS_PER_COMPONENT * len(self.fitted.weights))
 
     def _proposed(self, count: int) -> _Batch:
-        """Draws inside the priors. Leaving out the rest only scales the proposal's density."""
+        """Draws inside the priors. Leaving out the rest only scales the proposal's density.
+
+        If too few fall inside, some from outside fill the batch, and will be rejected.
+        """
         z, free = np.empty((0, len(self.fitted.components[0].anchor))), len(self.problem.space)
         for _ in range(_DRAW_ATTEMPTS):
             new = self.fitted.draw(count, self._random)
             inside = self.problem.admits(new[:, :free])
-            z = np.vstack([z, new[inside & self.problem.noise_space.contains(new[:, free:])]])
-            if len(z) >= count:
+            inside &= self.problem.noise_space.contains(new[:, free:])
+            if len(z := np.vstack([z, new[inside]])) >= count:
                 break
         else:
-            raise InputError("the posterior lies in a corner of the priors; check or widen them")
+            z = self._random.permutation(np.vstack([z, new[~inside]])[:count])
         parts = []
-        for part in np.array_split(z[:count], 1 + count // _LESSON):
+        for part in np.array_split(z[:count], 1 + count // _TUNING_DRAWS):
             log_prob = self._target(part)
             parts.append((part, log_prob, log_prob - self.fitted.log_density(part)))
             self.spend(len(part))
         return _Batch(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _learn(self, *, grow: bool) -> None:
-        z, _, log_weight = self._batch
-        mixture, wanted = self.fitted, _capped(log_weight)
+    def _excess(self, z: Array, log_prob: Array) -> Array:
+        """ln of the importance weights at `z`, over the mean weight of the last batch."""
+        mean = logsumexp(self._batch.log_weight) - np.log(len(self._batch.z))
+        return np.asarray(log_prob - self.fitted.log_density(z) - mean)
+
+    def _tune(self, *, grow: bool) -> None:
+        z, log_prob, log_weight = self._batch
+        if not np.isfinite(log_weight).any():
+            return
+        mixture, wanted = self.fitted, _truncated(log_weight)
         shares = mixture.shares(mixture.distances(z))[1] + 1e-100
         pairs = zip(mixture.components, shares, strict=True)
         components = [component.moved(z, own, own * wanted) for component, own in pairs]
         least = _LEAST_SHARE
         weights = mixture.weights * (shares @ wanted + least) / (shares.mean(axis=1) + least)
-        sticky = np.exp(log_weight - log_weight.max())
-        for row in np.argsort(-log_weight)[: _ADDED * grow]:
-            if sticky[row] > _STICKY * sticky.mean() and len(components) < _MOST_COMPONENTS:
-                components.append(Bent.at(self.problem, z[row], self._stiffness))
-                weights = np.append(weights, weights.sum() / (5 + len(weights)))
+        heaviest = np.argsort(-log_weight)[:_ADDED]
+        for points, logs in (
+            (self._found, self._found_log_prob),
+            (z[heaviest], log_prob[heaviest]),
+        ):
+            excess = self._excess(points, logs)
+            for row in np.argsort(-excess)[: _ADDED * grow]:
+                # Each component slows every draw, so the last half are kept for the worst gaps.
+                bar = _HEAVY_WEIGHT if 2 * len(components) < _MOST_COMPONENTS else _MISSED_WEIGHT
+                if excess[row] > np.log(bar) and len(components) < _MOST_COMPONENTS:
+                    components.append(Bent.at(self.problem, points[row], self._stiffness))
+                    weights = np.append(weights, weights.sum() / (5 + len(weights)))
         self.fitted = BentMixture(components, weights)
 
-    def _laid(self, optimum: Optimum) -> BentMixture:
-        """From every end of the search along the valleys, the best fitting places first."""
-        waiting = list(zip(optimum.ends.cost, optimum.ends.u, strict=True))
+    def _along_valleys(self, found: Ends) -> BentMixture:
+        """Components at the good fits, and then a stride further along each valley in turn."""
+        order = [0, *(1 + self._random.permutation(len(found.u) - 1))]
+        waiting = deque(zip(found.cost[order], found.u[order], strict=True))
         components: list[Bent] = []
         costs: list[float] = []
-        while waiting and len(components) < _MOST_LAID:
-            cost, u = waiting.pop(int(np.argmin([cost for cost, _ in waiting])))
-            if cost > min(costs, default=cost) + _ABOVE_BEST:
-                break
-            if not any(_covers(component, u) for component in components):
+        while waiting and len(components) < _MOST_AT_FIRST:
+            cost, u = waiting.popleft()
+            fits = cost < min(costs, default=cost) + _ABOVE_BEST
+            if fits and not any(_covers(component, u) for component in components):
                 z = with_noise(self._objective, u)
                 components.append(Bent.at(self.problem, z, self._stiffness))
                 costs.append(cost)
@@ -152,15 +201,26 @@ class RidgeChains(Sampler):
         yield from zip(cost, u, strict=True)
 
 
+def _good_fits(optimum: Optimum, rng: np.random.Generator) -> Ends:
+    """What one search for each chain finds: minima, and points all along their valleys."""
+    atlases = independent_atlases(optimum, rng.spawn(CHAINS))
+    count = optimum.problem.context.effort.probes
+    surveys = land(optimum.objective, [atlas.survey(count) for atlas in atlases], _PROBE_STEPS)
+    each = [*(atlas.ends for atlas in atlases), *surveys]
+    u, cost = map(np.concatenate, zip(*each, strict=True))
+    rows = np.unique(u, axis=0, return_index=True)[1]
+    u, cost = Ends.sorted(u[rows], cost[rows])
+    good = cost < cost[0] + _ABOVE_BEST
+    return Ends(u[good], cost[good])
+
+
 def _covers(component: Bent, u: Array) -> bool:
     z = np.append(u, component.anchor[len(u) :])
     return bool((component.straightened(z[None]) ** 2).sum() < _COVERED)
 
 
-def _capped(log_weight: Array) -> Array:
+def _truncated(log_weight: Array) -> Array:
     """Normalised weights, with the largest cut down so that no few draws rule (Ionides)."""
     finite = np.sort(log_weight[np.isfinite(log_weight)])
-    if not len(finite):
-        raise InputError("the posterior is not finite around the best fit; check the priors")
     weights = np.exp(np.minimum(log_weight - finite[-int(np.sqrt(len(finite)) / 2 + 1)], 0))
     return np.asarray(weights / weights.sum())

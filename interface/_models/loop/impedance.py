@@ -50,7 +50,9 @@ class LoopImpedanceModel(LoopFamily):
     options = LOOP_OPTIONS
     search = Search(
         guesses=_guesses,
-        effort=Effort(screened=128, descents=4, walkers=64, budget=600_000, sampler="ridge"),
+        effort=Effort(
+            screened=128, descents=4, walkers=64, budget=600_000, sampler="ridge", probes=12
+        ),
     )
     report = Report(review=rho_findings, wording=WORDING)
 

@@ -83,7 +83,9 @@ class LoopModel(LoopFamily):
     options = LOOP_OPTIONS
     search = Search(
         guesses=ringdown_starts,
-        effort=Effort(screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge"),
+        effort=Effort(
+            screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge", probes=3
+        ),
     )
     roles = Roles(nominal=_nominal, private=_recording, incidental=_recording)
     report = Report(review=_review, wording=WORDING, figure=drawn_by("loop.figure:ringdown_figure"))
