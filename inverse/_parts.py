@@ -19,11 +19,14 @@ _MODES_TRIED = 4
 def solver_context(parts: Sequence[Part[Problem]]) -> Context[Problem]:
     """What the solvers need to know of a problem made of `parts`. It is as hard as the hardest."""
     contexts = [part.problem.context for part in parts]
-    counts = ("screened", "descents", "walkers", "budget")
-    effort = Effort(**{key: max(getattr(x.effort, key) for x in contexts) for key in counts})
+    counts = ("screened", "descents", "walkers", "probes")
+    hardest = {key: max(getattr(x.effort, key) for x in contexts) for key in counts}
+    # The smallest budget is the slowest forward's, which sets the pace. A pair can afford two.
+    budget = min(x.effort.budget for x in contexts)
+    budget *= 2 if len(parts) == 2 else 1
     context = Context[Problem](
         guesses=_PartMinima(parts),
-        effort=effort,
+        effort=Effort(budget=budget, **hardest),
         known=[(i, known) for i, own in enumerate(contexts) for _, known in own.known],
         parts=parts,
     )

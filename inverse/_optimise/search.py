@@ -47,14 +47,21 @@ def search(objective: Objective, rng: np.random.Generator) -> tuple[Ends, Ends]:
             "no model that was tried gives a finite misfit; check the priors, the fixed and "
             "starting values, and that relative errors are not used on a model that changes sign"
         )
-    return Ends.sorted(u, cost), Ends(u[len(drawn) :], cost[len(drawn) :])
+    guessed = Ends(u[len(drawn) :], cost[len(drawn) :])
+    if len(drawn) and len(starts := _part_by_part(objective, Ends(u, cost), rng)):
+        more, costs = descend(objective, starts, _ITERATIONS, 0.01)
+        u, cost = np.vstack([u, more]), np.append(cost, costs)
+    return Ends.sorted(u, cost), guessed
 
 
 def search_again(
     objective: Objective, guessed: Ends, streams: Sequence[np.random.Generator]
 ) -> list[Ends]:
     """One more search for each stream, from its own draws. The guesses would end as before."""
-    starts = [_screened(objective, rng) for rng in streams]
+    starts = [
+        np.vstack([_screened(objective, rng), _part_by_part(objective, guessed, rng)])
+        for rng in streams
+    ]
     u, cost = descend(objective, np.vstack(starts), _ITERATIONS, 0.05)
     cuts = np.cumsum([len(own) for own in starts])[:-1]
     return [
@@ -92,6 +99,26 @@ def _screened(objective: Objective, rng: np.random.Generator) -> Array:
     effort = objective.problem.context.effort
     pool = objective.problem.draw(effort.screened, rng)
     return _promising(pool, objective.cost(pool), effort.descents)
+
+
+def _part_by_part(objective: Objective, ends: Ends, rng: np.random.Generator) -> Array:
+    """More starts for a join: the best of `ends`, with one part's parameters drawn anew.
+
+    A draw of all parameters at once is hardly ever near a minimum of every part.
+    """
+    problem, starts = objective.problem, [ends.u[:0]]
+    if len(problem.context.parts) < 2 or not np.isfinite(ends.cost).any():
+        return starts[0]
+    best = ends.u[ends.cost.argmin()]
+    used = np.array([np.isin(problem.space.columns, columns) for columns in problem.columns])
+    for part, own in zip(problem.context.parts, used, strict=True):
+        effort = part.problem.context.effort
+        # Half of the draws leave the shared parameters, whose change may spoil another part's fit.
+        redrawn = np.resize([own, own & (used.sum(axis=0) == 1)], (effort.screened, len(own)))
+        pool = np.where(redrawn, problem.draw(effort.screened, rng), best)[redrawn.any(axis=1)]
+        if len(pool):
+            starts.append(_promising(pool, objective.cost(pool), effort.descents))
+    return np.vstack(starts)
 
 
 def _promising(pool: Array, cost: Array, count: int) -> Array:
