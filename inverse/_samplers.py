@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 AUTO = "auto"
 # Where the parts of a join ask for different ones, the first here that can take it is used.
+# Only "hamiltonian" copes with the dozens of unknowns of a model that asks for it.
 # Each is imported when needed, since numba and emcee are slow to load.
 SAMPLERS = {
     "hamiltonian": "_sampling.hamiltonian:HamiltonianChains",

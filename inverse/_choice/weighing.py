@@ -104,7 +104,7 @@ def _described(optimum: Searched, solution: Solution | None) -> dict[str, Any]:
         "log_evidence_error": solution.entries.get("log_evidence_error"),
         "parameters": {
             name: {key: float(solution.columns[key][i]) for key in keys}
-            for i, name in enumerate(reported(problem))
+            for i, name in enumerate(reported(solution.problem))
         },
         "settings": settings(problem, {}),
     }

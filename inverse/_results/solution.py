@@ -51,7 +51,7 @@ class Solution:
 
 def concluded(solution: Solution, began: float) -> Result:
     with numerics():
-        result = _judged(solution)
+        result = amended(_judged(solution), _chosen_findings(solution.chosen))
     rivals = solution.entries.get("rivals", {})
     run = {"method": result.method, **solution.run}
     values = solution.draws if solution.draws.size else solution.acceptable
@@ -68,7 +68,7 @@ def concluded(solution: Solution, began: float) -> Result:
     )
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
-    found = Findings(notes=solution.notes) + _chosen_findings(solution.chosen) + found
+    found = Findings(notes=solution.notes) + found
     return timed(amended(result, found), began)
 
 

@@ -141,11 +141,12 @@ def test_every_cell_of_the_band_must_converge(monkeypatch):
     assert any("for cell 1 of the distribution" in x for x in result.warnings)
 
 
-def test_a_wires_sections_are_found():
+@pytest.mark.parametrize("tolerance", [None, "length=1%"])
+def test_a_wires_sections_are_found(tolerance):
     frequency, times = np.geomspace(1e3, 1e8, 31), np.geomspace(1e-7, 1e-5, 40)
     z = forward.sectioned_line_impedance(frequency, times / 1e-10, np.full(40, 1e-10))
     data = noisy(frequency, 1 / (1 / z + 1e-5 + 2j * np.pi * frequency * 1e-9), 3e-3)
-    result = rhofit.fit("debye", data, length=50, error="0.3%", method="lsq")
+    result = rhofit.fit("debye", data, length=50, error="0.3%", method="lsq", tolerance=tolerance)
     assert holds(result["relaxing_capacitance"], 8e-11)
     assert result["relaxing_capacitance"]["sd"] < 2e-12
     assert result["mean_tau"]["best"] == pytest.approx(1e-6, rel=0.05)
@@ -191,6 +192,13 @@ def test_least_squares_prefers_the_pelton_term_that_made_the_data(data, error, c
     assert table["model"].values.tolist() == ["pelton", "debye"]
     assert table["effective_parameters"].values.tolist() == [4 + chosen - 1, used + chosen]
     assert 4 < used < 20
+
+
+def test_least_squares_weighs_it_against_a_rival():
+    models = {"debye": {}, "cole-cole": {"terms": 1}}
+    problems = {x: rhofit.make_problem(x, FEW, error="1%", **own) for x, own in models.items()}
+    result = rhofit.least_squares(rhofit.rivals(problems), intervals="linear")
+    assert all(rival["solved"] for rival in result.to_dict()["rivals"].values())
 
 
 def test_a_tie_is_kept():
