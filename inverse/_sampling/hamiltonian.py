@@ -24,7 +24,9 @@ from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortf
 _WARM_UP, _FIRST_STEPS = (5, 7, 10, 12, 16), 100
 _ACCEPTANCE = 0.88
 # A path's length, in standard deviations of the widest direction.
-_PATH, _MOST_LEAPS = 2.0, 50
+_PATH = 2.0
+# Paths are cut to the first number of leaps, until a round fails.
+_FEW_LEAPS, _MOST_LEAPS = 50, 150
 # The mass matrix is the curvature at 0, and the inverse covariance at 0.5. A bent ridge, which is
 # stiff in directions that are also wide, is crossed soonest in between.
 _WIDENING = 0.25
@@ -53,6 +55,7 @@ class HamiltonianChains(Sampler):
         self._u = _dispersed(optimum, rng).repeat(self.walkers, axis=0)
         self._w = np.tile(w, (len(self._u), 1))
         self._step, self._widest, self._states = 0.1, 1.0, list[Array]()
+        self._most_leaps = _FEW_LEAPS
         self._exchanges: list[Exchange] = []
         self.steps = max(_FIRST_STEPS, 4 * goal.ess // len(self._u))
 
@@ -73,13 +76,13 @@ class HamiltonianChains(Sampler):
         return Run(states[..., :-1], states[..., -1])
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
-        self.steps = len(run.z) // 3
+        self.steps, self._most_leaps = len(run.z) // 4, min(2 * self._most_leaps, _MOST_LEAPS)
         if shortfall.slow_walkers:  # The warm-up may have been too short.
             del self._states[: len(run.z) // 8]
 
     @property
     def _leaps(self) -> int:
-        return int(min(np.ceil(_PATH * self._widest / self._step), _MOST_LEAPS))
+        return int(min(np.ceil(_PATH * self._widest / self._step), self._most_leaps))
 
     @property
     def _trades(self) -> int:

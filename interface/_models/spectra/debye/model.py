@@ -89,7 +89,7 @@ class DebyeModel(Model):
     search = Search(
         guesses=_guesses,
         effort=Effort(
-            screened=64, descents=4, walkers=12, budget=10_000_000, sampler="hamiltonian"
+            screened=64, descents=4, walkers=12, budget=15_000_000, sampler="hamiltonian"
         ),
     )
     roles = Roles(nominal=_nominal, private=_private)
