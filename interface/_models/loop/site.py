@@ -30,9 +30,11 @@ _STARTING_LAYERS = (15.0, 150, 1500)
 def site_defaults(options: Options) -> dict[str, Any]:
     loop = loop_of(options)
     published = loop.coupling == "published"
-    felt = loop.earth_return or (loop.mutual_coupling and published)
+    rho_matters = loop.earth_return or (loop.mutual_coupling and published)
     # Where no term depends on rho, any value will do.
-    defaults: dict[str, Any] = dict.fromkeys(rho_names(loop), loguniform(1, 3e4) if felt else 1.0)
+    defaults: dict[str, Any] = dict.fromkeys(
+        rho_names(loop), loguniform(1, 3e4) if rho_matters else 1.0
+    )
     thickness = loguniform(loop.perimeter / 800, loop.perimeter / 4)
     defaults |= {f"h{i}": thickness for i in range(1, loop.layers)}
     defaults["capacitance"] = loguniform(*CAPACITANCE_RANGE)
