@@ -16,7 +16,7 @@ from rhofit._base.options import Option, positive_number, settle
 from rhofit._models import get_model, reference_to
 from rhofit._models.base import Fit
 from rhofit._models.inherited import own_options, review
-from rhofit._models.layers.context import MOST_AVERAGED, layered_context
+from rhofit._models.layers.context import MOST_AVERAGED, add_layering
 from rhofit._models.layers.model import LayeredModel
 from rhofit._models.model import Model
 from rhofit._models.tolerance import (
@@ -49,7 +49,7 @@ _RESERVED = (
     *(*_CONSTRAINTS, "prior", "error", "model", "data", "file", "files", "geometry", "method"),
     *("seed", "intervals", "ess", "budget", "sampler", "progress", "json", "out", "overwrite"),
     *("quiet", "title", "site", "date", "at", "evaluations", "count", "target", "by", "workers"),
-    *("scheduler", "positions", "help", "name", "rename", "over"),
+    *("scheduler", "positions", "candidates", "help", "name", "rename", "over"),
 )
 
 
@@ -181,7 +181,7 @@ class Setup:
         if isinstance(model, LayeredModel):
             unknown = self.asked.get("layers") == "auto"
             widest = partial(self.changed(layers=MOST_AVERAGED).problem, raw) if unknown else None
-            problem.context = layered_context(model, problem, data, options, widest)
+            add_layering(model, problem, data, options, widest)
         return problem
 
     def _noise(self, data: xr.Dataset) -> Noise:

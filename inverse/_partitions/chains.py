@@ -13,10 +13,10 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._partitions.kernel import LIKELIHOOD, WORK_ROWS, advance
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
+from rhofit.inverse._partitions.obstacle import layering_obstacle
 from rhofit.inverse._partitions.surrogate import Surrogate
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._sampling.protocol import CHAINS, USUAL_ESS, Goal, Run, Sampler, Shortfall
-from rhofit.priors._distributions import LogUniform
 
 # To the driver, one step is so many updates of each chain, and so many count as a forward run. With
 # a kernel, an update costs about a seventh of one in NumPy.
@@ -59,17 +59,7 @@ class LayerChains(Sampler):
 
     @classmethod
     def obstacle(cls, problem: Problem) -> str:
-        layering, space = problem.context.layering, problem.space
-        if layering is None or len(problem.terms) > 1:
-            return "it takes one data set of a layered model"
-        count, others = 2 * layering.prior.most - 1, list(problem.parameters.values())
-        if space.ties or problem.constrained or len(others) < len(problem.columns[0]):
-            return "it takes no ties or constraints"
-        if not all(isinstance(space.priors.get(x), LogUniform) for x in space.names[:count]):
-            return "it needs a log-uniform prior on each value and thickness"
-        if signed := [parameter.name for parameter in others[count:] if parameter.lower < 0]:
-            return f"it needs positive parameters, and {signed[0]} may be negative"
-        return "" if problem.terms[0].likelihood.plain else "it takes only white or AR(1) errors"
+        return layering_obstacle(problem)
 
     @property
     def evaluations_per_step(self) -> int:

@@ -17,20 +17,19 @@ from rhofit._models.layers.profile import obstacle
 from rhofit.forward._layers import LayeredOperator
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.cells import Layering
-from rhofit.inverse._problem.context import Context
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._problem.settings import Interpolated
 
 MOST_AVERAGED = 12
 
 
-def layered_context(
+def add_layering(
     model: LayeredModel,
     problem: Problem,
     data: xr.Dataset,
     options: Options,
     widest: Callable[[], Problem] | None,
-) -> Context[Problem]:
+) -> None:
     """`widest` builds the problem with `MOST_AVERAGED` layers, if their number is unknown."""
     (term,), layers, known = problem.terms, options["layers"], known_of(options)
     operator = term.operator
@@ -47,13 +46,13 @@ def layered_context(
         profile_prior(probed, layers), kernel, with_count, model.kernel_parameter, known
     )
     side = [(0, partial(side_residuals, known, layers))] if known else []
-    context = replace(problem.context, layering=layering, known=side)
-    if obstacle(problem, options):
-        return context
+    context = problem.context = replace(problem.context, layering=layering, known=side)
+    if obstacle(problem):
+        return
     if term.noise.correlated and term.noise.student_t and not term.noise.stated:
         # Such errors make a funnel of the posterior, in which the ensembles are slow.
         context = replace(context, effort=replace(context.effort, sampler="layers"))
-    return replace(context, averaged={term.name: widest} if widest else {})
+    problem.context = replace(context, averaged={term.name: widest} if widest else {})
 
 
 def _kernel(model: LayeredModel, operator: Operator, thinnest: float) -> tuple[Any, Array] | None:

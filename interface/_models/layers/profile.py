@@ -6,10 +6,11 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
-from rhofit._models.base import Fit, Options
+from rhofit._models.base import Fit
 from rhofit._models.layers import questions, table
 from rhofit._models.layers.priors import Probed
 from rhofit.inverse._partitions.average import Average
+from rhofit.inverse._partitions.obstacle import layering_obstacle
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
@@ -60,18 +61,15 @@ def band(cells: Cells, depths: Array, sampled: bool) -> dict[str, list[float]]:
     return {key: column.tolist() for key, column in profile.items()}
 
 
-def obstacle(problem: Problem, options: Options) -> str:
-    """Why the compiled chains cannot take the problem, or else nothing."""
+def obstacle(problem: Problem) -> str:
+    """Why the problem cannot be averaged over its number of layers, or else nothing."""
     given = [name for settings in problem.given.values() for name in settings]
     if problem.given["tie"] or any(re.fullmatch(r"(rho|h)\d+", name) for name in given):
-        return "since --fix, --prior or --tie names a layer (--known-interface does not)"
-    if options.get("polarizable"):
-        return "since --polarizable names layers"
-    if signed := [name for name, own in problem.parameters.items() if own.lower < 0]:
-        return f"since {signed[0]} may be negative"
-    if problem.constrained:
-        return "since the operator has constraints"
-    return "" if problem.terms[0].likelihood.plain else "which takes only white or AR(1) errors"
+        return "--fix, --prior or --tie names a layer (--known-interface does not)"
+    others = (x for x in problem.parameters if x not in problem.context.nuisance)
+    if numbered := [x for x in others if re.fullmatch(r"(?!(rho|h)\d)\D+\d+", x)]:
+        return f"{numbered[0]} belongs to one layer"
+    return layering_obstacle(problem)
 
 
 def _why_not(fit: Fit) -> str:
@@ -79,7 +77,7 @@ def _why_not(fit: Fit) -> str:
         return "which needs --method mcmc"
     if (sampler := fit.estimates.run["sampler"]) not in ("auto", "layers"):
         return f"which --sampler {sampler} cannot do"
-    return obstacle(fit.problem, fit.options) or "since the join shares or sets its parameters"
+    return f"since {obstacle(fit.problem) or 'the join shares or sets its parameters'}"
 
 
 def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
