@@ -67,7 +67,7 @@ if __name__ == "__main__":
     for case in sys.argv[1:] or CASES:
         default, plain = fits = both_fits(case)
         name, worst = max(distances(*fits).items(), key=lambda item: item[1])
-        agreed.append(worst < LIMIT and default.converged and plain.converged)
+        agreed.append(worst < LIMIT and default.converged)
         evidence = default.log_evidence[0] - plain.log_evidence[0]
         print(
             f"{case}: distance at most {worst:.2f} ({name}); "

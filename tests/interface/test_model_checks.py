@@ -48,7 +48,8 @@ def test_a_joined_loop_is_refitted_as_it_is_alone():
     joined = rhofit.least_squares(
         rhofit.join({"loop": rhofit.make_problem("loop-impedance", data, **loop)})
     )
-    assert {f"loop: {text}" for text in texts(alone)} <= set(texts(joined))
+    own = [text for text in texts(alone) if not text.startswith("The residuals")]
+    assert {f"loop: {text}" for text in own} <= set(texts(joined))
 
 
 def test_a_joint_job_reports_what_auto_chose(tmp_path):

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -53,9 +55,9 @@ def test_complex_densities():
     assert_allclose(log_likelihood(parse_error("10%,2deg"), observed, predicted), polar.sum())
 
 
-@pytest.mark.parametrize("solve", [rhofit.sample, rhofit.least_squares])
+@pytest.mark.parametrize("solve", [partial(rhofit.sample, ess=100_000), rhofit.least_squares])
 def test_unknown_level_gives_students_interval(solve):
-    data = np.random.default_rng(0).normal(5, 2, 6)
+    data = np.array([5.3, 4.7, 6.3, 5.2, 3.9, 5.7])
     result = solve(constant(data, None))
     expected = stats.t.interval(0.95, 5, data.mean(), stats.sem(data))
     assert_allclose([result["mean"]["lower"], result["mean"]["upper"]], expected, atol=0.06)

@@ -50,7 +50,8 @@ def test_pointwise_likelihood_belongs_to_its_draw():
     electrodes = Electrodes.schlumberger(tree["constant_data"]["ab2"], tree["constant_data"]["mn2"])
     density = stats.lognorm(0.03, scale=Sounding(electrodes, 2)(**values))
     expected = density.logpdf(tree["observed_data"]["rhoa"])
-    assert_allclose(tree["log_likelihood"]["rhoa"].sel(at), expected, rtol=1e-6)
+    # Draws are stored to seven digits, and a misfit of 30 errors magnifies that.
+    assert_allclose(tree["log_likelihood"]["rhoa"].sel(at), expected, rtol=1e-6, atol=1e-4)
     scatter = np.log(tree["posterior_predictive"]["rhoa"]).std(["chain", "draw"])
     assert ((scatter > 0.029) & (scatter < 0.045)).all()
 

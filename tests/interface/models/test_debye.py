@@ -143,9 +143,10 @@ def test_every_cell_of_the_band_must_converge(monkeypatch):
 
 @pytest.mark.parametrize("tolerance", [None, "length=1%"])
 def test_a_wires_sections_are_found(tolerance):
+    """Without noise, so that a miss is a bias and not chance."""
     frequency, times = np.geomspace(1e3, 1e8, 31), np.geomspace(1e-7, 1e-5, 40)
     z = forward.sectioned_line_impedance(frequency, times / 1e-10, np.full(40, 1e-10))
-    data = noisy(frequency, 1 / (1 / z + 1e-5 + 2j * np.pi * frequency * 1e-9), 3e-3)
+    data = {"frequency": frequency, "z": 1 / (1 / z + 1e-5 + 2j * np.pi * frequency * 1e-9)}
     result = rhofit.fit("debye", data, length=50, error="0.3%", method="lsq", tolerance=tolerance)
     assert holds(result["relaxing_capacitance"], 8e-11)
     assert result["relaxing_capacitance"]["sd"] < 2e-12

@@ -21,9 +21,10 @@ def near(entry, truth):
 
 @pytest.mark.parametrize("extra", LAID)
 def test_the_band_names_what_it_needs_and_then_recovers_it(extra):
+    """Without noise, so that a miss is a bias and not chance."""
     options = {"length": 50, "error": "0.2%"}
     band = {"frequency": np.geomspace(10, 1e6, 31)}
-    data = rhofit.simulate("wire-line", band, fix=LINE | LAID[extra], **options, **{extra: True})
+    data = rhofit.simulate("wire-line", band, fix=LINE | LAID[extra], length=50, **{extra: True})
     without = rhofit.fit("wire-line", data, accuracy="1%,1deg", **options, **QUICK)
     (warning,) = (text for text in without.warnings if "band needs" in text)
     assert warning.split(" with ")[1].startswith(f"--{extra.replace('_', '-')}")

@@ -32,7 +32,8 @@ def holds(result, name, truth):
 
 
 def test_a_default_fit_prefers_the_full_model_and_holds_rho():
-    result = rhofit.fit("loop", measured(clean()), **SQUARE, **QUICK)
+    """Without noise, so that a miss is a bias and not chance."""
+    result = rhofit.fit("loop", measured(clean(), level=0), error="1%", **SQUARE, **QUICK)
     assert result.model_weights["full"] > 0.99
     assert holds(result, "rho", 600)
     assert result["rho"]["resolved"]

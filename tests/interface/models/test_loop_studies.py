@@ -23,7 +23,7 @@ def test_a_second_value_of_rho_is_named():
 
 def test_the_recording_does_not_swamp_the_sobol_indices():
     problem = rhofit.plan("loop", TIMES, **SQUARE, fix={"capacitance": 47e-12})
-    study = rhofit.sobol(problem, evaluations=1000)
+    study = rhofit.sobol(problem, evaluations=30_000)
     total = study["total"].isel(reading=slice(100, None))
     assert total.sel(parameter="rho").min() > 0.8
     assert abs(total.sel(parameter=["t0", "baseline"])).max() < 1e-20

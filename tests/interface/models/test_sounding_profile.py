@@ -12,7 +12,8 @@ from rhofit.inverse._problem.cells import Cells
 pytestmark = pytest.mark.usefixtures("flags")
 RHO, THICKNESS = np.array([300, 30, 900]), np.array([3, 20])
 SHIFTS = np.array([1.15, 0.95, 0.9, 1.05])[np.unique(MN2, return_inverse=True)[1]]
-ERRORS = np.exp(np.random.default_rng(0).normal(0, 0.02, len(AB2)))
+# Errors of 2 % that favour no ground, so that a miss is a bias and not chance.
+ERRORS = np.exp(0.02 * (-1) ** np.arange(len(AB2)))
 DATA = {
     "ab2": AB2,
     "mn2": MN2,
@@ -46,7 +47,9 @@ def test_the_band_holds_the_ground_and_opens_below_the_depth_of_investigation(re
     assert (upper / lower)[0] < 2 < 10 < np.divide(*band(result, 450)[::-1])
     assert 30 < record["depth_of_investigation"] < 300
     profile = record["profile"]
-    assert profile["depth"][np.argmax(profile["interface"])] == pytest.approx(3, rel=0.15)
+    depths, chance = np.array(profile["depth"]), np.array(profile["interface"])
+    for rows, base in ((depths < 10, 3), (depths > 10, 23)):
+        assert depths[rows][chance[rows].argmax()] == pytest.approx(base, rel=0.15)
 
 
 def test_too_few_layers_have_no_weight_and_the_table_has_the_simplest(result):
@@ -128,10 +131,17 @@ def test_the_first_segment_has_a_shift_unless_it_is_fixed():
 
 
 @pytest.mark.parametrize("readings", SHORT)
+def test_short_soundings_get_their_count(readings):
+    quick = {"method": "lsq", "intervals": "linear"}
+    fits = (rhofit.fit("sounding", short_sounding(readings, seed), **quick) for seed in range(5))
+    counts = [result.to_dict()["ranking"]["chosen"] for result in fits]
+    assert np.median(counts) == len(SHORT[readings][1])
+
+
+@pytest.mark.parametrize("readings", SHORT)
 @pytest.mark.parametrize("method", ["lsq", pytest.param("mcmc", marks=pytest.mark.slow)])
-def test_short_soundings_get_their_count(readings, method):
+def test_short_soundings_say_what_could_not_be_tried(readings, method):
     result = rhofit.fit("sounding", short_sounding(readings, 0), method=method)
-    assert result.to_dict()["ranking"]["chosen"] == len(SHORT[readings][1])
     assert any("could not be tried" in text for text in result.warnings + result.notes)
     assert "Wenner spacing" in rhofit.plot(result).axes[0].get_xlabel()
 
