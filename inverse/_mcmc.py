@@ -1,6 +1,6 @@
 """MCMC, from a problem to a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
@@ -240,18 +240,21 @@ def _joint_modes(optima: Optima, parts: Sequence[_Posterior]) -> tuple[Ends, Arr
 def _columns(
     problem: Problem, best: Array, fits: list[TermFit], values: Array, parts: Sequence[Draws]
 ) -> dict[str, Any]:
-    def gathered(each: list[Mapping[str, float]]) -> Array:
-        named = {name: x for own in each for name, x in own.items()}
-        return np.array([named[name] for name in groups.reported(problem)])
-
+    names = list(groups.reported(problem))
+    judged = {x: (d.rhat[x], d.bulk_ess[x], d.tail_ess[x]) for d in parts for x in d.rhat}
+    # A quantity that spans parts, such as a difference between them, has not been judged yet.
+    for i, name in enumerate(names):
+        if name not in judged:
+            rhat, bulk_ess, tail_ess = arviz.diagnostics(values[[i]])
+            judged[name] = rhat[0], bulk_ess[0], tail_ess[0]
+    rhat, bulk_ess, tail_ess = np.transpose([judged[name] for name in names])
     levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
-    tail_ess = gathered([part.tail_ess for part in parts])
     return {
         "best": np.append(problem.evaluate_quantities(best[None])[0], levels),
         **marginals(problem, values, tail_ess),
-        "ess": gathered([part.bulk_ess for part in parts]),
+        "ess": bulk_ess,
         "ess_tail": tail_ess,
-        "rhat": gathered([part.rhat for part in parts]),
+        "rhat": rhat,
     }
 
 

@@ -21,9 +21,8 @@ def solver_context(parts: Sequence[Part[Problem]]) -> Context[Problem]:
     contexts = [part.problem.context for part in parts]
     counts = ("screened", "descents", "walkers", "probes")
     hardest = {key: max(getattr(x.effort, key) for x in contexts) for key in counts}
-    # The smallest budget is the slowest forward's, which sets the pace. A pair can afford two.
-    budget = min(x.effort.budget for x in contexts)
-    budget *= 2 if len(parts) == 2 else 1
+    # The smallest budget is the slowest forward's, which sets the pace. A join gets twice that.
+    budget = min(x.effort.budget for x in contexts) * min(len(parts), 2)
     context = Context[Problem](
         guesses=_PartMinima(parts),
         effort=Effort(budget=budget, **hardest),
@@ -41,7 +40,7 @@ def independent_problems(problem: Problem) -> list[Problem]:
     if len(problem.context.parts) < 2:
         return [problem]
     space = problem.space
-    own = [{space.names[i] for i in columns} for columns in problem.columns]
+    own = [_parameters_of(part) for part in problem.context.parts]
     needed = [
         (names - set(space.fixed)).union(*(space.ties[x].names for x in names & set(space.ties)))
         for names in own
@@ -56,20 +55,26 @@ def independent_problems(problem: Problem) -> list[Problem]:
     return [_of_terms(problem, np.flatnonzero(labels == i).tolist()) for i in range(count)]
 
 
+def _parameters_of(part: Part[Problem]) -> set[str]:
+    return {part.names[name] for name in part.problem.parameters}
+
+
 def _of_terms(joint: Problem, indices: list[int]) -> Problem:
     """With the names, priors and working coordinates that they have in the `joint` problem."""
-    terms, names = [], {joint.space.names[x] for i in indices for x in joint.columns[i]}
-    for term in (joint.terms[i] for i in indices):
+    parts = [joint.context.parts[i] for i in indices]
+    terms, names = [], {name for part in parts for name in _parameters_of(part)}
+    for part, term in zip(parts, (joint.terms[i] for i in indices), strict=True):
         levels = (parameter.name for parameter in term.likelihood.parameters)
         noise = {name: noise_name(term, name, len(joint.terms)) for name in levels}
-        terms.append(replace(term, rename={**term.rename, **noise}))
+        # The joint term's operator may also read other parts' values, to derive differences.
+        operator = part.problem.terms[0].operator
+        terms.append(replace(term, operator=operator, rename={**term.rename, **noise}))
     defaults: dict[str, Any] = {}
     for space in (joint.space, joint.noise_space):
         defaults |= space.priors | space.fixed
-    context = solver_context([joint.context.parts[i] for i in indices])
     return ModelProblem(
         terms,
-        replace(context, defaults=defaults),
+        replace(solver_context(parts), defaults=defaults),
         tie={name: tie.formula for name, tie in joint.space.ties.items() if name in names},
         start={name: value for name, value in joint.start.items() if name in names},
     )
