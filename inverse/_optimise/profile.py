@@ -111,7 +111,10 @@ class _Fronts:
     def ends(self) -> Profile:
         # A profile that is still low when the rounds run out has no end that can be vouched for.
         end = np.where(self._open, np.minimum(self._outside, self._wall), self._end)
-        witnessed = self._signed(self._models).max(axis=0)
+        reach = self._signed(self._models)
+        # A row's own model may lie just beyond the threshold, and its end allows for that.
+        np.fill_diagonal(reach, self._inside)
+        witnessed = reach.max(axis=0)
         if self._objective.space.proper.all():
             end = np.where(np.isinf(end), witnessed, end)
         lower, upper = np.split(np.minimum(np.maximum(end, witnessed), self._wall), 2)

@@ -50,7 +50,7 @@ def _minimise(objective: Objective, start: Array, searched: bool) -> tuple[Array
     def jacobian(trial: lmfit.Parameters | Array, **_: object) -> Array:
         return np.asarray(np.nan_to_num(objective.linearise(point(trial), precise=True)[2][0]))
 
-    tolerance = 1e-5 if searched else 1e-15
+    tolerance = 1e-7 if searched else 1e-15
     minimizer = lmfit.Minimizer(residuals, parameters, scale_covar=False, calc_covar=False)
     outcome = minimizer.least_squares(
         jac=jacobian,

@@ -41,7 +41,10 @@ def search(objective: Objective, rng: np.random.Generator) -> tuple[Ends, Ends]:
         u, cost = descend(objective, np.vstack([drawn, guesses(problem, rng)]), _ITERATIONS, 0.01)
     else:
         drawn, u = np.empty(0), _user_start(problem)[None]
-        cost = objective.cost(u)
+        # lmfit would stop where it first met a constraint, but a descent slides along it.
+        u, cost = (
+            descend(objective, u, _ITERATIONS) if problem.constrained else (u, objective.cost(u))
+        )
     if not np.isfinite(cost).any():
         raise InputError(
             "no model that was tried gives a finite misfit; check the priors, the fixed and "
