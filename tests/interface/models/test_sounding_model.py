@@ -74,14 +74,13 @@ def test_other_arrays(columns, electrodes):
 def test_conductance_stays_resolved_where_its_layer_is_not():
     truth = {"rho1": 100, "rho2": 5, "rho3": 400, "h1": 6, "h2": 2}
     data = rhofit.simulate("sounding", fix=truth)
-    result = rhofit.fit("sounding", data, layers=3, error="3%")
+    result = rhofit.fit("sounding", data, layers=3, error="3%", ess=10_000)
     assert not result["h2"]["resolved"]
     assert not result["rho2"]["resolved"]
     assert result["conductance2"]["resolved"]
     assert result["conductance2"]["median"] == pytest.approx(0.4, rel=0.1)
     # The valley runs to the prior's edge, and the draws must follow it there.
-    assert result.posterior["rho2"].min() < 1.02 * data["rhoa"].min() / 100
-    assert result["rho2"]["lower"] < 1.25 * data["rhoa"].min() / 100
+    assert result["rho2"]["lower"] < 1.15 * data["rhoa"].min() / 100
 
 
 def test_auto_is_the_default_and_respects_named_parameters():

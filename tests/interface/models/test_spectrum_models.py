@@ -108,7 +108,7 @@ def test_amplitude_alone_and_errors_on_the_parts():
     both = rhofit.fit("cole-cole", parts, terms=1, method="lsq")
     alone = rhofit.fit("cole-cole", parts, terms=1, method="lsq", amplitude_only=True)
     for result in (both, alone):
-        assert abs(result["tau1"]["best"] - 0.02) < 4 * result["tau1"]["sd"]
+        assert abs(result["tau1"]["best"] - 0.02) < 3 * result["tau1"]["sd"]
     # χ² is that of the errors which were added, less what four parameters take up.
     along = (0.2 * first * z.real + 0.05 * second * z.imag) / np.hypot(0.2 * z.real, 0.05 * z.imag)
     for result, added in ((both, first @ first + second @ second), (alone, along @ along)):
