@@ -26,6 +26,13 @@ def pytest_configure(config):
         np.random.default_rng = reseeded
 
 
+@pytest.fixture
+def same_seeds_elsewhere(request):
+    """For a test that compares the draws of this process with another's."""
+    if request.config.getoption("--reseed"):
+        pytest.skip("--reseed does not reach other processes")
+
+
 @pytest.fixture(scope="session")
 def shared():
     """Public measurements, which are kept beside the project, not in it."""

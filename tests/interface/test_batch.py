@@ -33,6 +33,7 @@ def files(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("same_seeds_elsewhere")
 def test_stations_equal_single_fits_whatever_the_workers(files):
     serial, parallel = (rhofit.batch("sounding", files, workers=n, **OPTIONS) for n in (1, 2))
     xr.testing.assert_identical(serial, parallel)
@@ -141,6 +142,7 @@ def test_ctrl_c_loses_no_finished_station(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("same_seeds_elsewhere")
 def test_on_a_dask_scheduler_with_two_workers(files):
     from distributed import LocalCluster
 

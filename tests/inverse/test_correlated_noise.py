@@ -114,7 +114,9 @@ def test_white_noise_does_not_hide_a_slow_drift(solve):
     rng = np.random.default_rng(0)
     x = rng.permutation(150).astype(float)
     covariance = 0.5 * 0.95 ** np.abs(x[:, None] - x) + 0.5 * np.eye(150)
-    data = rng.multivariate_normal(np.zeros(150), covariance)
+    # Each principal component has exactly its expected size, so a miss is a bias and not chance.
+    variances, components = np.linalg.eigh(covariance)
+    data = components @ (np.sqrt(variances) * rng.choice([-1, 1], 150))
     result = solve(constant(data, Noise(correlated=True, white=True, along=x)))
     for name, truth in {"mean": 0, "noise_correlation": 0.95, "noise_white_share": 0.5}.items():
         assert result[name]["lower"] < truth < result[name]["upper"]

@@ -161,7 +161,7 @@ def test_a_designed_survey_beats_an_even_one_on_simulated_repeats():
     assert drawn(study)
     misses = {"designed": [], "even": []}
     surveys = ab2[study["chosen"]], ab2[np.linspace(0, 39, 6).round().astype(int)]
-    for rho1, rho2, h1 in [100, 15, 6] * np.exp(0.3 * rng.standard_normal((100, 3))):
+    for rho1, rho2, h1 in [100, 15, 6] * np.exp(0.3 * rng.standard_normal((400, 3))):
         for name, spacings in zip(misses, surveys, strict=True):
             rhoa = forward.two_layer_resistivity(spacings, 0, rho1, rho2, h1)
             data = spacings, rhoa * np.exp(rng.normal(0, 0.03, 6))

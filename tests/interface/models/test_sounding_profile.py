@@ -225,7 +225,8 @@ def test_an_ac_sounding_by_empymod_gets_its_profile(options):
 @pytest.mark.slow
 def test_an_ac_profile_allows_for_an_uncertain_offset():
     layout = {"cable_offset": 5, "ab_offset": 0, "tolerance": "cable_offset=10%"}
-    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), **layout)
+    # The default budget is not enough for about one seed in eight.
+    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), budget=10_000_000, **layout)
     lower, upper = band(result, [1, 10, 40])
     assert result.converged
     assert result["cable_offset"]["lower"] < 5 < result["cable_offset"]["upper"]
