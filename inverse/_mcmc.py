@@ -35,6 +35,7 @@ _STORED_NUMBERS = 2_000_000
 _MOST_MODES = 16
 # Each independent part of a join has this many streams of random numbers to itself.
 _STREAMS = 4
+_RAISE_OR_SIMPLIFY = "Raise the budget, or choose a simpler model."
 
 
 def sample(
@@ -132,7 +133,8 @@ class Mcmc:
         values = groups.physical(problem, np.concatenate(z)).T.reshape(-1, *z.shape[:2])
         warnings = [
             f"MCMC did not converge within its budget of {part.budget:,} forward runs: "
-            f"{'; '.join(part.draws.faults)}. Raise the budget, or choose a simpler model."
+            f"{'; '.join(part.draws.faults)}. "
+            + (_RAISE_OR_SIMPLIFY if part.draws.curable else "Try another --sampler.")
             for part in parts
             if part.draws.faults
         ]
@@ -174,7 +176,8 @@ class Mcmc:
             averages[term] = sample_average(problem, goal, self._rng(i, 3), self.progress)
         warnings = [
             f"The average over the number of layers did not converge in {x.diagnostics['steps']:,} "
-            f"steps: {'; '.join(x.faults)}. Raise the budget, or state --layers."
+            f"steps: {'; '.join(x.faults)}. "
+            + ("Raise the budget, or state --layers." if x.curable else "State --layers.")
             for x in averages.values()
             if x.faults
         ]

@@ -32,6 +32,7 @@ class Average:
     diagnostics: dict[str, float]
     """The worst `rhat` and `ess` along the profile, and the `steps` taken."""
     faults: list[str]
+    curable: bool
 
     @property
     def most(self) -> int:
@@ -101,4 +102,5 @@ def sample_average(
     states, rhat, ess = np.concatenate(draws.z), draws.rhat.values(), draws.bulk_ess.values()
     diagnostics = {"rhat": max(rhat), "ess": min(ess), "steps": chains.updates}
     cells = surrogate.unpacked(states)[0]
-    return Average(problem, cells, *surrogate.physical(states), diagnostics, draws.faults)
+    values, levels = surrogate.physical(states)
+    return Average(problem, cells, values, levels, diagnostics, draws.faults, draws.curable)

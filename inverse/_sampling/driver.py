@@ -4,7 +4,7 @@ R-hat and the effective sample sizes (ESS) are those of Vehtari and others (2021
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -33,6 +33,8 @@ class Draws:
     tail_ess: Mapping[str, float]
     faults: list[str]
     """Why the run has not converged; empty if it has."""
+    curable: bool = True
+    """Whether a larger budget could remove those faults."""
 
 
 def converge(sampler: Sampler, quantities: Quantities, progress: bool) -> Draws:
@@ -54,8 +56,7 @@ def converge(sampler: Sampler, quantities: Quantities, progress: bool) -> Draws:
                     break
                 disagree = max(draws.rhat.values()) >= goal.rhat_limit
             sampler.adapt(run, Shortfall(bool(slow), disagree, failures))
-    draws.faults.extend([*slow, *run.faults])
-    return draws
+    return replace(draws, faults=[*draws.faults, *slow, *run.faults], curable=not run.faults)
 
 
 def _walker_faults(run: Run) -> Iterator[str]:

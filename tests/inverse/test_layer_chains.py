@@ -55,7 +55,8 @@ def test_resampling_corrects_a_kernel_that_is_a_little_off(monkeypatch):
 def test_a_kernel_that_is_far_off_is_reported():
     result = sampled(problem_of("correlated", response=far_too_wide), budget=500_000)
     assert not result.converged
-    assert any("too rough for these data" in warning for warning in result.warnings)
+    (warning,) = (text for text in result.warnings if "too rough for these data" in text)
+    assert "Raise the budget" not in warning
 
 
 def test_a_setting_that_is_not_a_gain_is_refitted_where_the_data_put_it(monkeypatch):

@@ -42,9 +42,10 @@ def add_layering(
     probed = probed_by(model, term.data)
     kernel = partial(_kernel, model, operator, thinnest_layer(probed.depth))
     with_count = partial(_operator_with, model, data, options)
-    layering = Layering(
-        profile_prior(probed, layers), kernel, with_count, model.kernel_parameter, known
-    )
+    # A setting with a tolerance is fixed within each operator, so the kernel cannot vary it.
+    own = any(parameter.name == model.kernel_parameter for parameter in operator.parameters)
+    varied = model.kernel_parameter if own else ""
+    layering = Layering(profile_prior(probed, layers), kernel, with_count, varied, known)
     side = [(0, partial(side_residuals, known, layers))] if known else []
     context = problem.context = replace(problem.context, layering=layering, known=side)
     if obstacle(problem):

@@ -213,20 +213,31 @@ def test_bad_options(options, message):
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"phase": True}])
 def test_an_ac_sounding_by_empymod_gets_its_profile(options):
-    result = rhofit.fit(
-        "ac-sounding", rhofit.example("ac-sounding"), cable_offset=5, ab_offset=0, **options
-    )
+    layout = {"cable_offset": 5, "ab_offset": 0}
+    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), ess=600, **layout, **options)
     lower, upper = band(result, [1, 10, 40])
     assert result.converged
     assert ((lower < [60, 250, 20]) & (upper > [60, 250, 20])).all()
     assert (upper / lower)[1] < 3
 
 
+@pytest.mark.parametrize(
+    ("offset", "varied"),
+    [
+        ({"coupling": "cable"}, "cable_offset"),
+        ({"cable_offset": 5, "tolerance": "cable_offset=10%"}, ""),
+    ],
+)
+def test_the_kernel_is_left_an_offset_only_where_it_can_vary_it(offset, varied):
+    data = rhofit.example("ac-sounding")
+    problem = rhofit.make_problem("ac-sounding", data, layers=2, ab_offset=0, **offset)
+    assert problem.context.layering.response_parameter == varied
+
+
 @pytest.mark.slow
 def test_an_ac_profile_allows_for_an_uncertain_offset():
     layout = {"cable_offset": 5, "ab_offset": 0, "tolerance": "cable_offset=10%"}
-    # The default budget is not enough for about one seed in eight.
-    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), budget=10_000_000, **layout)
+    result = rhofit.fit("ac-sounding", rhofit.example("ac-sounding"), **layout)
     lower, upper = band(result, [1, 10, 40])
     assert result.converged
     assert result["cable_offset"]["lower"] < 5 < result["cable_offset"]["upper"]
