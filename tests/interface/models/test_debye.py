@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.special import logsumexp
+from scipy.special import logsumexp, softmax
 
 import rhofit
 from rhofit import forward
@@ -213,9 +213,12 @@ def test_a_tie_is_kept():
 def test_the_evidence_is_the_mean_likelihood_over_the_prior():
     truth = {"rho0": 100, "m1": 0.3, "tau1": 0.01, "alpha1": 0.6}
     data = rhofit.simulate("cole-cole", fix=truth, error="20%,100mrad")
-    problem = rhofit.make_problem("debye", data, error="20%,100mrad")
+    priors = {"rho0": "lognormal(100,0.1)"}
+    problem = rhofit.make_problem("debye", data, error="50%,200mrad", priors=priors)
     misfit = problem.misfits(problem.draw(100_000, np.random.default_rng(0)))[0]
     each = problem.terms[0].likelihood.total(misfit, np.empty((1, 0)))
+    weights = softmax(each)
+    assert 1 / (weights @ weights) > 1000
     value, error = rhofit.sample(problem).log_evidence
     assert error < 0.2
     assert value == pytest.approx(logsumexp(each, b=1 / len(each)), abs=0.2)
