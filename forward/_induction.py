@@ -34,7 +34,7 @@ def vertical_wavenumber(squares: Array, gamma_squared: Array) -> Array:
     return root
 
 
-def complex_tanh(u: Array, thickness: Array) -> Array:
+def complex_tanh(u: Array, thickness: Array | float) -> Array:
     """tanh(uh) = (tanh a + i tan b) / (1 + i tanh a tan b), for uh = a + ib."""
     tanh, tan = np.tanh(u.real * thickness), np.tan(u.imag * thickness)
     product = tanh * tan

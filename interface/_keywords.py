@@ -22,6 +22,7 @@ class Keywords(TypedDict, total=False):
     damping: float | None
     decimal: str | None
     depth_to: Any
+    dipole: bool | None
     disc_radius: float | None
     distributed: bool | None
     earth_return: bool | None
@@ -32,6 +33,7 @@ class Keywords(TypedDict, total=False):
     fixture: str | None
     formula: str | None
     frequency: float | None
+    ground: str | None
     height: float | None
     inductive: bool | None
     known_interface: Any
@@ -64,6 +66,8 @@ class Keywords(TypedDict, total=False):
     signal: Any
     skin_effect: bool | None
     skip_missing: bool | None
+    stake: Any
+    stake_tolerance: Any
     station: str | None
     stray: bool | None
     student_t: float | None
@@ -111,11 +115,18 @@ ac-sounding: Sounding over layers on alternating current. It reads a sounding.
 
 wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
   length: The length (m) of the wire. Required.
-  height: The height (m) of the wire's axis, to derive rho.
+  height: The height (m) of the wire's axis, for rho and eps.
+  stake: LENGTH,RADIUS (m) of the rod at the meter's other terminal.
+  stake_tolerance: 95 % limit of that rod's contact. Default: '30%'.
+  dipole: The other terminal goes to an equal wire, laid the other way. Default: False.
+  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
+      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
   classical: The classical circuit: alpha = 1, no earth resistance. Default: False.
-  stray: Add the leads' stray capacitance. Default: False.
+  stray: Fit a capacitance of the leads of up to 10 nF, or leave it out. Otherwise a fit allows
+      for up to 5 pF.
   complex_grounding: Add a grounding electrode that polarises. Default: False.
-  distributed: Add the wire's own resistance and inductance. Default: False.
+  distributed: Add the wire's own resistance and inductance, or leave them out. Otherwise a fit
+      has them where the band needs them.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
@@ -128,6 +139,10 @@ electrode: Impedance of a capacitive electrode. It reads a spectrum.
   length: The length (m) of a wire.
   coat_eps: Relative permittivity of the insulation.
   formula: Which impedance for a disc. One of: exact, published. Default: 'exact'.
+  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
+      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
+  stray: Fit a capacitance of the leads of up to 10 nF, or leave it out. Otherwise a fit allows
+      for up to 5 pF.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
@@ -136,7 +151,7 @@ electrode: Impedance of a capacitive electrode. It reads a spectrum.
 
 cole-cole: Pelton relaxations in a sample's spectrum. It reads a spectrum.
   terms: Number of Pelton terms, 1 to 3, or auto. Default: 'auto'.
-  permittivity: Add a permittivity, eps, in parallel. Default: False.
+  permittivity: Add a permittivity or capacitance in parallel. Default: False.
   inductive: Add an inductance in series, for coupling. Default: False.
   try_coupling: Let `terms` auto add either of those two. Default: True.
   min_frequency: Leave out readings below this (Hz).

@@ -15,8 +15,9 @@ from rhofit.inverse._join import join
 from rhofit.inverse._problem.problem import ModelProblem, Problem
 from rhofit.inverse._problem.term import Term
 
-# These belong to the wire and the leads. All else changes with the ground, the grounding too.
-_SHARED = ("length", "stray_capacitance", "wire_resistance")
+# These belong to the wire and the leads, by the option that asks for each. All else changes with
+# the ground, the grounding too. What nobody asked for is too slight to be worth fitting jointly.
+_SHARED = {"length": "length", "stray": "stray_capacitance", "distributed": "wire_resistance"}
 _COMPARED = ("capacitance", "alpha")
 _CONSTRAINTS = ("priors", "fix", "tie", "start")
 
@@ -46,8 +47,9 @@ def joined_wires(setup: Setup, sources: Sequence[Any]) -> Problem:
     }
     each = replace(setup, **common)
     parts = {label: each.problem(data) for label, data in zip(labels, spectra, strict=True)}
+    shared = [name for option, name in _SHARED.items() if setup.options[option]]
     rename = {
-        label: {name: f"{name}_{label}" for name in part.parameters if name not in _SHARED}
+        label: {name: f"{name}_{label}" for name in part.parameters if name not in shared}
         for label, part in parts.items()
     }
     return _with_differences(join(parts, rename=rename, **joint))

@@ -25,8 +25,9 @@ def solver_context(parts: Sequence[Part[Problem]]) -> Context[Problem]:
     budget = min(x.effort.budget for x in contexts) * min(len(parts), 2)
     context = Context[Problem](
         guesses=_PartMinima(parts),
-        effort=Effort(budget=budget, **hardest),
+        effort=Effort(budget=budget, reach=min(x.effort.reach for x in contexts), **hardest),
         known=[(i, known) for i, own in enumerate(contexts) for _, known in own.known],
+        latent=[x.names[name] for x in parts for name in x.problem.context.latent],
         parts=parts,
     )
     if len(parts) > 1:

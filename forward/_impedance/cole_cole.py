@@ -21,7 +21,7 @@ class ColeCole(Operator):
 
     Fits keep tau1 > tau2 > tau3 and Σm ≤ 1. For coupling, `inductive` adds an `inductance` in
     series, ρ → ρ + iωL, and then `permittivity` adds `eps` in parallel, 1/ρ → 1/ρ + iωεε₀.
-    `unit` is that of the data.
+    `unit` is that of the data. If it is Ω, then εε₀ is the derived `parallel_capacitance` (F).
     """
 
     def __init__(
@@ -42,8 +42,9 @@ class ColeCole(Operator):
             Parameter("rho0", unit, 0),
             *(Parameter(f"{n}{j + 1}", u, 0, top) for j in range(terms) for n, u, top in each),
             *([inductance_for(unit)] if inductive else []),
-            *([Parameter("eps", "", 0)] if permittivity else []),
+            *([Parameter("eps", "m" if unit == "Ω" else "", 0)] if permittivity else []),
         )
+        self.derived = (Parameter("parallel_capacitance", "F", 0),) * (permittivity and unit == "Ω")
 
     def predict(self, values: Array) -> Array:
         terms = self._by_term(values).transpose(1, 2, 0)[..., None]
@@ -52,6 +53,9 @@ class ColeCole(Operator):
         if self._inductive:
             rho = rho + self._s * values[:, 1 + 3 * self.terms, None]
         return rho / (1 + self._s * epsilon_0 * values[:, -1:] * rho) if self._permittivity else rho
+
+    def derive(self, values: Array) -> Array:
+        return np.asarray(epsilon_0 * values[:, -1:]) if self.derived else super().derive(values)
 
     def margins(self, values: Array) -> Array:
         if self.terms == 1:

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 from scipy.constants import epsilon_0
 
 from rhofit._base.checks import Array, InputError, positive, require_known
+from rhofit.forward._ground import Conductivity
 from rhofit.forward._impedance import contact, love
-from rhofit.forward._impedance.formulas import exact_disc, ground_permittivity, laplace
+from rhofit.forward._impedance.formulas import STRAY, exact_disc, laplace
 from rhofit.forward._operator import Operator, Parameter
 
 SHAPES = ("disc", "wire", "buried-wire", "hemisphere")
@@ -18,6 +19,9 @@ class CapacitiveElectrode(Operator):
     The parameter `height` (m) is the gap under a "disc", the height of a "wire"'s axis, or the
     thickness of the insulation, of permittivity `coat_eps`, on a "buried-wire" or a "hemisphere".
     Wires need a `length`. A disc is `exact`, or else the published approximation.
+
+    With `ground="soil"`, rho is the value at 100 Hz and eps the limit at high frequency, and the
+    parameters of docs/ground.md follow. `stray` adds the leads' `stray_capacitance` (F).
     """
 
     def __init__(
@@ -29,6 +33,8 @@ class CapacitiveElectrode(Operator):
         length: float | None = None,
         coat_eps: float | None = None,
         exact: bool = True,
+        ground: str = "constant",
+        stray: bool = False,
     ) -> None:
         require_known("shape", [shape], SHAPES)
         for name, value, needed in (
@@ -48,19 +54,24 @@ class CapacitiveElectrode(Operator):
             "disc": (love.LOWEST * radius, love.HIGHEST * radius) if exact else (0, np.inf),
             "wire": (radius, self._length / 2),
         }.get(shape, (0, np.inf))
+        self._conductivity, self._stray = Conductivity(self._s, ground), stray
         self.parameters = (
             Parameter("rho", "Ω·m", 0),
             Parameter("eps", "", 1),
             Parameter("height", "m", *heights),
+            *self._conductivity.parameters,
+            *[STRAY] * stray,
         )
 
     def predict(self, values: Array) -> Array:
-        rho, eps, height = values.T[:, :, None]
-        permittivity = ground_permittivity(self._s, rho, eps)
+        rho, eps, height = values.T[:3, :, None]
+        conductivity = self._conductivity(rho, eps, values[:, 3 : values.shape[1] - self._stray])
         if self.exact:
-            return exact_disc(self._s, self._radius, height / self._radius, permittivity)
-        capacitance, factor = self._lumped(height)
-        return np.asarray((1 / capacitance + factor / (epsilon_0 * permittivity)) / self._s)
+            own = exact_disc(self._s, self._radius, height / self._radius, conductivity)
+        else:
+            capacitance, factor = self._lumped(height)
+            own = 1 / (self._s * capacitance) + factor / conductivity
+        return np.asarray(own / (1 + own * self._s * values[:, -1:])) if self._stray else own
 
     def _lumped(self, height: Array) -> tuple[Array, Array | float]:
         r, length = self._radius, self._length

@@ -5,18 +5,21 @@ from numpy.typing import ArrayLike
 from scipy.constants import epsilon_0
 
 from rhofit._base.checks import Array, InputError, non_negative, numbers, positive, require
+from rhofit.forward._ground import constant_conductivity
 from rhofit.forward._impedance import love
 from rhofit.forward._impedance.contact import disc_capacitance, disc_factor, warn_unless
+from rhofit.forward._operator import Parameter
 
 REFERENCE = 2 * np.pi * 1e4
 """The angular frequency at which a Cole–Cole line has its nominal capacitance."""
+STRAY = Parameter("stray_capacitance", "F", 0)
+"""The leads' capacitance, across the meter's terminals."""
 _CONDUCTOR_LIKE = 10.0
 
 
 def complex_resistivity(frequency: ArrayLike, rho: ArrayLike, eps: ArrayLike) -> Array:
     """ρ̂ = ρ / (1 + iω ε ε₀ ρ) in Ω·m, of ground with relative permittivity ε."""
-    s = laplace(frequency)
-    return np.asarray(1 / (s * epsilon_0 * ground_permittivity(s, positive("rho", rho), _eps(eps))))
+    return 1 / constant_conductivity(laplace(frequency), positive("rho", rho), _eps(eps))
 
 
 def capacitive_impedance(
@@ -57,7 +60,7 @@ def disc_impedance(
     ratio = positive("height", height) / r
     within = (ratio >= love.LOWEST * (1 - 1e-9)) & (ratio <= love.HIGHEST * (1 + 1e-9))
     require(within, ratio, "for the exact disc, height/radius must be from 1e-4 to 10")
-    return exact_disc(s, r, ratio, ground_permittivity(s, positive("rho", rho), _eps(eps)))
+    return exact_disc(s, r, ratio, constant_conductivity(s, positive("rho", rho), _eps(eps)))
 
 
 def line_impedance(
@@ -77,7 +80,8 @@ def line_impedance(
     require(grounding > 0, grounding, "shunt must be positive")
     total = positive("capacitance", capacitance) * positive("length", length)
     resistance = non_negative("earth_resistance", earth_resistance)
-    return cole_cole_line(laplace(frequency), total, _exponent(alpha), resistance, grounding)
+    series = resistance + insulation_impedance(laplace(frequency), total, _exponent(alpha))
+    return np.asarray(series / (1 + series * (1 / grounding)))
 
 
 def sectioned_line_impedance(
@@ -106,17 +110,14 @@ def laplace(frequency: ArrayLike) -> Array:
     return 2j * np.pi * positive("frequency", frequency)
 
 
-def ground_permittivity(s: Array, rho: Array, eps: Array) -> Array:
-    return np.asarray(eps + 1 / (s * epsilon_0) / rho)
+def exact_disc(s: Array, radius: Array | float, ratio: Array, conductivity: Array) -> Array:
+    charge = love.charge_integral(ratio, conductivity / (s * epsilon_0))
+    return np.asarray(1 / (s * 4 * epsilon_0 * radius * charge))
 
 
-def exact_disc(s: Array, radius: Array | float, ratio: Array, permittivity: Array) -> Array:
-    return np.asarray(1 / (s * 4 * epsilon_0 * radius * love.charge_integral(ratio, permittivity)))
-
-
-def cole_cole_line(s: Array, total: Array, alpha: Array, resistance: Array, shunt: Array) -> Array:
-    series = resistance + imaginary_power(s.imag / REFERENCE, -alpha) / (REFERENCE * total)
-    return series / (1 + series * (1 / shunt))
+def insulation_impedance(s: Array, total: Array, alpha: Array) -> Array:
+    """1/Y of a Cole–Cole line whose whole capacitance is `total`."""
+    return np.asarray(imaginary_power(s.imag / REFERENCE, -alpha) / (REFERENCE * total))
 
 
 def relaxation(s: Array, tau: Array, alpha: Array) -> Array:

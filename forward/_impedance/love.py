@@ -23,14 +23,23 @@ def charge_integral(ratio: Array, permittivity: Array) -> Array:
     """∫f for heights `ratio` (in radii) over ground of complex relative `permittivity`."""
     position = 2 * np.log(ratio / LOWEST) / np.log(HIGHEST / LOWEST) - 1
     weights = chebyshev.chebvander(position.ravel(), _HEIGHT_DEGREE) @ _weight_series()
-    # 1 − κ is written out, since κ itself is within rounding of 1 over conductive ground.
-    remainder = 2 / (permittivity + 1)
-    kappa, log_least = 1 - remainder, _log_least_eigenvalue(ratio)
-    total = np.zeros(np.broadcast_shapes(ratio.shape, kappa.shape), dtype=complex)
-    for node, weight in zip(_NODES, weights.T, strict=True):
-        eigenvalue = np.exp(0.5 * (1 - node) * log_least)
-        total += weight.reshape(ratio.shape) / (remainder + kappa * eigenvalue)
-    return total
+    eigenvalues = np.exp(0.5 * (1 - _NODES) * _log_least_eigenvalue(ratio).reshape(-1, 1))
+    # In the permittivity e, the sum is (e + 1) Σ (cᵢ/tᵢ) / (e − 1 + 2/tᵢ). Unlike κ, e keeps its
+    # digits over conductive ground, and the real poles allow real arithmetic.
+    shape = (*ratio.shape, len(_NODES))
+    residues, poles = (weights / eigenvalues).reshape(shape), (2 / eigenvalues - 1).reshape(shape)
+    real, imag = permittivity.real.copy(), permittivity.imag
+    plain, shifted, term = np.zeros((3, *np.broadcast_shapes(ratio.shape, real.shape)))
+    squared, offset = imag * imag, np.empty_like(term)
+    for i in range(len(_NODES)):
+        np.add(real, poles[..., i], out=offset)
+        np.multiply(offset, offset, out=term)
+        term += squared
+        np.divide(residues[..., i], term, out=term)
+        plain += term
+        term *= offset
+        shifted += term
+    return np.asarray((permittivity + 1) * (shifted - 1j * imag * plain))
 
 
 def spectrum(ratio: float) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from rhofit._base.checks import Array
+from rhofit.forward._ground import constant_conductivity
 from rhofit.forward._induction import carried_up, complex_tanh, vertical_wavenumber
 from rhofit.forward._layers import layer_parameters
 from rhofit.forward._loop.layout import Layout
@@ -83,7 +84,7 @@ class Couplings:
     def _kernels(self, site: Site) -> tuple[Array, Array]:
         """Sunde's P/sμ₀ and Q less their limits at large λ, and in a last row those limits."""
         s, wavenumbers = self._s, self._wavenumbers[:, None, None]
-        admittivity = 1 / site.rho.T[:, :, None] + s * EPS0 * site.permittivity
+        admittivity = constant_conductivity(s, site.rho.T[:, :, None], site.permittivity)
         te, tm = _surface(wavenumbers**2, s * MU0, admittivity, site.thickness.T[:, :, None])
         te += self._air
         np.reciprocal(te, out=te)

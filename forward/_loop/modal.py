@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import loggamma
 
 from rhofit._base.checks import Array
+from rhofit.forward._ground import constant_conductivity
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.published import (
     MU0,
@@ -81,7 +82,7 @@ def harmonic_parts(
     kernel = x / (x + np.sqrt(x * x + (s * MU0 * radius**2 / rho)[:, None, :]))
     induced = (rule.induction @ kernel.view(float)).view(complex)
     series = near[..., None, :] + loop.earth_return * (s * MU0)[..., None, :] * induced
-    resistivity = loop.earth_return * rho / (1 + s * loop.permittivity * EPS0 * rho)
+    resistivity = loop.earth_return / constant_conductivity(s, rho, loop.permittivity)
     spreading = resistivity[:, None, :] * rule.spreading[:, None]
     return series, (1 / shunt_admittance(s, ground)[:, None, :] + spreading) / radius**2
 

@@ -17,7 +17,7 @@ def as_flags(options: Iterable[Option]) -> list[click.Parameter]:
     flags: list[click.Parameter] = []
     for option in options:
         if option.convert is bool:
-            name = f"{option.flag}/--no-{option.flag[2:]}" if option.default else option.flag
+            name = option.flag + f"/--no-{option.flag[2:]}" * (option.default is not False)
             flags.append(click.Option([name], is_flag=True, default=None, help=option.help))
             continue
         default = f" Default: {option.default}." if option.default is not None else ""

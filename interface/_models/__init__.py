@@ -16,7 +16,7 @@ ENTRY_POINTS = "rhofit.models"
 REGISTRY = {
     "sounding": ("sounding.model", "DC sounding over layers, with the true MN."),
     "ac-sounding": ("ac.model", "Sounding over layers on alternating current."),
-    "wire-line": ("spectra.wire_line", "Impedance of an insulated wire on the ground."),
+    "wire-line": ("spectra.wire.model", "Impedance of an insulated wire on the ground."),
     "electrode": ("spectra.electrode", "Impedance of a capacitive electrode."),
     "cole-cole": ("spectra.cole_cole", "Pelton relaxations in a sample's spectrum."),
     "debye": ("spectra.debye.model", "A distribution of relaxation times in a spectrum."),

@@ -34,8 +34,9 @@ def review(model: Model, fit: Fit) -> Findings:
     return found + model.readings.review(fit)
 
 
-def wording(model: Model) -> Wording | None:
-    return model.report.wording or (WORDING if isinstance(model, LayeredModel) else None)
+def wording(model: Model, view: TermView) -> Wording | None:
+    own = model.report.wording or (WORDING if isinstance(model, LayeredModel) else None)
+    return own(view) if callable(own) else own
 
 
 def figure(model: Model, view: TermView) -> "Figure":

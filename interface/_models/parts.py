@@ -45,6 +45,8 @@ class Roles:
     """Those that a join does not share between data sets. Default: those in `nominal`."""
     incidental: Callable[[Operator, Options], Sequence[str]] = _no_items
     """Those that are no one's aim. They get no warning, and a global study holds them."""
+    latent: Callable[[Operator, Options], Sequence[str]] = _no_items
+    """Those that mean nothing one by one, and mostly keep their priors. They are not printed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +70,8 @@ class Report:
 
     review: Callable[[Fit], Findings] | None = None
     """The model's own checks, which run however it is solved, and in a join too."""
-    wording: Wording | None = None
+    wording: Wording | Callable[[TermView], Wording] | None = None
+    """A function, where the words depend on the result."""
     figure: "Callable[[TermView], Figure] | None" = None
     """It sees only the result, so a saved one can be drawn again. Default: that of the readings."""
 

@@ -149,6 +149,12 @@ class Setup:
             raise InputError(
                 f"give the number of {self.model.choice.count}; only `fit` can choose it"
             )
+        if left_open := {
+            option.name: option.default_in_fit
+            for option in own_options(self.model)
+            if option.default_in_fit is not None and self.options[option.name] is None
+        }:
+            return self.decided(left_open).problem(raw, *checks)
         setups = {
             name: self.decided(x) for name, x in self.model.choice.rivals(self.options).items()
         }
@@ -230,6 +236,7 @@ class Setup:
             settings={"terms": {term.name: described}},
             nuisance=list((roles.private or roles.nominal)(operator, options)),
             incidental=roles.incidental(operator, options),
+            latent=roles.latent(operator, options),
             **context,
         )
         return ModelProblem(term, known, **{key: getattr(self, key) for key in _CONSTRAINTS})

@@ -102,7 +102,7 @@ def _disclaimers(result: Result) -> Iterator[str]:
 
 
 def _wording(view: TermView, rows: dict[str, dict[str, object]]) -> Wording:
-    if (model := model_of(view.description)) and (own := inherited.wording(model)):
+    if (model := model_of(view.description)) and (own := inherited.wording(model, view)):
         return own
     names = {
         view.own_name(n): view.own_name(n) for n, row in rows.items() if row["role"] != "noise"

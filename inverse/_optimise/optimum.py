@@ -12,7 +12,7 @@ from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.refine import refine
 from rhofit.inverse._optimise.search import Ends, group_minima, search
 from rhofit.inverse._optimise.smoothing import effective_parameters, most_evident, settled
-from rhofit.inverse._problem.hierarchy import hierarchical
+from rhofit.inverse._problem.hierarchy import hierarchical, latent_names
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
@@ -87,7 +87,8 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     if not len(problem.space):
         raise InputError("every parameter is fixed or tied, so there is nothing to fit")
     if not hierarchical(problem):
-        return _searched(Objective(problem), rng)
+        used = len(problem.space) - len(latent_names(problem))
+        return _searched(Objective(problem, used=used), rng)
     u = most_evident(problem, rng)
     objective = Objective(problem, used=effective_parameters(problem, u[0]))
     if len(problem.terms) == 1:

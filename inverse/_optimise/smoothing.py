@@ -10,7 +10,7 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.search import search
-from rhofit.inverse._problem.hierarchy import Block, blocks, hierarchical
+from rhofit.inverse._problem.hierarchy import Block, blocks, hierarchical, latent_names
 from rhofit.inverse._problem.problem import Problem, restated
 from rhofit.priors._space import ParameterSpace
 
@@ -46,8 +46,8 @@ def most_evident(problem: Problem, rng: np.random.Generator) -> Array:
 
 
 def effective_parameters(problem: Problem, best: Array) -> float:
-    """The degrees of freedom that the fit uses up. A hierarchy leaves many to its prior."""
-    if not hierarchical(problem):
+    """The degrees of freedom that the fit uses up. Latent parameters leave many to the prior."""
+    if not latent_names(problem):
         return len(problem.space)
     used = 0.0
     for _ in range(3):  # The count and the noise levels depend a little on each other.

@@ -29,6 +29,8 @@ class Effort:
     """The name of the sampler that suits the shape of the posterior."""
     probes: int = 128
     """Descents tethered to prior draws, in each of the four searches of the sampler "ridge"."""
+    reach: float = 0.45
+    """Over how many e-folds of a parameter that spans decades "ridge" takes a bend as even."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,9 @@ class Context(Generic[Owner]):
     incidental: Sequence[str] = ()
     """Parameters that are no one's aim, such as a recorder's offset. Being unresolved earns them
     no warning; a local study counts their priors, and a global one holds them."""
+    latent: Sequence[str] = ()
+    """Parameters that mean nothing one by one, such as the terms of a smooth curve. They are stored
+    but not printed, and use up degrees of freedom only as far as the data determine them."""
     variations: Mapping[str, tuple[float, Callable[[float], Owner]]] = field(default_factory=dict)
     """Measured settings, such as a length: the value, and the problem for another value."""
     known: Sequence[tuple[int, Callable[[Array], Array]]] = ()

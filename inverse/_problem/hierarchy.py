@@ -47,7 +47,8 @@ def blocks(problem: Problem) -> list[Block]:
 
 def latent_names(problem: Problem) -> list[str]:
     terms, names = hierarchical(problem), problem.space.names
-    return [names[i] for _, operator, columns in terms for i in columns[operator.hierarchy.latent]]
+    own = (names[i] for _, operator, columns in terms for i in columns[operator.hierarchy.latent])
+    return [*own, *(name for name in problem.context.latent if name in problem.space.free)]
 
 
 def cells(problem: Problem, u: Array) -> dict[str, Array]:

@@ -14,7 +14,7 @@ UPPER_LIMIT, LOWER_LIMIT = "upper limit", "lower limit"
 _OPEN_GAP = 0.08
 _VAGUE_OPEN_GAP = 0.3
 _PRIOR_SHARE = 0.7
-_WIDEST_RATIO = 10.0
+WIDEST_RATIO = 10.0
 _INHERITING_RATIO = 4.0
 _INHERITING_CORRELATION = 0.9
 # A quantity that follows one parameter this closely is that parameter in another form.
@@ -32,7 +32,7 @@ def judge(problem: Problem, lower: Array, upper: Array, covariance: Array) -> li
     space, gauges, count = problem.space, Gauges(problem), len(problem.quantities)
     low, high = gauges.from_physical(lower[:count]), gauges.from_physical(upper[:count])
     width = high - low
-    vague = ~np.isfinite(width) | (gauges.logarithmic & (width > np.log(_WIDEST_RATIO)))
+    vague = ~np.isfinite(width) | (gauges.logarithmic & (width > np.log(WIDEST_RATIO)))
     statuses = [
         _at_bounds(space, i, low[i], high[i], vague[i])
         or _judge_free(space, i, width[i], vague[i] or defies(space, i, lower[i], upper[i]))
@@ -87,7 +87,7 @@ def _judge_noise(problem: Problem, lower: Array, upper: Array) -> list[str]:
         own = problem.noise_parameters[name]
         span = own.upper - own.lower
         vague = (
-            upper[i] - lower[i] > span / 2 if span < np.inf else upper[i] > _WIDEST_RATIO * lower[i]
+            upper[i] - lower[i] > span / 2 if span < np.inf else upper[i] > WIDEST_RATIO * lower[i]
         )
         edge = _at_bounds(space, i, low[i], high[i], vague=False)
         statuses.append(edge or (UNRESOLVED if vague else RESOLVED))

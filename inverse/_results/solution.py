@@ -1,7 +1,7 @@
 """From what a method found to a result: statuses, warnings, and the problem's own checks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
 
@@ -69,6 +69,8 @@ def concluded(solution: Solution, began: float) -> Result:
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())
     found = Findings(notes=solution.notes) + found
+    if findings.is_rejected(result.warnings):
+        found = replace(found, statuses=dict.fromkeys(found.statuses, UNRESOLVED))
     return timed(amended(result, found), began)
 
 
@@ -91,7 +93,10 @@ def _judged(solution: Solution) -> Result:
     problem, columns = solution.problem, dict(solution.columns)
     misfit = findings.misfit_warnings(solution.fits)
     latent = np.isin(list(reported(problem)), latent_names(problem))
-    columns["status"] = np.where(latent, RESOLVED, columns["status"]).tolist()
+    rejected = findings.is_rejected(misfit)
+    # A limit is a claim too, so a rejected model gives none.
+    judged = [UNRESOLVED if rejected and s != RESOLVED else s for s in columns["status"]]
+    columns["status"] = np.where(latent, RESOLVED, judged).tolist()
     warnings = [
         *problem.context.warnings,
         *misfit,
@@ -99,9 +104,7 @@ def _judged(solution: Solution) -> Result:
         *findings.resolution_warnings(problem, solution.best, columns),
         *findings.mode_warnings(solution.modes["weight"].values),
     ]
-    if findings.is_rejected(misfit):
-        columns["status"] = [UNRESOLVED if s == RESOLVED else s for s in columns["status"]]
-    columns["status"] = np.where(latent, UNRESOLVED, columns["status"]).tolist()
+    columns["status"] = np.where(latent | rejected, UNRESOLVED, columns["status"]).tolist()
     entries = record(problem, solution.best, solution.fits, warnings, solution.run)
     groups = {"summary": summary_group(problem, columns), "modes": solution.modes}
     groups |= data_groups(solution.fits)

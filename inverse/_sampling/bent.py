@@ -7,7 +7,7 @@ as in Haario's banana. A Student-t in the straightened coordinates follows a thi
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -29,6 +29,8 @@ _NOISE_STEPS, _LINE = 6, np.array([[0], [0.1], [0.3], [1], [3], [10]])
 _WALL = 1.7
 # A shape counts as this many points a dimension, so that few points do not spoil it.
 _INERTIA = 12
+# A point with less than this share of the largest weight is left out of a component's moments.
+_FAR = 1e-3
 
 
 @dataclass(frozen=True)
@@ -64,12 +66,16 @@ class Bent:
         return cls(z, axes, np.pad(bend, [(0, 0), (0, 0), (0, len(w))]), centre, np.eye(len(z)))
 
     def straightened(self, z: Array) -> Array:
-        x = (z - self.anchor) @ np.linalg.inv(self.axes).T
-        count, _, size = self.bend.shape
-        halves = (x[:, :count] @ self.bend.reshape(count, count * size)).reshape(
-            len(x), count, size
-        )
-        return np.asarray(x + (x[:, None, :count] @ halves)[:, 0])
+        inverse, (rows, columns), terms = self._straightening
+        x = inverse @ (z - self.anchor).T
+        # Along the axes all is of the order of one, so single precision will do.
+        soft = x[: len(self.bend)].astype(np.float32)
+        return np.asarray((x + terms @ (soft[rows] * soft[columns])).T)
+
+    @cached_property
+    def _straightening(self) -> tuple[Array, tuple[Array, ...], Array]:
+        pairs = np.triu_indices(len(self.bend))
+        return np.linalg.inv(self.axes), pairs, self.bend[pairs].T.astype(np.float32)
 
     def unstraightened(self, x: Array) -> Array:
         x = x.copy()
@@ -85,6 +91,8 @@ class Bent:
 
         Its own moments would not do, since the priors' walls cut the draws short.
         """
+        near = (drawn > _FAR * drawn.max()) | (wanted > _FAR * wanted.max())
+        z, drawn, wanted = z[near], drawn[near], wanted[near]
         e, size = self.standardised(z), len(self.anchor)
         e = np.clip(np.nan_to_num(e), -10, 10)
         count = min(wanted.sum() ** 2 / (wanted @ wanted), drawn.sum())

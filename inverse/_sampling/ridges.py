@@ -22,14 +22,12 @@ from rhofit.inverse._sampling.atlas import independent_atlases, land
 from rhofit.inverse._sampling.bent import Bent, BentMixture, with_noise
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
-# A component reaches over this many e-folds of a parameter whose prior spans decades.
-_REACH = 0.45
 # The standard deviation of a flat prior, in its own widths.
 _FLAT = 0.85
 _ABOVE_BEST = 14.0
 _PROBE_STEPS = 14
 _STRIDE, _COVERED, _LOOSE = 1.5, 1.5, 0.2
-_MOST_AT_FIRST, _MOST_COMPONENTS, _ADDED = 40, 200, 5
+_COMPONENTS_PER_PROBE, _MOST_COMPONENTS, _ADDED = 5 / 16, 200, 5
 _TUNING_ROUNDS, _TUNING_DRAWS, _DRAWS_PER_COMPONENT = 5, 1000, 50
 # Importance weights over their mean. The first would hold a walker for too long, and a place with
 # the second is proposed so seldom that a run can miss it.
@@ -62,10 +60,11 @@ class RidgeChains(Sampler):
         self.steps = max(_FIRST_STEPS, -(-2 * goal.ess // self.size))
         self._random = np.random.RandomState(rng.integers(2**32))
         self._target, space = LogPosterior(self.problem), self.problem.space
+        effort = self.problem.context.effort
         self._wide = space.logarithmic & (space.scale > 1)
         informed = space.penalties(optimum.best[None])[1][0].any(axis=0)
         self._stiffness = np.where(
-            self._wide, space.scale / _REACH, np.where(informed, 0.1, 1 / _FLAT)
+            self._wide, space.scale / effort.reach, np.where(informed, 0.1, 1 / _FLAT)
         )
         found = _good_fits(optimum, rng)
         self.fitted = self._along_valleys(found)
@@ -174,7 +173,8 @@ class RidgeChains(Sampler):
         waiting = deque(zip(found.cost[order], found.u[order], strict=True))
         components: list[Bent] = []
         costs: list[float] = []
-        while waiting and len(components) < _MOST_AT_FIRST:
+        most = _COMPONENTS_PER_PROBE * self.problem.context.effort.probes
+        while waiting and len(components) < most:
             cost, u = waiting.popleft()
             fits = cost < min(costs, default=cost) + _ABOVE_BEST
             if fits and not any(_covers(component, u) for component in components):

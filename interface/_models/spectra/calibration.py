@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rhofit._base.checks import InputError
+from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
 from rhofit._models.spectra.instrument import is_plain, polar_errors
@@ -10,6 +10,7 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import Gauges
 from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.resolution import RESOLVED
 
 TYPICAL = "1%,1deg"
@@ -55,19 +56,24 @@ def floor_findings(fit: Fit) -> Findings:
     return Findings([warning] * fit.rejected)
 
 
+def error_factor(problem: Problem, best: Array) -> Array:
+    """F of the linearised covariance F Fᵀ, in working coordinates."""
+    jacobian = Objective(problem).held_at(best).linearise(best[None]).jacobian[0]
+    return spread(jacobian, problem.space).factor
+
+
 def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
     """Of the main quantities' intervals: as they are, and linearised with the typical bias."""
     problem = fit.rebuild(accuracy=TYPICAL)
     gauges, best = Gauges(problem), problem.space.point(fit.best)
     with numerics():
-        jacobian = Objective(problem).held_at(best).linearise(best[None]).jacobian[0]
-        factor = gauges.slopes(best[None])[0] @ spread(jacobian, problem.space).factor
-    widths = {}
+        factor = gauges.slopes(best[None])[0] @ error_factor(problem, best)
+    widths, unlisted = {}, ("roughness", *problem.context.incidental)
     for quantity, row, logarithmic in zip(
         problem.quantities, factor, gauges.logarithmic, strict=True
     ):
         entry = fit.estimates.parameters.get(quantity.name)
-        if entry is not None and entry["status"] == RESOLVED and quantity.name != "roughness":
+        if entry is not None and entry["status"] == RESOLVED and quantity.name not in unlisted:
             ends = np.array([entry["lower"], entry["upper"]])
             now = float(np.ptp(np.log(np.maximum(ends, 1e-300)) if logarithmic else ends)) / 2
             wide = max(1.96 * float(np.linalg.norm(row)), now)

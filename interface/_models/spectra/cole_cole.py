@@ -13,7 +13,7 @@ from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
 from rhofit._models.parts import Choice, Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings, has_values, stated_unit, values_of
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.spectra.wording import cole_cole_wording
 from rhofit.forward._impedance.cole_cole import MOST_TERMS, ColeCole
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
@@ -67,14 +67,14 @@ class ColeColeModel(Model):
     name = "cole-cole"
     options = (
         Option("terms", count_or_auto, "Number of Pelton terms, 1 to 3, or auto.", "auto"),
-        Option("permittivity", bool, "Add a permittivity, eps, in parallel.", False),
+        Option("permittivity", bool, "Add a permittivity or capacitance in parallel.", False),
         INDUCTIVE,
         Option("try_coupling", bool, "Let --terms auto add either of those two.", True),
     )
     readings = SAMPLE
     search = Search(guesses=_guesses, effort=_effort)
     choice = Choice(count="terms", most=MOST_TERMS, additions=_additions)
-    report = Report(review=_review, wording=WORDINGS[name])
+    report = Report(review=_review, wording=cole_cole_wording)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return ColeCole(

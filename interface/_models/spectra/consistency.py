@@ -20,8 +20,10 @@ _BLIND = 0.5
 _CHECK = "Kramers–Kronig check"
 
 
-def consistency_findings(frequency: Array, values: Array, noise: Noise) -> Findings:
-    """`values` are complex, or amplitudes."""
+def consistency_findings(
+    frequency: Array, values: Array, noise: Noise, causal: Array | float = 1.0
+) -> Findings:
+    """`values` are complex, or amplitudes. A `causal` factor of them need not be tested."""
     if not is_plain(noise) or not np.abs(values).all():
         return Findings()
     errors, stated = polar_errors(noise, values), noise.stated and not noise.rescale
@@ -33,7 +35,7 @@ def consistency_findings(frequency: Array, values: Array, noise: Noise) -> Findi
     if len(np.unique(frequency)) >= _FEWEST_FREQUENCIES:
         bias = _bias_shapes(frequency, noise)[np.append(order, order + len(order))]
         verdict = kramers_kronig(
-            frequency[order], values[order], errors[:, order].ravel(), stated, bias
+            frequency[order], (values / causal)[order], errors[:, order].ravel(), stated, bias
         )
     if verdict is None or (verdict.passed and verdict.visible_drift > _BLIND):
         note = f"The readings are too sparse or too noisy for the {_CHECK}."

@@ -9,9 +9,12 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Report, Search
+from rhofit._models.parts import Report, Roles, Search
+from rhofit._models.soil import GROUND, SOIL_EFFORT, SOIL_PRIORS, is_soil, latent_soil, nominal_soil
+from rhofit._models.spectra.ground import ground_findings
+from rhofit._models.spectra.leads import LEADS, leads_prior
 from rhofit._models.spectra.readings import SpectrumReadings
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.spectra.wording import ELECTRODE_WORDING
 from rhofit.forward._impedance import contact
 from rhofit.forward._impedance.electrode import SHAPES, CapacitiveElectrode
 from rhofit.forward._impedance.formulas import capacitive_impedance
@@ -21,6 +24,10 @@ from rhofit.priors._distributions import loguniform
 
 
 def _review(fit: Fit) -> Findings:
+    return _range_findings(fit) + ground_findings(fit)
+
+
+def _range_findings(fit: Fit) -> Findings:
     term, options = fit.problem.terms[0], fit.options
     if options["shape"] == "disc" and options["formula"] == "exact":
         return Findings()
@@ -31,6 +38,21 @@ def _review(fit: Fit) -> Findings:
     return Findings(list(dict.fromkeys(texts)))
 
 
+def _nominal(operator: Operator, options: Options) -> dict[str, float]:
+    short_leads = is_soil(options) and options["stray"] is None
+    return nominal_soil(options) | ({"stray_capacitance": 0.0} if short_leads else {})
+
+
+def _incidental(operator: Operator, options: Options) -> list[str]:
+    return list(_nominal(operator, options))
+
+
+def _effort(data: xr.Dataset, options: Options) -> Effort:
+    if is_soil(options):
+        return SOIL_EFFORT
+    return Effort(screened=512, descents=32, walkers=64, budget=1_000_000)
+
+
 class ElectrodeModel(Model):
     name = "electrode"
     options = (
@@ -39,10 +61,13 @@ class ElectrodeModel(Model):
         Option("length", positive_number, "The length (m) of a wire."),
         Option("coat_eps", positive_number, "Relative permittivity of the insulation."),
         Option("formula", str, "Which impedance for a disc.", "exact", ("exact", "published")),
+        GROUND,
+        LEADS,
     )
     readings = SpectrumReadings(band=(1e2, 1e8), capacitive=True)
-    search = Search(effort=Effort(screened=512, descents=32, walkers=64, budget=1_000_000))
-    report = Report(review=_review, wording=WORDINGS[name])
+    search = Search(effort=_effort)
+    roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
+    report = Report(review=_review, wording=ELECTRODE_WORDING)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         try:
@@ -53,6 +78,8 @@ class ElectrodeModel(Model):
                 length=options["length"],
                 coat_eps=options["coat_eps"],
                 exact=options["formula"] == "exact",
+                ground=options["ground"] or "constant",
+                stray=is_soil(options) if options["stray"] is None else options["stray"],
             )
         except InputError as error:
             named = str(error).replace("coat_eps", "--coat-eps").replace(" length", " --length")
@@ -70,6 +97,8 @@ class ElectrodeModel(Model):
             "rho": loguniform(0.1, 1e8),
             "eps": loguniform(1, 1000),
             "height": loguniform(*heights[options["shape"]]),
+            **leads_prior(options),
+            **(SOIL_PRIORS if is_soil(options) else {}),
         }
 
 

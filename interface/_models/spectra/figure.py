@@ -1,4 +1,7 @@
-"""Bode and Nyquist figures."""
+"""Bode and Nyquist figures, and a soil's spectrum."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,22 +17,23 @@ _BAND = "95 % of new readings"
 
 
 def spectrum_figure(view: TermView) -> Figure:
-    has_phase = np.iscomplexobj(view.observed)
-    figure, axes = bode_figure(view, beside=has_phase)
-    if has_phase:
-        _nyquist(axes["beside"], view, view.predictive)
+    has_phase, ground = np.iscomplexobj(view.observed), view.entry("ground")
+    figure, axes = bode_figure(view, ["rho", "eps"] if ground else ["nyquist"] * has_phase)
+    if ground:
+        _ground(axes, ground)
+    elif has_phase:
+        _nyquist(axes["nyquist"], view, view.predictive)
     return figure
 
 
-def bode_figure(view: TermView, *, beside: bool) -> tuple[Figure, dict[str, Axes]]:
-    """Amplitude, phase and residuals, and perhaps an empty panel "beside" them."""
+def bode_figure(view: TermView, beside: Sequence[str]) -> tuple[Figure, dict[str, Axes]]:
+    """Amplitude, phase and residuals, and up to two empty panels `beside` them."""
     has_phase = np.iscomplexobj(view.observed)
     figure = style.new_figure(10.5, 7 if has_phase else 5.5, view.title)
-    rows = ["amplitude", *["phase"] * has_phase, "residuals"]
-    axes = figure.subplot_mosaic(
-        [[row, *["beside"] * beside] for row in rows],
-        height_ratios=[3, 3, 2] if has_phase else [3, 1],
-    )
+    # Eight equal rows, which either column shares out in its own way.
+    left = ["amplitude"] * 3 + ["phase" if has_phase else "amplitude"] * 3 + ["residuals"] * 2
+    right = [[name] for name in beside for _ in range(len(left) // len(beside))] or [[]] * len(left)
+    axes = figure.subplot_mosaic([[row, *rest] for row, rest in zip(left, right, strict=True)])
     frequency, predictive = view.geometry["frequency"], view.predictive
     _bode(axes["amplitude"], frequency, *map(np.abs, (view.observed, view.best, predictive)))
     style.dress(axes["amplitude"], "", style.with_unit("amplitude", view.unit), log="xy")
@@ -49,6 +53,19 @@ def _bode(axes: Axes, frequency: Array, observed: Array, best: Array, predictive
     style.band(axes, frequency, predictive, _BAND)
     style.line(axes, frequency, best, "best fit")
     style.points(axes, frequency, observed, "measured")
+
+
+def _ground(panels: Mapping[str, Axes], ground: Mapping[str, Any]) -> None:
+    frequency = np.array(ground["frequency"])
+    labels = {"rho": "resistivity of the ground (Ω·m)", "eps": "its relative permittivity"}
+    for name, label in labels.items():
+        axes, curve, best = panels[name], ground[name], ground["best_known"][name]
+        shade: dict[str, Any] = {"color": style.FIT, "alpha": 0.25, "linewidth": 0}
+        axes.fill_between(frequency, curve["lower"], curve["upper"], label="95 %", **shade)
+        style.line(axes, frequency, np.array(curve["median"]), "estimate")
+        axes.axvline(best["frequency"], color=style.SECOND, linestyle=":", label="known best")
+        style.dress(axes, "frequency (Hz)" * (name == "eps"), label, log="xy")
+    panels["rho"].legend(fontsize="small")
 
 
 def _nyquist(axes: Axes, view: TermView, predictive: Array) -> None:

@@ -90,8 +90,14 @@ class SpectrumReadings(Readings):
 
     def review(self, fit: Fit) -> Findings:
         term = fit.problem.terms[0]
-        found = consistency_findings(term.data["frequency"].values, term.data.values, term.noise)
+        found = consistency_findings(
+            term.data["frequency"].values, term.data.values, term.noise, self._resonances(fit)
+        )
         return found + floor_findings(fit) + calibration_findings(fit)
+
+    def _resonances(self, fit: Fit) -> Array | float:
+        """A causal factor that is too sharp for the Kramers–Kronig check to follow."""
+        return 1.0
 
     def survey(self, options: Options) -> xr.Dataset:
         count = round(6 * np.log10(self._band[1] / self._band[0])) + 1

@@ -1,9 +1,13 @@
 """Each spectral model's result in words."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from rhofit._models.wording import Wording, sentence
+from rhofit._plots.quantities import estimate, interval, stated
 from rhofit._plots.view import TermView
+from rhofit.inverse._results.resolution import RESOLVED, UPPER_LIMIT
 
 _TOTALS = {
     "total_chargeability": "Total chargeability",
@@ -11,6 +15,16 @@ _TOTALS = {
     "mean_tau": "Mean relaxation time",
     "median_tau": "Median relaxation time",
 }
+_GROUND = {"rho": "Resistivity of the ground", "eps": "Relative permittivity of the ground"}
+_SOIL_AND_LEADS = {
+    "dispersion": "Strength of the soil's dispersion (0 for none, 1.26 for a mean soil)",
+    "dispersion_exponent": "Exponent of the soil's dispersion",
+    "stray_capacitance": "Capacitance of the leads",
+}
+_UNKNOWN_TERMINAL = (
+    " That is only a limit, because the electrode at the meter's other terminal adds a resistance "
+    "that is not known. For a value, state that stake's size, or measure between two equal wires."
+)
 
 
 def _relaxations(view: TermView) -> str:
@@ -20,76 +34,119 @@ def _relaxations(view: TermView) -> str:
     for j in terms:
         which = f" of term {j}" * (len(terms) > 1)
         subjects |= {f"m{j}": f"the chargeability{which}", f"tau{j}": "its relaxation time"}
-    return f"{level} {sentence(view, subjects)}".strip()
+    coupling = sentence(view, {"parallel_capacitance": "the capacitance in parallel"})
+    return " ".join(filter(None, [level, sentence(view, subjects), coupling]))
 
 
-WORDINGS = {
-    "wire-line": Wording(
+def _frequency(entry: Mapping[str, Any]) -> str:
+    hertz = entry["frequency"]
+    prefix, size = next(x for x in (("M", 1e6), ("k", 1e3), ("", 1.0)) if hertz >= x[1] or not x[0])
+    return f"{hertz / size:.3g} {prefix}Hz"
+
+
+def _ground(view: TermView) -> str:
+    if view.entry("other_terminal") == "unknown":
+        rho = view.row("rho")
+        why = _UNKNOWN_TERMINAL * bool(rho and rho["status"] == UPPER_LIMIT)
+        return sentence(view, {"rho": "the ground's resistivity"}) + why
+    if not (ground := view.entry("ground")):
+        subjects = {"rho": "the ground's resistivity", "eps": "its relative permittivity"}
+        return sentence(view, subjects) if view.row("rho") else ""
+    eps = ground["best_known"]["eps"]
+    at = f" at {_frequency(eps)}" * (eps["status"] == RESOLVED)
+    first = sentence(view, {"rho": "the ground's resistivity at 100 Hz"})
+    return (
+        f"{first} {'Its' if first else 'The'} relative permittivity{at} is {stated(eps)}.".strip()
+    )
+
+
+def _ground_table(view: TermView) -> tuple[list[list[str]], list[str]]:
+    if not (ground := view.entry("ground")):
+        return [], []
+    rho, eps = (ground["best_known"][name] for name in ("rho", "eps"))
+    entries = [
+        ("Resistivity", "100 Hz", view.row("rho")),
+        ("Resistivity, where it is known best", _frequency(rho), rho),
+        ("Relative permittivity, where it is known best", _frequency(eps), eps),
+        ("Relative permittivity", "far above the band", view.row("eps")),
+    ]
+    rows = [[label, at, estimate(entry), interval(entry)] for label, at, entry in entries if entry]
+    return [["The ground", "Frequency", "Estimate", "95 % interval"], *rows], ["rho", "eps"]
+
+
+def _wire(view: TermView) -> str:
+    subjects = {"capacitance": "the wire's capacitance", "alpha": "its exponent α"}
+    wire = sentence(view, subjects | {"tau": "the relaxation time τ"})
+    return f"{wire} {_ground(view)}".strip()
+
+
+def _electrode(view: TermView) -> str:
+    return f"{_ground(view)} {sentence(view, {'height': 'the gap'})}".strip()
+
+
+def wire_wording(view: TermView) -> Wording:
+    # Without the wire's height, the permittivity only shapes the spectrum.
+    ground = _GROUND if view.row("rho") else {}
+    return Wording(
         {
             "capacitance": "Capacitance of the wire",
             "alpha": "Exponent α (1 without loss)",
-            "earth_resistance": "Resistance of the ground beside the wire",
-            "rho": "Resistivity of the ground",
+            "earth_resistance": "Resistance of the ground in series with the wire",
             "tau": "Relaxation time",
             "shunt": "Grounding of the far end",
+            **ground,
         },
         {
+            **_GROUND,
+            **_SOIL_AND_LEADS,
             "x": "Cole–Cole coefficient X",
-            "stray_capacitance": "Capacitance of the leads",
             "grounding_capacitance": "Capacitance of the grounding",
             "grounding_alpha": "Exponent of the grounding",
             "wire_resistance": "Resistance along the wire",
             "inductance": "Inductance along the wire",
+            "earth_return_share": "Loss of the return current, as a share of a long line's",
+            "stake_factor": "Resistance of the other terminal's electrode, over ρ",
+            "wire_factor": "Earth resistance of each wire, over ρ",
         },
-        partial(
-            sentence,
-            subjects={
-                "capacitance": "the wire's capacitance",
-                "alpha": "its exponent α",
-                "rho": "the ground's resistivity",
-            },
-        ),
-    ),
-    "electrode": Wording(
-        {
-            "rho": "Resistivity of the ground",
-            "eps": "Relative permittivity of the ground",
-            "height": "Gap or coat between electrode and ground",
+        _wire,
+        _ground_table,
+    )
+
+
+def cole_cole_wording(view: TermView) -> Wording:
+    """What lies in parallel is a permittivity for a resistivity, and a capacitance for ohms."""
+    main = {
+        "rho0": "Value at low frequency",
+        "m#": "Chargeability of term #",
+        "tau#": "Relaxation time of term #",
+        "alpha#": "Exponent of term #",
+        "parallel_capacitance": "Capacitance in parallel",
+    }
+    other = {"inductance": "Inductance of the cables", "eps": "Capacitance in parallel, over ε₀"}
+    if view.unit != "Ω":
+        main["eps"] = "Relative permittivity" + ", if the data are in Ω·m" * (view.unit != "Ω·m")
+    return Wording(main, other, _relaxations)
+
+
+ELECTRODE_WORDING = Wording(
+    {**_GROUND, "height": "Gap or coat between electrode and ground"},
+    _SOIL_AND_LEADS,
+    _electrode,
+    _ground_table,
+)
+DEBYE_WORDING = Wording(
+    {
+        "rho0": "Value at low frequency",
+        "static_capacitance": "Capacitance at low frequency",
+        **_TOTALS,
+    },
+    {"level": "Mean level of the distribution", "roughness": "Roughness of the distribution"},
+    partial(
+        sentence,
+        subjects={
+            "static_capacitance": "the capacitance at low frequency",
+            "total_chargeability": "the total chargeability",
+            "mean_tau": "the mean relaxation time",
         },
-        answer=partial(
-            sentence,
-            subjects={
-                "rho": "the ground's resistivity",
-                "eps": "its relative permittivity",
-                "height": "the gap",
-            },
-        ),
     ),
-    "cole-cole": Wording(
-        {
-            "rho0": "Value at low frequency",
-            "m#": "Chargeability of term #",
-            "tau#": "Relaxation time of term #",
-            "alpha#": "Exponent of term #",
-            "eps": "Relative permittivity",
-        },
-        {"inductance": "Inductance of the cables"},
-        _relaxations,
-    ),
-    "debye": Wording(
-        {
-            "rho0": "Value at low frequency",
-            "static_capacitance": "Capacitance at low frequency",
-            **_TOTALS,
-        },
-        {"level": "Mean level of the distribution", "roughness": "Roughness of the distribution"},
-        partial(
-            sentence,
-            subjects={
-                "static_capacitance": "the capacitance at low frequency",
-                "total_chargeability": "the total chargeability",
-                "mean_tau": "the mean relaxation time",
-            },
-        ),
-    ),
-}
+)

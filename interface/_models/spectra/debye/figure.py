@@ -10,8 +10,8 @@ from rhofit.forward._impedance.debye import Debye
 
 
 def debye_figure(view: TermView, operator: Debye) -> Figure:
-    figure, panels = bode_figure(view, beside=True)
-    axes, draws = panels["beside"], view.curve_draws()
+    figure, panels = bode_figure(view, ["distribution"])
+    axes, draws = panels["distribution"], view.curve_draws()
     values = np.column_stack([draws[parameter.name] for parameter in operator.parameters])
     # The outermost cells stand for everything beyond, so they are no density.
     times, density = operator.times[1:-1], operator.density(values)[:, 1:-1]

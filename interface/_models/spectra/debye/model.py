@@ -17,8 +17,8 @@ from rhofit._models.spectra.readings import (
     unit_of,
     values_of,
 )
-from rhofit._models.spectra.wire_line import apparent_capacitance
-from rhofit._models.spectra.wording import WORDINGS
+from rhofit._models.spectra.wire.priors import apparent_capacitance
+from rhofit._models.spectra.wording import DEBYE_WORDING
 from rhofit._plots.view import TermView
 from rhofit.forward._impedance.debye import Debye
 from rhofit.forward._operator import Operator
@@ -93,7 +93,7 @@ class DebyeModel(Model):
         ),
     )
     roles = Roles(nominal=_nominal, private=_private)
-    report = Report(review=_review, wording=WORDINGS[name], figure=_figure)
+    report = Report(review=_review, wording=DEBYE_WORDING, figure=_figure)
     studies = Studies(forecast=_forecast)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:

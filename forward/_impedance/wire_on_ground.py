@@ -1,0 +1,85 @@
+"""The operator for a wire whose ground has a permittivity, and perhaps disperses."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.constants import mu_0
+
+from rhofit._base.checks import Array, require_known
+from rhofit.forward._ground import Conductivity
+from rhofit.forward._impedance.formulas import REFERENCE
+from rhofit.forward._impedance.wire_line import Columns, WireLine, wire_factor_at
+from rhofit.forward._operator import Parameter
+
+TERMINALS = ("stake", "dipole", "unknown")
+_RHO, _RESISTANCE = Parameter("rho", "Ω·m", 0), Parameter("earth_resistance", "Ω", 0)
+# Where only the size of a wire's factor matters, and not its value.
+_TYPICAL_HEIGHT_PER_LENGTH = 1e-4
+_LEAST_RHO = 1e-30
+
+
+def dipole_factor(length: float, height: float) -> float:
+    """G of either wire of a dipole: the other, in line with it, takes back ln 2/(πl)."""
+    return wire_factor_at(length, height) - float(np.log(2) / (np.pi * length))
+
+
+class WireOnGround(WireLine):
+    """A `WireLine` whose earth resistance is Gρ̂(s), measured against another `terminal`.
+
+    "stake"
+        An electrode of `stake_factor` K (1/m) adds Kρ̂ in series. Derived: R̃ = (G + K)ρ.
+    "unknown"
+        The same, but R̃ is the parameter. ρ is derived if the wire's `height` is given.
+    "dipole"
+        A second, equal wire doubles the impedance. Each has the `wire_factor` G, and R̃ = Gρ.
+
+    Along a distributed line, the return current's path through the earth shrinks with frequency,
+    so the inductance is L − η μ₀/4π · ln(s/ω_ref). η is the `earth_return_share`; Carson's is 1.
+    """
+
+    def __init__(
+        self,
+        frequency: ArrayLike,
+        length: float,
+        *,
+        ground: str,
+        terminal: str,
+        height: float | None = None,
+        **extras: bool,
+    ) -> None:
+        require_known("terminal", [terminal], TERMINALS)
+        line = WireLine(frequency, length, height=height, **extras)
+        self._s, self._length, self._terminal = line._s, length, terminal
+        self._conductivity = Conductivity(self._s, ground)
+        self._own_factor = wire_factor_at(length, height or _TYPICAL_HEIGHT_PER_LENGTH * length)
+        size, follows = (_RESISTANCE, _RHO) if terminal == "unknown" else (_RHO, _RESISTANCE)
+        self.parameters = (
+            *(size if own == _RESISTANCE else own for own in line.parameters),
+            *[Parameter("earth_return_share", "", 0)] * extras.get("distributed", False),
+            Parameter("wire_factor" if terminal == "dipole" else "stake_factor", "1/m", 0),
+            Parameter("eps", "", 0),
+            *self._conductivity.parameters,
+        )
+        self.derived = (*line.derived[:2], *[follows] * (height is not None))
+
+    def predict(self, values: Array) -> Array:
+        named = self._columns(values)
+        soil = values[:, len(self.parameters) - len(self._conductivity.parameters) :]
+        rho = np.maximum(self._ground(named)["rho"], _LEAST_RHO)
+        resistivity = 1 / self._conductivity(rho, named["eps"], soil)
+        if self._terminal == "dipole":
+            impedance = 2 / self._admittance(named, named["wire_factor"] * resistivity)
+        else:
+            wire = 1 / self._admittance(named, self._own_factor * resistivity)
+            impedance = wire + named["stake_factor"] * resistivity
+        return self._at_meter(named, 1 / impedance)
+
+    def _ground(self, named: Columns) -> Columns:
+        dipole = self._terminal == "dipole"
+        factor = named["wire_factor"] if dipole else self._own_factor + named["stake_factor"]
+        if "rho" in named:
+            return {"rho": named["rho"], "earth_resistance": factor * named["rho"]}
+        return {"rho": named["earth_resistance"] / factor}
+
+    def _inductance(self, named: Columns) -> Array:
+        shrinkage = mu_0 / (4 * np.pi) * np.log(self._s / REFERENCE)
+        return np.asarray(named["inductance"] - named["earth_return_share"] * shrinkage)

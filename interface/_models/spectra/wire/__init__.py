@@ -1,0 +1,1 @@
+"""The `wire-line` model: its options, priors and checks."""

@@ -1,0 +1,87 @@
+"""The `wire-line` model."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._base.checks import Array
+from rhofit._models.base import Fit, Options
+from rhofit._models.model import Model
+from rhofit._models.parts import Report, Roles, Search
+from rhofit._models.soil import MEAN_PERMITTIVITY, SOIL_EFFORT, is_soil, latent_soil, nominal_soil
+from rhofit._models.spectra.readings import SpectrumReadings
+from rhofit._models.spectra.wire.options import (
+    OPTIONS,
+    extras,
+    has_permittivity,
+    stated_factor,
+    terminal,
+)
+from rhofit._models.spectra.wire.priors import NO_INDUCTANCE, fits_layout, wire_priors
+from rhofit._models.spectra.wire.review import wire_findings
+from rhofit._models.spectra.wording import wire_wording
+from rhofit.forward._impedance.wire_line import WireLine
+from rhofit.forward._impedance.wire_on_ground import WireOnGround
+from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Effort
+
+
+def _effort(data: xr.Dataset, options: Options) -> Effort:
+    parts = 1 + sum(bool(options[name]) for name in extras(options))
+    effort = SOIL_EFFORT if fits_layout(data, options) else Effort(walkers=128)
+    return replace(effort, screened=256 * parts, descents=16 * parts)
+
+
+def _nominal(operator: Operator, options: Options) -> dict[str, float]:
+    """Of the parameters that nobody asked for by name."""
+    if not has_permittivity(options):
+        return {}
+    values = stated_factor(options) | nominal_soil(options)
+    values |= {"stray_capacitance": 0.0} if options["stray"] is None else {}
+    values |= {"earth_return_share": 0.0} if options["distributed"] else NO_INDUCTANCE
+    if terminal(options) == "unknown":
+        values |= {"eps": MEAN_PERMITTIVITY if is_soil(options) else 0.0}
+    return {p.name: values[p.name] for p in operator.parameters if p.name in values}
+
+
+def _incidental(operator: Operator, options: Options) -> list[str]:
+    # A wire's band shows a soil's permittivity, but seldom its limit at high frequency.
+    limit = ["eps"] * (is_soil(options) and has_permittivity(options))
+    return list(dict.fromkeys([*_nominal(operator, options), *limit]))
+
+
+class _WireReadings(SpectrumReadings):
+    def _resonances(self, fit: Fit) -> Array | float:
+        """Behind a stake a line's are a ripple, which the check would take for bad readings."""
+        if "inductance" not in fit.problem.space.free:
+            return 1.0
+        return np.asarray(fit.problem.predict(fit.point[None])[0][0])
+
+
+class WireLineModel(Model):
+    name = "wire-line"
+    options = OPTIONS
+    readings = _WireReadings(capacitive=True)
+    search = Search(effort=_effort)
+    roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
+    report = Report(review=wire_findings, wording=wire_wording)
+
+    def operator(self, data: xr.Dataset, options: Options) -> Operator:
+        line = data["frequency"].values, options["length"]
+        if not has_permittivity(options):
+            return WireLine(*line, height=options["height"], **extras(options))
+        return WireOnGround(
+            *line,
+            ground=options["ground"] or "constant",
+            terminal=terminal(options),
+            height=options["height"],
+            **extras(options),
+        )
+
+    def priors(self, data: xr.Dataset, options: Options) -> dict[str, Any]:
+        return wire_priors(data, options)
+
+
+MODEL = WireLineModel()

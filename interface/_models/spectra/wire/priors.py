@@ -1,0 +1,111 @@
+"""A wire's default priors. What its band cannot show is held at zero, which keeps a fit quick."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from rhofit._models.base import Options
+from rhofit._models.soil import NO_DISPERSION, SOIL_PRIORS, is_soil
+from rhofit._models.spectra.leads import leads_prior
+from rhofit._models.spectra.readings import has_values, values_of
+from rhofit._models.spectra.wire.options import allows_for_layout, stated_factor, terminal
+from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
+
+# The earth return gives about this (H/m), and depends on the ground only through a logarithm.
+TYPICAL_INDUCTANCE = 2e-6
+NO_INDUCTANCE = dict.fromkeys(("wire_resistance", "inductance", "earth_return_share"), 0.0)
+_TYPICAL_CAPACITANCE = 8e-11
+# For studies without data. The medians are those of a wet wire, and any wire lies in their range.
+_TYPICAL = {
+    "capacitance": lognormal(_TYPICAL_CAPACITANCE, 1),
+    "alpha": normal(1, 0.045, lower=0.3, upper=1),
+    "earth_resistance": lognormal(30, 1.5),
+    "rho": lognormal(500, 1.5),
+    "shunt": lognormal(1e6, 2),
+}
+_GROUNDING = {"grounding_capacitance": loguniform(1e-9, 1e-1), "grounding_alpha": uniform(0.3, 1)}
+# Shares of |Z| from which the inductance, and the dispersion of the ground, are fitted.
+_NOTABLE_INDUCTANCE, _NOTABLE_GROUND = 0.005, 0.07
+
+
+def wire_priors(data: xr.Dataset, options: Options) -> dict[str, Any]:
+    classical = {"alpha": 1.0, "earth_resistance": 0.0} if options["classical"] else {}
+    line = _line(data, options) if has_values(data) else _TYPICAL
+    extras = _GROUNDING | leads_prior(options) | _along_the_wire(data, options)
+    return line | extras | _ground(data, options) | classical
+
+
+def fits_layout(data: xr.Dataset, options: Options) -> bool:
+    """Whether the ground's permittivity is free, and with it a dozen more unknowns."""
+    return allows_for_layout(options) and _ground(data, options)["eps"] != 0.0
+
+
+def apparent_capacitance(data: xr.Dataset, length: float) -> float:
+    """In F/m. The shunt only adds admittance and the earth takes it away, so this is near."""
+    omega = 2 * np.pi * data["frequency"].values
+    return float(np.median(1 / (omega * np.abs(values_of(data)) * length)))
+
+
+def inductive_frequency(capacitance: float, length: float, share: float) -> float:
+    """Where (Hz) a typical inductance changes a wire's impedance by that `share`."""
+    return float(np.sqrt(3 * share / (TYPICAL_INDUCTANCE * capacitance)) / (2 * np.pi * length))
+
+
+def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
+    size, capacitance = np.abs(values_of(data)), apparent_capacitance(data, options["length"])
+    # A polarised electrode or a long line can hide a grounding far below the least |Z|.
+    hidden = 1e3 if options["complex_grounding"] or options["distributed"] else 2
+    return {
+        "capacitance": loguniform(capacitance / 1e3, capacitance * 1e3),
+        "alpha": uniform(0.3, 1),
+        "earth_resistance": loguniform(size.min() / 1e5, size.max() * 10),
+        "rho": loguniform(0.1, 1e6),
+        "shunt": loguniform(size.min() / hidden, size.max() * 1e5),
+    }
+
+
+def _along_the_wire(data: xr.Dataset, options: Options) -> dict[str, Any]:
+    earth_return = {"earth_return_share": normal(0.7, 0.4, lower=0)}
+    if options["distributed"]:
+        inductance = lognormal(TYPICAL_INDUCTANCE, 0.7)
+        return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | earth_return
+    frequency, length = data["frequency"].values, options["length"]
+    capacitance = apparent_capacitance(data, length) if has_values(data) else 0
+    # That is too low where a stake's resistance rules most of the band.
+    capacitance = max(capacitance, _TYPICAL_CAPACITANCE / 2)
+    if frequency.max() < inductive_frequency(capacitance, length, _NOTABLE_INDUCTANCE):
+        return NO_INDUCTANCE
+    inductance = normal(TYPICAL_INDUCTANCE, 1e-6, lower=0)
+    return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | earth_return
+
+
+def _ground(data: xr.Dataset, options: Options) -> dict[str, Any]:
+    soil = SOIL_PRIORS if is_soil(options) else {"eps": loguniform(1, 1000)}
+    stated = stated_factor(options)
+    if terminal(options) == "stake":
+        spread = np.log1p(float(options["stake_tolerance"].removesuffix("%")) / 100) / 1.96
+        return soil | {"stake_factor": lognormal(stated["stake_factor"], spread)}
+    if terminal(options) == "dipole":
+        # A wire that lies unevenly has a larger factor than one at a single height.
+        return soil | {"wire_factor": lognormal(1.1 * stated["wire_factor"], 0.15)}
+    if not allows_for_layout(options):
+        # An electrode in series makes the ground look more resistive and less permittive.
+        return {"stake_factor": 0.0, "eps": loguniform(1e-3, 1000)}
+    if options["height"] is None and _ground_share(data) < _NOTABLE_GROUND:
+        return NO_DISPERSION | {"stake_factor": 0.0, "eps": 0.0}
+    # From a thousandth of the wire's own factor to that of a nail.
+    return soil | {"stake_factor": loguniform(2e-3 / options["length"], 20)}
+
+
+def _ground_share(data: xr.Dataset) -> float:
+    """Roughly the largest share of |Z| that the ground has: 1 if that cannot be told."""
+    if "real" not in data:
+        return 1.0
+    z = values_of(data)
+    size = np.abs(z)
+    # The real part is the ground's, the insulation's loss and the shunt's.
+    shapes = np.column_stack([size.min() / size, -z.imag / size, size / size.max()])
+    shares, *_ = np.linalg.lstsq(shapes, z.real / size)
+    left = np.abs(z.real / size - shapes @ shares).max()
+    return float(max(abs(shares[0]), left))
