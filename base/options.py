@@ -25,8 +25,6 @@ class Option:
     """Whether a repeated flag lengthens the list, where otherwise the last one holds."""
     fit_only: bool = False
     """Whether it concerns only a fit, so that a simulation or a prediction ignores it."""
-    default_in_fit: Any = None
-    """What a fit takes if the value is None. A simulation or a planned survey still sees None."""
 
     @property
     def flag(self) -> str:

@@ -46,6 +46,8 @@ def joined_wires(setup: Setup, sources: Sequence[Any]) -> Problem:
         for key in _CONSTRAINTS
     }
     each = replace(setup, **common)
+    # Rival models of each spectrum would multiply, and soil includes the others as its limit.
+    each = each if setup.options["ground"] else each.decided({"ground": "soil"})
     parts = {label: each.problem(data) for label, data in zip(labels, spectra, strict=True)}
     shared = [name for option, name in _SHARED.items() if setup.options[option]]
     rename = {

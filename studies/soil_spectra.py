@@ -1,14 +1,17 @@
 """How often the default fit of a wire or a disc on soil holds the truth.
 
-    python studies/soil_spectra.py wires|discs [--count N] [--first SEED] [--other-laws]
+    python studies/soil_spectra.py wires|discs|dipoles|unstated [--other-laws]
+        [--count N] [--first SEED]
 
 The spectra are synthetic, from tests/support/soils.py. A fit is told the geometry, the nominal
-stake and `--accuracy 1%,1deg`, and neither the soil, the leads nor the scatter.
+stake and `--accuracy 1%,1deg`, and neither the soil, the leads nor the scatter. `unstated` wires are
+measured against a stake that the fit is not told of.
 """
 
 import argparse
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,13 +33,16 @@ def band(rng, lowest_top, highest_top):
     return np.geomspace(100, top, round(8 * np.log10(top / 100)))
 
 
-def wire_case(law, rng):
+def wire_case(other_terminal, law, rng):
     f, rho = band(rng, 1e5, 1e6), between(rng, 100, 4000)
     truth = {"capacitance": between(rng, 4e-11, 4e-10), "alpha": rng.uniform(0.93, 0.99)}
     sigma, height = law(f, rho), between(rng, 0.002, 0.02)
     z = soils.wire(f, sigma, 50, height, **truth, shunt=1e6, radius=0.0005)
-    z += soils.rod(*STAKE) * np.exp(rng.normal(0, 0.1)) / sigma
-    options = {"length": 50, "height": height, "stake": STAKE}
+    if other_terminal == {"dipole": True}:
+        z = 2 * (z - soils.end_to_end(50) / sigma)
+    else:
+        z += soils.rod(*STAKE) * np.exp(rng.normal(0, 0.1)) / sigma
+    options = {"length": 50, "height": height, **other_terminal}
     return "wire-line", f, z, options, truth | {"rho": soils.rho_at(law, rho)}
 
 
@@ -46,7 +52,12 @@ def disc_case(law, rng):
     return "electrode", f, z, {"radius": radius}, {"rho": soils.rho_at(law, rho)}
 
 
-CASES = {"wires": (wire_case, 120), "discs": (disc_case, 90)}
+CASES = {
+    "wires": (partial(wire_case, {"stake": STAKE}), 120),
+    "discs": (disc_case, 90),
+    "dipoles": (partial(wire_case, {"dipole": True}), 30),
+    "unstated": (partial(wire_case, {}), 30),
+}
 
 
 def spectrum(kind, law, seed):

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT / "tests/support"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 import soils
 
+ROOT = Path(__file__).parents[1]
 HEADER = """\
-# Synthetic wet wire against a stake: 50 m long at a height of 5 mm; 80 pF/m; alpha 0.97; shunt 1 Mohm.
-# The stake is 0.4 m long and 4 mm in radius, and has 5 % more resistance than a perfect one.
-# Longmire-Smith soil: {rho:.0f} ohm m at 100 Hz. Leads of 2 pF; a bias within 1 % and 1 degree; scatter of 0.3 %.
+# Synthetic wet wire: 50 m long at a height of 5 mm; 80 pF/m; alpha 0.97; shunt 1 Mohm.
+# The stake is 0.4 m long and 4 mm in radius, with 5 % more resistance than a perfect one.
+# Longmire-Smith soil of {rho:.0f} ohm-m at 100 Hz.
+# Leads of 2 pF; a bias within 1 % and 1 degree; noise of 0.3 % and 3 mrad.
 frequency (Hz),amplitude (ohm),phase (deg)
 """
 

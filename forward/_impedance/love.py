@@ -28,7 +28,7 @@ def charge_integral(ratio: Array, permittivity: Array) -> Array:
     # digits over conductive ground, and the real poles allow real arithmetic.
     shape = (*ratio.shape, len(_NODES))
     residues, poles = (weights / eigenvalues).reshape(shape), (2 / eigenvalues - 1).reshape(shape)
-    real, imag = permittivity.real.copy(), permittivity.imag
+    real, imag = np.atleast_1d(permittivity.real.copy(), permittivity.imag)
     plain, shifted, term = np.zeros((3, *np.broadcast_shapes(ratio.shape, real.shape)))
     squared, offset = imag * imag, np.empty_like(term)
     for i in range(len(_NODES)):
@@ -39,7 +39,8 @@ def charge_integral(ratio: Array, permittivity: Array) -> Array:
         plain += term
         term *= offset
         shifted += term
-    return np.asarray((permittivity + 1) * (shifted - 1j * imag * plain))
+    total = (permittivity + 1) * (shifted - 1j * imag * plain)
+    return np.asarray(total.reshape(np.broadcast_shapes(ratio.shape, permittivity.shape)))
 
 
 def spectrum(ratio: float) -> tuple[Array, Array]:

@@ -60,8 +60,10 @@ class Choice:
     options_if_count_is_auto: Options = field(default_factory=dict)
     additions: Callable[[Options], Sequence[str]] = _no_items
     """Flags that "auto" tries beside each count. Each adds a parameter."""
-    rivals: Callable[[Options], Mapping[str, Options]] = _no_entries
-    """Variants to average by their evidence: by name, the options that select each alone."""
+    rivals: Callable[[xr.Dataset, Options], Mapping[str, Options]] = _no_entries
+    """Variants to average by their evidence: by name, the options that select each alone.
+
+    The data are as they were read. A single variant is simply what a fit takes by default."""
 
 
 @dataclass(frozen=True, kw_only=True)

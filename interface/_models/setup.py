@@ -149,15 +149,8 @@ class Setup:
             raise InputError(
                 f"give the number of {self.model.choice.count}; only `fit` can choose it"
             )
-        if left_open := {
-            option.name: option.default_in_fit
-            for option in own_options(self.model)
-            if option.default_in_fit is not None and self.options[option.name] is None
-        }:
-            return self.decided(left_open).problem(raw, *checks)
-        setups = {
-            name: self.decided(x) for name, x in self.model.choice.rivals(self.options).items()
-        }
+        variants = self.model.choice.rivals(raw, self.options)
+        setups = {name: self.decided(changes) for name, changes in variants.items()}
         name, first = next(iter(setups.items()), ("", self))
         others = {n: partial(x._problem, raw, checks) for n, x in setups.items() if n != name}
         return first._problem(raw, checks, name=name, rivals=others)

@@ -1,5 +1,7 @@
 """The choice between constant ground and soil, and what is assumed of a soil."""
 
+import xarray as xr
+
 from rhofit._base.options import Option
 from rhofit._models.base import Options
 from rhofit.forward._ground import DEPARTURES, GROUNDS, MEAN_SOIL
@@ -13,7 +15,6 @@ GROUND = Option(
     "Whether rho and eps may change with frequency, as a soil's do. Without it, a fit allows for "
     "both, and a simulation or a planned survey is constant.",
     choices=GROUNDS,
-    default_in_fit="soil",
 )
 MEAN_PERMITTIVITY = 12.0
 SOIL_PRIORS = {
@@ -34,6 +35,11 @@ SOIL_EFFORT = Effort(
 
 def is_soil(options: Options) -> bool:
     return bool(options["ground"] == "soil")
+
+
+def soil_unless_stated(data: xr.Dataset, options: Options) -> dict[str, Options]:
+    """As `Choice.rivals`. A soil's priors include constant ground, so one model serves for both."""
+    return {} if options["ground"] else {"soil": {"ground": "soil"}}
 
 
 def nominal_soil(options: Options) -> dict[str, float]:

@@ -78,6 +78,12 @@ def rod(length, radius):
     return np.log(2 * length / radius) / (2 * np.pi * length)
 
 
+def end_to_end(length, pieces=2000):
+    """The mutual resistance, over ρ, of two wires in one line that leak evenly."""
+    x = (np.arange(pieces) + 0.5) * length / pieces
+    return np.mean(np.log1p(length / x)) / (2 * np.pi * length)
+
+
 def disc(f, sigma, radius, height, nodes=400):
     """Love's equation by Nyström's method."""
     x, w = leggauss(nodes)

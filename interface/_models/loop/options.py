@@ -52,7 +52,7 @@ def couplings(options: Options) -> list[str]:
     return ["full", "published"] if whole else ["published"]
 
 
-def rival_couplings(options: Options) -> dict[str, Options]:
+def rival_couplings(data: xr.Dataset, options: Options) -> dict[str, Options]:
     return {} if options["coupling"] else {name: {"coupling": name} for name in couplings(options)}
 
 

@@ -9,8 +9,16 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Report, Roles, Search
-from rhofit._models.soil import GROUND, SOIL_EFFORT, SOIL_PRIORS, is_soil, latent_soil, nominal_soil
+from rhofit._models.parts import Choice, Report, Roles, Search
+from rhofit._models.soil import (
+    GROUND,
+    SOIL_EFFORT,
+    SOIL_PRIORS,
+    is_soil,
+    latent_soil,
+    nominal_soil,
+    soil_unless_stated,
+)
 from rhofit._models.spectra.ground import ground_findings
 from rhofit._models.spectra.leads import LEADS, leads_prior
 from rhofit._models.spectra.readings import SpectrumReadings
@@ -66,6 +74,7 @@ class ElectrodeModel(Model):
     )
     readings = SpectrumReadings(band=(1e2, 1e8), capacitive=True)
     search = Search(effort=_effort)
+    choice = Choice(rivals=soil_unless_stated)
     roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
     report = Report(review=_review, wording=ELECTRODE_WORDING)
 

@@ -9,17 +9,25 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Report, Roles, Search
-from rhofit._models.soil import MEAN_PERMITTIVITY, SOIL_EFFORT, is_soil, latent_soil, nominal_soil
+from rhofit._models.parts import Choice, Report, Roles, Search
+from rhofit._models.soil import (
+    MEAN_PERMITTIVITY,
+    SOIL_EFFORT,
+    is_soil,
+    latent_soil,
+    nominal_soil,
+    soil_unless_stated,
+)
 from rhofit._models.spectra.readings import SpectrumReadings
 from rhofit._models.spectra.wire.options import (
     OPTIONS,
+    allows_for_layout,
     extras,
     has_permittivity,
     stated_factor,
     terminal,
 )
-from rhofit._models.spectra.wire.priors import NO_INDUCTANCE, fits_layout, wire_priors
+from rhofit._models.spectra.wire.priors import NO_INDUCTANCE, band_shows_layout, wire_priors
 from rhofit._models.spectra.wire.review import wire_findings
 from rhofit._models.spectra.wording import wire_wording
 from rhofit.forward._impedance.wire_line import WireLine
@@ -30,7 +38,9 @@ from rhofit.inverse._problem.context import Effort
 
 def _effort(data: xr.Dataset, options: Options) -> Effort:
     parts = 1 + sum(bool(options[name]) for name in extras(options))
-    effort = SOIL_EFFORT if fits_layout(data, options) else Effort(walkers=128)
+    priors = wire_priors(data, options)
+    laid = allows_for_layout(options) and (priors["eps"] or priors["inductance"])
+    effort = SOIL_EFFORT if laid else Effort(walkers=128)
     return replace(effort, screened=256 * parts, descents=16 * parts)
 
 
@@ -60,11 +70,21 @@ class _WireReadings(SpectrumReadings):
         return np.asarray(fit.problem.predict(fit.point[None])[0][0])
 
 
+def _rivals(data: xr.Dataset, options: Options) -> dict[str, Options]:
+    """A bench circuit has neither inductance nor soil, and lies in a far corner of their priors."""
+    variants = soil_unless_stated(data, options)
+    if not variants or terminal(options) != "unknown" or options["classical"]:
+        return variants
+    differ = band_shows_layout(MODEL.readings.prepare(data, options), options)
+    return variants | {"plain circuit": {"ground": "constant"}} if differ else variants
+
+
 class WireLineModel(Model):
     name = "wire-line"
     options = OPTIONS
     readings = _WireReadings(capacitive=True)
     search = Search(effort=_effort)
+    choice = Choice(rivals=_rivals)
     roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
     report = Report(review=wire_findings, wording=wire_wording)
 
@@ -84,4 +104,4 @@ class WireLineModel(Model):
         return wire_priors(data, options)
 
 
-MODEL = WireLineModel()
+MODEL: WireLineModel = WireLineModel()

@@ -9,7 +9,12 @@ from rhofit._models.base import Options
 from rhofit._models.soil import NO_DISPERSION, SOIL_PRIORS, is_soil
 from rhofit._models.spectra.leads import leads_prior
 from rhofit._models.spectra.readings import has_values, values_of
-from rhofit._models.spectra.wire.options import allows_for_layout, stated_factor, terminal
+from rhofit._models.spectra.wire.options import (
+    allows_for_layout,
+    has_permittivity,
+    stated_factor,
+    terminal,
+)
 from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
 
 # The earth return gives about this (H/m), and depends on the ground only through a logarithm.
@@ -25,6 +30,8 @@ _TYPICAL = {
     "shunt": lognormal(1e6, 2),
 }
 _GROUNDING = {"grounding_capacitance": loguniform(1e-9, 1e-1), "grounding_alpha": uniform(0.3, 1)}
+# εε₀ρ (s) of 100 kΩ·m with ε = 10.
+_SLOWEST_GROUND = 1e-5
 # Shares of |Z| from which the inductance, and the dispersion of the ground, are fitted.
 _NOTABLE_INDUCTANCE, _NOTABLE_GROUND = 0.005, 0.07
 
@@ -36,9 +43,9 @@ def wire_priors(data: xr.Dataset, options: Options) -> dict[str, Any]:
     return line | extras | _ground(data, options) | classical
 
 
-def fits_layout(data: xr.Dataset, options: Options) -> bool:
-    """Whether the ground's permittivity is free, and with it a dozen more unknowns."""
-    return allows_for_layout(options) and _ground(data, options)["eps"] != 0.0
+def band_shows_layout(data: xr.Dataset, options: Options) -> bool:
+    """Whether the ground or the inductance is a large part of some readings."""
+    return max(_ground_share(data), _inductive_share(data, options)) > _NOTABLE_GROUND
 
 
 def apparent_capacitance(data: xr.Dataset, length: float) -> float:
@@ -56,10 +63,15 @@ def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
     size, capacitance = np.abs(values_of(data)), apparent_capacitance(data, options["length"])
     # A polarised electrode or a long line can hide a grounding far below the least |Z|.
     hidden = 1e3 if options["complex_grounding"] or options["distributed"] else 2
+    largest = size.max() * 10
+    if has_permittivity(options):
+        # Else a ground of absurd resistivity could pass for the shunt, and its ε for the wire's C.
+        relaxation = 2 * np.pi * float(data["frequency"].max()) * _SLOWEST_GROUND
+        largest = min(largest, 3 * size.min() * (1 + relaxation))
     return {
         "capacitance": loguniform(capacitance / 1e3, capacitance * 1e3),
         "alpha": uniform(0.3, 1),
-        "earth_resistance": loguniform(size.min() / 1e5, size.max() * 10),
+        "earth_resistance": loguniform(size.min() / 1e5, largest),
         "rho": loguniform(0.1, 1e6),
         "shunt": loguniform(size.min() / hidden, size.max() * 1e5),
     }
@@ -70,13 +82,9 @@ def _along_the_wire(data: xr.Dataset, options: Options) -> dict[str, Any]:
     if options["distributed"]:
         inductance = lognormal(TYPICAL_INDUCTANCE, 0.7)
         return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | earth_return
-    frequency, length = data["frequency"].values, options["length"]
-    capacitance = apparent_capacitance(data, length) if has_values(data) else 0
-    # That is too low where a stake's resistance rules most of the band.
-    capacitance = max(capacitance, _TYPICAL_CAPACITANCE / 2)
-    if frequency.max() < inductive_frequency(capacitance, length, _NOTABLE_INDUCTANCE):
+    if _inductive_share(data, options) < _NOTABLE_INDUCTANCE:
         return NO_INDUCTANCE
-    inductance = normal(TYPICAL_INDUCTANCE, 1e-6, lower=0)
+    inductance = normal(TYPICAL_INDUCTANCE, 6e-7, lower=0)
     return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | earth_return
 
 
@@ -92,10 +100,18 @@ def _ground(data: xr.Dataset, options: Options) -> dict[str, Any]:
     if not allows_for_layout(options):
         # An electrode in series makes the ground look more resistive and less permittive.
         return {"stake_factor": 0.0, "eps": loguniform(1e-3, 1000)}
-    if options["height"] is None and _ground_share(data) < _NOTABLE_GROUND:
+    if options["height"] is None and not band_shows_layout(data, options):
         return NO_DISPERSION | {"stake_factor": 0.0, "eps": 0.0}
     # From a thousandth of the wire's own factor to that of a nail.
     return soil | {"stake_factor": loguniform(2e-3 / options["length"], 20)}
+
+
+def _inductive_share(data: xr.Dataset, options: Options) -> float:
+    length = options["length"]
+    capacitance = apparent_capacitance(data, length) if has_values(data) else 0
+    # That is too low where a stake's resistance rules most of the band.
+    onset = inductive_frequency(max(capacitance, _TYPICAL_CAPACITANCE / 2), length, 1)
+    return float(data["frequency"].max() / onset) ** 2
 
 
 def _ground_share(data: xr.Dataset) -> float:

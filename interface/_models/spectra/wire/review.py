@@ -7,7 +7,7 @@ import numpy as np
 
 from rhofit._models.base import Fit
 from rhofit._models.spectra.ground import ground_findings
-from rhofit._models.spectra.wire.options import stated_factor, terminal
+from rhofit._models.spectra.wire.options import has_permittivity, stated_factor, terminal
 from rhofit._models.spectra.wire.priors import inductive_frequency
 from rhofit.forward._impedance.wire_line import wire_factor_at
 from rhofit.inverse._choice.criteria import quick_criteria
@@ -19,8 +19,9 @@ _EXTRAS = {
     "complex_grounding": "a grounding electrode that polarises",
     "distributed": "the wire's own resistance and inductance",
 }
-# Below this ωτ the earth resistance turns the phase by a degree, as a meter's error may too.
-_BARELY_SEEN = 0.02
+# An uncalibrated meter may turn the phase by this much (rad), as a small earth resistance does.
+_PHASE_ERROR = np.radians(2)
+_LOOSE_CAPACITANCE = 1.5
 _DECISIVE, _STRONG = 10.0, 6.0
 _NOTABLE = 0.01
 _ONE_HEIGHT = (
@@ -46,7 +47,7 @@ def wire_findings(fit: Fit) -> Findings:
     found = (
         _limit_tau(fit, 2 * np.pi * highest) if free & {"earth_resistance", "rho"} else Findings()
     )
-    found += _of_the_ground(fit, doubted=bool(missing.statuses))
+    found += _confused_leads(fit) + _of_the_ground(fit, doubted=bool(missing.statuses))
     if fit.best.get("inductance", 0) == 0 and not missing.warnings:
         found += _inductive_reach(fit, highest)
     if {"earth_resistance", "alpha", "capacitance"} <= free:
@@ -100,9 +101,26 @@ def _missing_extras(fit: Fit, excess: Callable[..., float]) -> Findings:
         f"The band needs {_EXTRAS[needed[0]]}{unless}: the BIC falls by {falls}. "
         "Without it the estimates are biased."
     )
+    if needed[0] == "stray" and not has_permittivity(fit.options):
+        warning += " The ground's permittivity looks the same; give --height to fit that."
     if uncalibrated or gains[needed[0]] < _DECISIVE:
         return Findings([warning])
     names = (quantity.name for quantity in fit.problem.quantities)
+    return Findings([warning], statuses=dict.fromkeys(names, UNRESOLVED))
+
+
+def _confused_leads(fit: Fit) -> Findings:
+    """Leads across a resistive ground give the very spectrum of a ground with permittivity."""
+    entry = fit.estimates.parameters.get("capacitance")
+    if not (entry and fit.options["stray"] and "stray_capacitance" in fit.problem.space.free):
+        return Findings()
+    if entry["upper"] < _LOOSE_CAPACITANCE * entry["lower"]:
+        return Findings()
+    warning = (
+        "The leads' capacitance cannot be told from the wire's and the ground's. Measure the open "
+        "leads, and give that with --fix stray_capacitance=… in place of --stray."
+    )
+    names = ("capacitance", "stray_capacitance", "earth_resistance", "tau", "x")
     return Findings([warning], statuses=dict.fromkeys(names, UNRESOLVED))
 
 
@@ -122,17 +140,15 @@ def _limit_tau(fit: Fit, highest: float) -> Findings:
     reach = highest * tau["upper"]
     if reach >= 1 or fit.rejected:
         return Findings()
+    limit = f"tau is only an upper limit, since the band ends below 1/τ (ωτ is at most {reach:.2g})"
     if tau["status"] != RESOLVED:
-        note = (
-            f"tau is only an upper limit, since the band ends far below 1/τ (ωτ is at most "
-            f"{reach:.2g}). Higher frequencies, or a more precise phase, would give its value."
-        )
+        note = f"{limit}. Higher frequencies, or a more precise phase, would give its value."
         return Findings(notes=[note], statuses={"tau": UPPER_LIMIT})
-    if reach > _BARELY_SEEN or fit.problem.terms[0].noise.bias is not None:
+    if highest * tau["lower"] > _PHASE_ERROR or fit.problem.terms[0].noise.bias is not None:
         return Findings()
     warning = (
-        f"tau rests on {np.degrees(reach):.1g}° of phase at the top of the band, which an error of "
-        "the meter could give too. State its limits with --accuracy."
+        f"{limit}, and a degree or two of error in the phase would look the same. State the "
+        "meter's limits with --accuracy."
     )
     names = ("tau", "earth_resistance", "rho")
-    return Findings([warning], statuses=dict.fromkeys(names, UNRESOLVED))
+    return Findings([warning], statuses=dict.fromkeys(names, UPPER_LIMIT))
