@@ -4,8 +4,8 @@
         [--count N] [--first SEED]
 
 The spectra are synthetic, from tests/support/soils.py. A fit is told the geometry, the nominal
-stake and `--accuracy 1%,1deg`, and neither the soil, the leads nor the scatter. `unstated` wires are
-measured against a stake that the fit is not told of.
+stake and `--accuracy 1%,1deg`, and neither the soil, the leads nor the scatter. `unstated` wires
+are measured against a stake that the fit is not told of.
 """
 
 import argparse

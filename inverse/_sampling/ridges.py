@@ -27,7 +27,8 @@ _FLAT = 0.85
 _ABOVE_BEST = 14.0
 _PROBE_STEPS = 14
 _STRIDE, _COVERED, _LOOSE = 1.5, 1.5, 0.2
-_COMPONENTS_PER_PROBE, _MOST_COMPONENTS, _ADDED = 5 / 16, 200, 5
+_COMPONENTS_PER_PROBE, _MOST_COMPONENTS = 5 / 16, 200
+_ADDED, _ADDED_AFTER_FAILURE = 5, 20
 _TUNING_ROUNDS, _TUNING_DRAWS, _DRAWS_PER_COMPONENT = 5, 1000, 50
 # Importance weights over their mean. The first would hold a walker for too long, and a place with
 # the second is proposed so seldom that a run can miss it.
@@ -77,7 +78,7 @@ class RidgeChains(Sampler):
     def warm_up(self) -> None:
         for remaining in reversed(range(_TUNING_ROUNDS)):
             self._batch = self._tuning_batch()
-            self._tune(grow=remaining > 0)
+            self._tune(_ADDED if remaining else 0)
         z, log_prob, log_weight = self._batch
         if not np.isfinite(log_prob).any():
             z, log_prob, log_weight = self._found, self._found_log_prob, self._found_log_prob
@@ -86,9 +87,9 @@ class RidgeChains(Sampler):
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
         self.steps *= 2
-        self._tune(grow=True)
+        self._tune(_ADDED_AFTER_FAILURE)
         self._batch = self._tuning_batch()
-        self._tune(grow=False)
+        self._tune(0)
 
     def run(self, steps: int) -> Run:
         self._batch = batch = self._proposed(steps * self.size)
@@ -143,7 +144,8 @@ class RidgeChains(Sampler):
         mean = logsumexp(self._batch.log_weight) - np.log(len(self._batch.z))
         return np.asarray(log_prob - self.fitted.log_density(z) - mean)
 
-    def _tune(self, *, grow: bool) -> None:
+    def _tune(self, added: int) -> None:
+        """Move and weigh the components, and add up to twice `added` where they are too thin."""
         z, log_prob, log_weight = self._batch
         if not np.isfinite(log_weight).any():
             return
@@ -153,13 +155,11 @@ class RidgeChains(Sampler):
         components = [component.moved(z, own, own * wanted) for component, own in pairs]
         least = _LEAST_SHARE
         weights = mixture.weights * (shares @ wanted + least) / (shares.mean(axis=1) + least)
-        heaviest = np.argsort(-log_weight)[:_ADDED]
-        for points, logs in (
-            (self._found, self._found_log_prob),
-            (z[heaviest], log_prob[heaviest]),
-        ):
+        heaviest = np.argsort(-log_weight)[:added]
+        candidates = (self._found, self._found_log_prob), (z[heaviest], log_prob[heaviest])
+        for points, logs in candidates if added else ():
             excess = self._excess(points, logs)
-            for row in np.argsort(-excess)[: _ADDED * grow]:
+            for row in np.argsort(-excess)[:added]:
                 # Each component slows every draw, so the last half are kept for the worst gaps.
                 bar = _HEAVY_WEIGHT if 2 * len(components) < _MOST_COMPONENTS else _MISSED_WEIGHT
                 if excess[row] > np.log(bar) and len(components) < _MOST_COMPONENTS:

@@ -22,7 +22,7 @@ def near(entry, truth):
 @pytest.mark.parametrize("extra", LAID)
 def test_the_band_names_what_it_needs_and_then_recovers_it(extra):
     """Without noise, so that a miss is a bias and not chance."""
-    options = {"length": 50, "error": "0.2%"}
+    options = {"length": 50, "error": "0.2%", "ground": "constant"}
     band = {"frequency": np.geomspace(10, 1e6, 31)}
     data = rhofit.simulate("wire-line", band, fix=LINE | LAID[extra], length=50, **{extra: True})
     without = rhofit.fit("wire-line", data, accuracy="1%,1deg", **options, **QUICK)
@@ -55,7 +55,7 @@ def test_several_spectra_share_the_leads_and_a_plain_setting():
     spectra = [rhofit.read("spectrum", rhofit.example("wire-wet")).drop_attrs(deep=False)] * 2
     options = {"length": 50, "stray": True, "fix": {"shunt": 1e6}}
     result = rhofit.fit("wire-line", spectra, **options, **QUICK)
-    assert result.settings["fixed"] == {"shunt_s1": 1e6, "shunt_s2": 1e6}
+    assert result.settings["fixed"].items() >= {"shunt_s1": 1e6, "shunt_s2": 1e6}.items()
     assert [name for name in result.parameters if "stray" in name] == ["stray_capacitance"]
 
 

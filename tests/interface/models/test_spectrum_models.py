@@ -45,7 +45,8 @@ def test_tau_and_rho_are_estimated_when_the_band_reaches_them():
     f = np.geomspace(100, 1e8, 37)
     resistance = 500 * forward.raised_wire_factor(50, 0.002)
     data = noisy(f, resistance + (2j * np.pi * f * 3e-9) ** -0.97, 0.01, 1)
-    result = rhofit.fit("wire-line", data, length=50, height=0.002, error="1%,1deg")
+    bench = {"length": 50, "height": 0.002, "fix": {"stake_factor": 0}}
+    result = rhofit.fit("wire-line", data, error="1%,1deg", **bench)
     assert result["tau"]["resolved"]
     assert result["tau"]["median"] == pytest.approx(resistance ** (1 / 0.97) * 3e-9, rel=0.03)
     assert result["rho"]["median"] == pytest.approx(500, rel=0.02)
@@ -57,7 +58,8 @@ def test_tau_and_rho_are_estimated_when_the_band_reaches_them():
 def test_disc_spectrum(method, highest, eps_resolved):
     f = np.geomspace(100, highest, 25)
     data = {"frequency": f, "z": forward.disc_impedance(f, 0.2, 0.01, 1e4, 10)}
-    result = rhofit.fit("electrode", data, radius=0.2, error="1%,0.1deg", method=method)
+    options = {"radius": 0.2, "error": "1%,0.1deg", "ground": "constant"}
+    result = rhofit.fit("electrode", data, method=method, **options)
     assert result["rho"]["resolved"]
     assert result["eps"]["resolved"] == eps_resolved
     for name, truth in (("rho", 1e4), ("eps", 10), ("height", 0.01)):

@@ -1,6 +1,6 @@
 """A wire's default priors. What its band cannot show is held at zero, which keeps a fit quick."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -32,8 +32,10 @@ _TYPICAL = {
 _GROUNDING = {"grounding_capacitance": loguniform(1e-9, 1e-1), "grounding_alpha": uniform(0.3, 1)}
 # εε₀ρ (s) of 100 kΩ·m with ε = 10.
 _SLOWEST_GROUND = 1e-5
-# Shares of |Z| from which the inductance, and the dispersion of the ground, are fitted.
-_NOTABLE_INDUCTANCE, _NOTABLE_GROUND = 0.005, 0.07
+# The ground's dispersion is fitted if the ground has this share of some |Z|. The inductance is
+# fitted from twice the readings' scatter, within these limits.
+_NOTABLE_GROUND = 0.07
+_SLIGHT_INDUCTANCE, _NOTABLE_INDUCTANCE = 0.003, 0.03
 
 
 def wire_priors(data: xr.Dataset, options: Options) -> dict[str, Any]:
@@ -45,7 +47,8 @@ def wire_priors(data: xr.Dataset, options: Options) -> dict[str, Any]:
 
 def band_shows_layout(data: xr.Dataset, options: Options) -> bool:
     """Whether the ground or the inductance is a large part of some readings."""
-    return max(_ground_share(data), _inductive_share(data, options)) > _NOTABLE_GROUND
+    inductive = _inductive_share(data, options) > _NOTABLE_INDUCTANCE
+    return inductive or "real" not in data or max(_real_part(data)) > _NOTABLE_GROUND
 
 
 def apparent_capacitance(data: xr.Dataset, length: float) -> float:
@@ -82,7 +85,10 @@ def _along_the_wire(data: xr.Dataset, options: Options) -> dict[str, Any]:
     if options["distributed"]:
         inductance = lognormal(TYPICAL_INDUCTANCE, 0.7)
         return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | earth_return
-    if _inductive_share(data, options) < _NOTABLE_INDUCTANCE:
+    scatter = _real_part(data).scatter if "real" in data else 0
+    if _inductive_share(data, options) < np.clip(
+        2 * scatter, _SLIGHT_INDUCTANCE, _NOTABLE_INDUCTANCE
+    ):
         return NO_INDUCTANCE
     inductance = normal(TYPICAL_INDUCTANCE, 6e-7, lower=0)
     return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | earth_return
@@ -114,14 +120,17 @@ def _inductive_share(data: xr.Dataset, options: Options) -> float:
     return float(data["frequency"].max() / onset) ** 2
 
 
-def _ground_share(data: xr.Dataset) -> float:
-    """Roughly the largest share of |Z| that the ground has: 1 if that cannot be told."""
-    if "real" not in data:
-        return 1.0
+class _RealPart(NamedTuple):
+    """As shares of |Z|."""
+
+    ground: float
+    scatter: float
+
+
+def _real_part(data: xr.Dataset) -> _RealPart:
+    """By linear least squares: it is the ground's, the insulation's loss and the shunt's."""
     z = values_of(data)
     size = np.abs(z)
-    # The real part is the ground's, the insulation's loss and the shunt's.
     shapes = np.column_stack([size.min() / size, -z.imag / size, size / size.max()])
     shares, *_ = np.linalg.lstsq(shapes, z.real / size)
-    left = np.abs(z.real / size - shapes @ shares).max()
-    return float(max(abs(shares[0]), left))
+    return _RealPart(abs(float(shares[0])), float(np.std(z.real / size - shapes @ shares)))
