@@ -31,9 +31,8 @@ SOIL = (
     *(Parameter(name) for name in DEPARTURES),
 )
 """k, γ, the share that slow relaxations add, and the heights of the factor's Gaussians."""
-MEAN_SOIL = {"dispersion": 1.26, "dispersion_exponent": 0.54} | dict.fromkeys(
-    ("polarisation", *DEPARTURES), 0.0
-)
+MEAN_SOIL = {"dispersion": 1.26, "dispersion_exponent": 0.54, "polarisation": 0.0}
+MEAN_SOIL |= dict.fromkeys(DEPARTURES, 0.0)
 
 _MEGAHERTZ, _MILLISIEMENS, _LAW_POWER = 2e6 * np.pi, 1e-3, 0.27
 # With two relaxations a decade, their sum ripples by under 0.1 %.
@@ -68,18 +67,19 @@ class Conductivity:
             return constant_conductivity(self._s, rho, eps)
         strength, exponent, polarisation = soil.T[:3, :, None]
         slow, law = 1 + polarisation * self._slow, strength * self._power_law(exponent, soil[:, 3:])
-        stated = slow[:, -1:].real
-        static = _static_conductivity(law[:, -1:].real / stated, 1 / (_MILLISIEMENS * rho * stated))
+        at_100_hz = slow[:, -1:].real
+        wanted = 1 / (_MILLISIEMENS * rho)
+        static = _static_conductivity(law[:, -1:].real / at_100_hz, wanted / at_100_hz)
         total = static * slow[:, :-1] + static**_LAW_POWER * law[:, :-1]
         return np.asarray(_MILLISIEMENS * total + self._s * (epsilon_0 * eps))
 
     def _power_law(self, exponent: Array, departures: Array) -> Array:
         """(s/ω₁)^γ / cos(πγ/2), with the weights of its relaxations changed by the departures."""
         quarter = np.pi / 2 * exponent
-        weights = (
-            2 / np.pi * _LOG_STEP * np.sin(quarter) * np.exp(exponent * np.log(_RATES / _MEGAHERTZ))
+        density = 2 / np.pi * np.sin(quarter) * np.exp(exponent * np.log(_RATES / _MEGAHERTZ))
+        change = (_LOG_STEP * density * np.expm1(departures @ _BUMPS)) @ self._relaxations.view(
+            float
         )
-        change = (weights * np.expm1(departures @ _BUMPS)) @ self._relaxations.view(float)
         return np.asarray(np.exp(exponent * self._logs) / np.cos(quarter) + change.view(complex))
 
 

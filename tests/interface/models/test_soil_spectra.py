@@ -74,9 +74,9 @@ def test_a_saved_fit_draws_its_soil_and_predicts(staked, tmp_path):
 
 @pytest.mark.parametrize("law", [soils.constant, soils.alipio_visacro, soils.messier])
 def test_two_equal_wires_need_no_stake(law):
-    data = wire_spectrum(law, 2000, stake=0, f=np.geomspace(100, 2e6, 36))
+    data = wire_spectrum(law, 500, stake=0, f=np.geomspace(100, 2e6, 36))
     result = rhofit.fit("wire-line", data, dipole=True, method="lsq", **LAID, **METER)
-    for name, truth in (LINE | {"rho": soils.rho_at(law, 2000)}).items():
+    for name, truth in (LINE | {"rho": soils.rho_at(law, 500)}).items():
         assert estimated(result[name], truth)
 
 

@@ -34,13 +34,14 @@ from rhofit.forward._impedance.wire_line import WireLine
 from rhofit.forward._impedance.wire_on_ground import WireOnGround
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort
+from rhofit.priors._distributions import Prior
 
 
 def _effort(data: xr.Dataset, options: Options) -> Effort:
     parts = 1 + sum(bool(options[name]) for name in extras(options))
     priors = wire_priors(data, options)
-    laid = allows_for_layout(options) and (priors["eps"] or priors["inductance"])
-    effort = SOIL_EFFORT if laid else Effort(walkers=128)
+    fitted = any(isinstance(priors[name], Prior) for name in ("eps", "inductance"))
+    effort = SOIL_EFFORT if fitted and allows_for_layout(options) else Effort(walkers=128)
     return replace(effort, screened=256 * parts, descents=16 * parts)
 
 

@@ -18,7 +18,7 @@ from rhofit._models.spectra.wire.options import (
 from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
 
 # The earth return gives about this (H/m), and depends on the ground only through a logarithm.
-TYPICAL_INDUCTANCE = 2e-6
+_TYPICAL_INDUCTANCE = 2e-6
 NO_INDUCTANCE = dict.fromkeys(("wire_resistance", "inductance", "earth_return_share"), 0.0)
 _TYPICAL_CAPACITANCE = 8e-11
 # For studies without data. The medians are those of a wet wire, and any wire lies in their range.
@@ -47,8 +47,10 @@ def wire_priors(data: xr.Dataset, options: Options) -> dict[str, Any]:
 
 def band_shows_layout(data: xr.Dataset, options: Options) -> bool:
     """Whether the ground or the inductance is a large part of some readings."""
-    inductive = _inductive_share(data, options) > _NOTABLE_INDUCTANCE
-    return inductive or "real" not in data or max(_real_part(data)) > _NOTABLE_GROUND
+    if "real" not in data or _inductive_share(data, options) > _NOTABLE_INDUCTANCE:
+        return True
+    # A ground that rules the band no longer looks like one resistance, and shows as scatter.
+    return max(_real_part(data)) > _NOTABLE_GROUND
 
 
 def apparent_capacitance(data: xr.Dataset, length: float) -> float:
@@ -59,13 +61,13 @@ def apparent_capacitance(data: xr.Dataset, length: float) -> float:
 
 def inductive_frequency(capacitance: float, length: float, share: float) -> float:
     """Where (Hz) a typical inductance changes a wire's impedance by that `share`."""
-    return float(np.sqrt(3 * share / (TYPICAL_INDUCTANCE * capacitance)) / (2 * np.pi * length))
+    return float(np.sqrt(3 * share / (_TYPICAL_INDUCTANCE * capacitance)) / (2 * np.pi * length))
 
 
 def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
     size, capacitance = np.abs(values_of(data)), apparent_capacitance(data, options["length"])
-    # A polarised electrode or a long line can hide a grounding far below the least |Z|.
-    hidden = 1e3 if options["complex_grounding"] or options["distributed"] else 2
+    # A polarised electrode, a long line or a stake can hide a grounding far below the least |Z|.
+    hidden = 1e3 if any(options[x] for x in ("complex_grounding", "distributed", "stake")) else 2
     largest = size.max() * 10
     if has_permittivity(options):
         # Else a ground of absurd resistivity could pass for the shunt, and its ε for the wire's C.
@@ -83,14 +85,13 @@ def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
 def _along_the_wire(data: xr.Dataset, options: Options) -> dict[str, Any]:
     earth_return = {"earth_return_share": normal(0.7, 0.4, lower=0)}
     if options["distributed"]:
-        inductance = lognormal(TYPICAL_INDUCTANCE, 0.7)
+        inductance = lognormal(_TYPICAL_INDUCTANCE, 0.7)
         return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | earth_return
     scatter = _real_part(data).scatter if "real" in data else 0
-    if _inductive_share(data, options) < np.clip(
-        2 * scatter, _SLIGHT_INDUCTANCE, _NOTABLE_INDUCTANCE
-    ):
+    unnoticed = np.clip(2 * scatter, _SLIGHT_INDUCTANCE, _NOTABLE_INDUCTANCE)
+    if _inductive_share(data, options) < unnoticed:
         return NO_INDUCTANCE
-    inductance = normal(TYPICAL_INDUCTANCE, 6e-7, lower=0)
+    inductance = normal(_TYPICAL_INDUCTANCE, 6e-7, lower=0)
     return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | earth_return
 
 
@@ -115,7 +116,7 @@ def _ground(data: xr.Dataset, options: Options) -> dict[str, Any]:
 def _inductive_share(data: xr.Dataset, options: Options) -> float:
     length = options["length"]
     capacitance = apparent_capacitance(data, length) if has_values(data) else 0
-    # That is too low where a stake's resistance rules most of the band.
+    # The apparent one is too low where a stake's resistance rules most of the band.
     onset = inductive_frequency(max(capacitance, _TYPICAL_CAPACITANCE / 2), length, 1)
     return float(data["frequency"].max() / onset) ** 2
 

@@ -44,10 +44,8 @@ def wire_findings(fit: Fit) -> Findings:
         return quick_criteria(fit.rebuild(**changes), seed)["bic"] - own
 
     missing = _missing_extras(fit, excess)
-    found = (
-        _limit_tau(fit, 2 * np.pi * highest) if free & {"earth_resistance", "rho"} else Findings()
-    )
-    found += _confused_leads(fit) + _of_the_ground(fit, doubted=bool(missing.statuses))
+    found = _limit_tau(fit, 2 * np.pi * highest) + _confused_leads(fit)
+    found += _of_the_ground(fit, doubted=bool(missing.statuses))
     if fit.best.get("inductance", 0) == 0 and not missing.warnings:
         found += _inductive_reach(fit, highest)
     if {"earth_resistance", "alpha", "capacitance"} <= free:
@@ -138,7 +136,8 @@ def _limit_tau(fit: Fit, highest: float) -> Findings:
     """A band that ends below 1/τ still gives τ, if the phase is known well enough."""
     tau = fit.estimates["tau"]
     reach = highest * tau["upper"]
-    if reach >= 1 or fit.rejected:
+    fitted = {"earth_resistance", "rho"} & set(fit.problem.space.free)
+    if reach >= 1 or not fitted or fit.rejected:
         return Findings()
     limit = f"tau is only an upper limit, since the band ends below 1/τ (ωτ is at most {reach:.2g})"
     if tau["status"] != RESOLVED:
