@@ -99,9 +99,6 @@ class WireLine(Operator):
         """What follows from the parameters that describe the ground."""
         return {} if self._factor is None else {"rho": named["earth_resistance"] / self._factor}
 
-    def _inductance(self, named: Columns) -> Array:
-        return named["inductance"]
-
     def _admittance(self, named: Columns, earth: Array) -> Array:
         """Between the wire's near end and distant ground, with `earth` (Ω) behind its coat."""
         total = named["capacitance"] * self._length
@@ -109,7 +106,7 @@ class WireLine(Operator):
         end = self._far_end(named)
         if "inductance" not in named:
             return np.asarray(leak + end)
-        series = (named["wire_resistance"] + self._s * self._inductance(named)) * self._length
+        series = (named["wire_resistance"] + self._s * named["inductance"]) * self._length
         return _line_admittance(series, leak, end)
 
     def _at_meter(self, named: Columns, admittance: Array) -> Array:

@@ -32,8 +32,8 @@ class WireOnGround(WireLine):
     "dipole"
         A second, equal wire doubles the impedance. Each has the `wire_factor` G, and R̃ = Gρ.
 
-    Along a distributed line, the return current's path through the earth shrinks with frequency,
-    so the inductance is L − η μ₀/4π · ln(s/ω_ref). η is the `earth_return_share`; Carson's is 1.
+    Along a distributed line the current returns at the complex depth √(ρ̂/sμ₀), so the inductance
+    is L − η μ₀/4π · ln(sρ/ω_ref ρ̂). η is the `earth_return_share`, which is 1 for an endless line.
     """
 
     def __init__(
@@ -66,6 +66,9 @@ class WireOnGround(WireLine):
         soil = values[:, len(self.parameters) - len(self._conductivity.parameters) :]
         rho = np.maximum(self._ground(named)["rho"], _LEAST_RHO)
         resistivity = 1 / self._conductivity(rho, named["eps"], soil)
+        if "inductance" in named:
+            rise = mu_0 / (4 * np.pi) * _logarithm(self._s / REFERENCE * rho / resistivity)
+            named["inductance"] = named["inductance"] - named["earth_return_share"] * rise
         if self._terminal == "dipole":
             impedance = 2 / self._admittance(named, named["wire_factor"] * resistivity)
         else:
@@ -80,6 +83,7 @@ class WireOnGround(WireLine):
             return {"rho": named["rho"], "earth_resistance": factor * named["rho"]}
         return {"rho": named["earth_resistance"] / factor}
 
-    def _inductance(self, named: Columns) -> Array:
-        shrinkage = mu_0 / (4 * np.pi) * np.log(self._s / REFERENCE)
-        return np.asarray(named["inductance"] - named["earth_return_share"] * shrinkage)
+
+def _logarithm(z: Array) -> Array:
+    """Several times as fast as NumPy's complex one."""
+    return np.asarray(np.log(np.abs(z)) + 1j * np.angle(z))

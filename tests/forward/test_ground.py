@@ -94,8 +94,8 @@ def test_the_earth_return_against_a_ladder_with_a_complex_depth():
         "wire_resistance": 0.02,
     }
     wire = WireOnGround(f, 50, ground="constant", terminal="stake", height=0.002, distributed=True)
-    wanted = soils.wire(f, soils.constant(f, rho, 0), 50, 0.002, **WIRE, radius=5e-4)
-    assert wire(rho=rho, eps=0, stake_factor=0, **WIRE, **line) == pytest.approx(wanted, rel=1e-3)
+    wanted = soils.wire(f, soils.constant(f, rho), 50, 0.002, **WIRE, radius=5e-4)
+    assert wire(rho=rho, eps=10, stake_factor=0, **WIRE, **line) == pytest.approx(wanted, rel=1e-3)
 
 
 def test_without_permittivity_or_a_stake_it_is_the_plain_line():
