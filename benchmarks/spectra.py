@@ -1,6 +1,8 @@
-"""Wire-line, Debye and Cole–Cole posteriors, the last against lmfit's emcee method."""
+"""Wire-line, electrode, Debye and Cole–Cole posteriors, the last against lmfit's emcee method."""
 
+import resource
 import time
+from functools import partial
 
 import lmfit
 import numpy as np
@@ -22,6 +24,19 @@ def posterior_seconds(model, data, **options):
         assert rhofit.fit(model, data, **options).converged
 
     return best_seconds(fit, repeats=2)
+
+
+def on_soil():
+    """The bundled wire with its stake, and a disc on 1000 Ω·m of mean soil."""
+    meter, ground = {"accuracy": "1%,1deg"}, {"rho": 1000, "eps": 12, "height": 0.01}
+    disc = rhofit.simulate(
+        "electrode", radius=0.2, ground="soil", fix=ground, error="0.3%", **meter
+    )
+    layout = {"length": 50, "height": 0.005, "stake": (0.4, 0.004)}
+    return {
+        "a wire": ("wire-line", rhofit.example("wire-stake"), layout | meter),
+        "a disc": ("electrode", disc, {"radius": 0.2} | meter),
+    }
 
 
 def lmfit_rate(data, fit):
@@ -50,6 +65,12 @@ def lmfit_rate(data, fit):
 
 
 if __name__ == "__main__":
+    for label, (model, data, options) in on_soil().items():
+        fits = (partial(rhofit.fit, model, data, seed=seed, **options) for seed in range(5))
+        seconds = np.median([best_seconds(fit, repeats=1) for fit in fits])
+        show(f"{label} on soil: processor time, median of five seeds", seconds, "s", most=5)
+    show("  peak memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3, "MB", most=400)
+
     wires = [rhofit.example(f"wire-{name}") for name in ("dry", "wet", "buried")]
     fits = [rhofit.fit("wire-line", path, length=50) for path in wires]
     assert all(fit.converged for fit in fits)

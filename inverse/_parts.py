@@ -19,7 +19,7 @@ _MODES_TRIED = 4
 def solver_context(parts: Sequence[Part[Problem]]) -> Context[Problem]:
     """What the solvers need to know of a problem made of `parts`. It is as hard as the hardest."""
     contexts = [part.problem.context for part in parts]
-    counts = ("screened", "descents", "walkers", "probes")
+    counts = ("screened", "descents", "walkers", "probes", "components")
     hardest = {key: max(getattr(x.effort, key) for x in contexts) for key in counts}
     # The smallest budget is the slowest forward's, which sets the pace. A join gets twice that.
     budget = min(x.effort.budget for x in contexts) * min(len(parts), 2)

@@ -21,20 +21,16 @@ LOOP = {"side": 200, "wire_radius": 0.0014, "wire_resistance": 0.0031, "height":
 PUBLISHED, FULL = LOOP | {"coupling": "published"}, LOOP | {"coupling": "full"}
 LINE = {"rho": 3000, "capacitance": 47e-12}
 TIMES = {"time": np.arange(-10, 90) * 5e-7}
+DISC = {"rho": 1e4, "eps": 10, "height": 0.01}
 PELTON = {"rho0": 100, "m1": 0.3, "tau1": 0.01, "alpha1": 0.6}
 # The model, the truth, the geometry, the error, and the options.
 CASES = {
     "sounding": ("sounding", GROUND, None, "3%", {"layers": 2}),
     "sounding, field errors": ("sounding", GROUND, None, "3%", {"layers": 2, "field_errors": True}),
     "ac-sounding": ("ac-sounding", GROUND, None, "3%", {"layers": 2, "shifts": False, **CABLE}),
-    "wire-line": ("wire-line", WIRE, None, "1%,1deg", {"length": 50}),
-    "electrode": (
-        "electrode",
-        {"rho": 1e4, "eps": 10, "height": 0.01},
-        None,
-        "1%",
-        {"radius": 0.2},
-    ),
+    "wire-line": ("wire-line", WIRE, None, "1%,1deg", {"length": 50, "ground": "constant"}),
+    "electrode": ("electrode", DISC, None, "1%", {"radius": 0.2, "ground": "constant"}),
+    "electrode on soil": ("electrode", DISC, None, "1%", {"radius": 0.2, "ground": "soil"}),
     "cole-cole": ("cole-cole", PELTON, None, "1%,2mrad", {"terms": 1}),
     "debye": ("debye", {"rho0": 100, "level": 0.05}, {"frequency": [1, 3, 10]}, "10%", {}),
     "loop-impedance": ("loop-impedance", LINE, None, "1%,1deg", PUBLISHED),

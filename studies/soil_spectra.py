@@ -1,7 +1,6 @@
 """How often the default fit of a wire or a disc on soil holds the truth.
 
-    python studies/soil_spectra.py wires|discs|dipoles|unstated [--other-laws]
-        [--count N] [--first SEED]
+    python studies/soil_spectra.py [--kind KIND] [--other-laws] [--count N] [--first SEED]
 
 The spectra are synthetic, from tests/support/soils.py. A fit is told the geometry, the nominal
 stake and `--accuracy 1%,1deg`, and neither the soil, the leads nor the scatter. `unstated` wires
@@ -108,18 +107,23 @@ def summary(label, rows):
     )
 
 
+def main(kind, count, first, other_laws):
+    laws = soils.OTHER_LAWS if other_laws else soils.LAWS
+    rows = {name: [] for name in laws}
+    for i in range(count or CASES[kind][1]):
+        name = list(laws)[i % len(laws)]
+        rows[name].append(outcome(kind, laws[name], first + i))
+    for name, own in rows.items():
+        summary(name, own)
+    summary(f"All {kind}", [row for own in rows.values() for row in own])
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=CASES)
+    parser.add_argument("--kind", choices=CASES, help="Default: wires, and then discs.")
     parser.add_argument("--count", type=int)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--other-laws", action="store_true")
-    given = parser.parse_args()
-    laws = soils.OTHER_LAWS if given.other_laws else soils.LAWS
-    rows = {name: [] for name in laws}
-    for i in range(given.count or CASES[given.kind][1]):
-        name = list(laws)[i % len(laws)]
-        rows[name].append(outcome(given.kind, laws[name], given.first + i))
-    for name, own in rows.items():
-        summary(name, own)
-    summary("All", [row for own in rows.values() for row in own])
+    given = vars(parser.parse_args())
+    for kind in [given["kind"]] if given["kind"] else ["wires", "discs"]:
+        main(**given | {"kind": kind})

@@ -3,32 +3,23 @@
     python studies/wire_accuracy.py [WIRES] [SEED]
 
 The wires are synthetic. Their biases stay within 1 % and 1°, and come from other families than the
-fit's own process. The scatter is 0.1 % and 1 mrad. A fit is told the length, and the accuracy or
-nothing more.
+fit's own process. The scatter is 0.1 % and 1 mrad. A fit is told the length, that the ground is
+constant, and the accuracy or nothing more.
 """
 
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
-from numpy.polynomial.legendre import legval
 
 import rhofit
 from rhofit import forward
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
+from soils import BIASES, metered
+
 NAMES = ("capacitance", "alpha")
-FAMILIES = {
-    "offset": lambda x, rng: np.ones_like(x),
-    "slope": lambda x, rng: x,
-    "cubic": lambda x, rng: legval(x, rng.normal(size=4)),
-    "sinusoid": lambda x, rng: np.sin(np.pi * (rng.uniform(0.25, 2) * x + rng.uniform(0, 2))),
-}
-
-
-def bias(family, count, rng):
-    """Its peak is anywhere from −1 to 1."""
-    shape = FAMILIES[family](np.linspace(-1, 1, count), rng)
-    return rng.uniform(-1, 1) * shape / np.abs(shape).max()
 
 
 def biased_wire(family, rng):
@@ -37,15 +28,11 @@ def biased_wire(family, rng):
     z = forward.line_impedance(
         frequency, 50, **truth, earth_resistance=10 ** rng.uniform(1, 2.5), shunt=1e6
     )
-    gain, phase = (
-        limit * bias(family, len(z), rng) + 0.001 * rng.normal(size=len(z))
-        for limit in (0.01, np.radians(1))
-    )
-    return {"frequency": frequency, "z": z * np.exp(gain + 1j * phase)}, truth
+    return {"frequency": frequency, "z": metered(z, family, 0.001, rng)}, truth
 
 
 def outcome(data, truth, **options):
-    result = rhofit.fit("wire-line", data, length=50, progress=False, **options)
+    result = rhofit.fit("wire-line", data, length=50, ground="constant", progress=False, **options)
     held = [result[name]["lower"] <= truth[name] <= result[name]["upper"] for name in NAMES]
     flagged = [any(x in text for text in result.warnings) for x in ("Kronig", "band needs")]
     return *held, result.converged, *flagged
@@ -54,7 +41,7 @@ def outcome(data, truth, **options):
 if __name__ == "__main__":
     count, seed = (*map(int, sys.argv[1:]), *(200, 0)[len(sys.argv) - 1 :])
     rng, rows = np.random.default_rng(seed), defaultdict(list)
-    for family in np.resize(list(FAMILIES), count):
+    for family in np.resize(list(BIASES), count):
         data, truth = biased_wire(family, rng)
         for label, options in (("--accuracy", {"accuracy": "1%,1deg"}), ("no options", {})):
             found = outcome(data, truth, **options)

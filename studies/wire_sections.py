@@ -26,7 +26,9 @@ def fitted(band, resistances, capacitances):
     z = forward.sectioned_line_impedance(frequency, resistances, capacitances)
     options = {"error": "1%,1deg", "fix": {"shunt": np.inf}, "intervals": "linear"}
     data = {"frequency": frequency, "z": z}
-    result = rhofit.fit("wire-line", data, length=LENGTH, method="lsq", **options)
+    result = rhofit.fit(
+        "wire-line", data, length=LENGTH, ground="constant", method="lsq", **options
+    )
     return (
         result["capacitance"]["best"] * LENGTH / capacitances.sum(),
         result["alpha"]["best"],

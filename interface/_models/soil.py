@@ -28,7 +28,7 @@ SOIL_PRIORS = {
 }
 NO_DISPERSION = MEAN_SOIL | {"dispersion": 0.0}
 SOIL_EFFORT = Effort(
-    screened=256, descents=12, budget=400_000, sampler="ridge", probes=32, reach=1.5
+    screened=256, descents=12, budget=400_000, sampler="ridge", probes=32, components=10, reach=1.5
 )
 """For a spectrum. Its few precise readings bend a gentle ridge through the soil's wide priors."""
 

@@ -29,8 +29,10 @@ class Effort:
     """The name of the sampler that suits the shape of the posterior."""
     probes: int = 128
     """Descents tethered to prior draws, in each of the four searches of the sampler "ridge"."""
+    components: int = 40
+    """How many bent components "ridge" lays along the valleys before it tunes them."""
     reach: float = 0.45
-    """Over how many e-folds of a parameter that spans decades "ridge" takes a bend as even."""
+    """Over how many e-folds of a parameter that spans decades each of those reaches."""
 
 
 @dataclass(frozen=True)

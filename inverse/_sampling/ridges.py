@@ -27,7 +27,7 @@ _FLAT = 0.85
 _ABOVE_BEST = 14.0
 _PROBE_STEPS = 14
 _STRIDE, _COVERED, _LOOSE = 1.5, 1.5, 0.2
-_COMPONENTS_PER_PROBE, _MOST_COMPONENTS = 5 / 16, 200
+_MOST_COMPONENTS = 200
 _ADDED, _ADDED_AFTER_FAILURE = 5, 20
 _TUNING_ROUNDS, _TUNING_DRAWS, _DRAWS_PER_COMPONENT = 5, 1000, 50
 # Importance weights over their mean. The first would hold a walker for too long, and a place with
@@ -173,8 +173,7 @@ class RidgeChains(Sampler):
         waiting = deque(zip(found.cost[order], found.u[order], strict=True))
         components: list[Bent] = []
         costs: list[float] = []
-        most = _COMPONENTS_PER_PROBE * self.problem.context.effort.probes
-        while waiting and len(components) < most:
+        while waiting and len(components) < self.problem.context.effort.components:
             cost, u = waiting.popleft()
             fits = cost < min(costs, default=cost) + _ABOVE_BEST
             if fits and not any(_covers(component, u) for component in components):
