@@ -66,18 +66,19 @@ def inductive_frequency(capacitance: float, length: float, share: float) -> floa
 
 def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
     size, capacitance = np.abs(values_of(data)), apparent_capacitance(data, options["length"])
-    # A polarised electrode, a long line or a stake can hide a grounding far below the least |Z|.
-    hidden = 1e3 if any(options[x] for x in ("complex_grounding", "distributed", "stake")) else 2
+    # A polarised electrode or a long line can hide a grounding far below the least |Z|.
+    hidden = 1e3 if options["complex_grounding"] or options["distributed"] else 2
     largest = size.max() * 10
     if has_permittivity(options):
         # Else a ground of absurd resistivity could pass for the shunt, and its ε for the wire's C.
         relaxation = 2 * np.pi * float(data["frequency"].max()) * _SLOWEST_GROUND
         largest = min(largest, 3 * size.min() * (1 + relaxation))
+    factor = max(*stated_factor(options).values(), 1e-9)
     return {
         "capacitance": loguniform(capacitance / 1e3, capacitance * 1e3),
         "alpha": uniform(0.3, 1),
         "earth_resistance": loguniform(size.min() / 1e5, largest),
-        "rho": loguniform(0.1, 1e6),
+        "rho": loguniform(0.1, float(np.clip(largest / factor, 1e4, 1e6))),
         "shunt": loguniform(size.min() / hidden, size.max() * 1e5),
     }
 
