@@ -12,6 +12,7 @@ from rhofit.forward._operator import Parameter
 
 TERMINALS = ("stake", "dipole", "unknown")
 _RHO, _RESISTANCE = Parameter("rho", "Ω·m", 0), Parameter("earth_resistance", "Ω", 0)
+_SHARES = (Parameter("earth_return_share", "", 0), Parameter("distributed_share", "", 0))
 # Where only the size of a wire's factor matters, and not its value.
 _TYPICAL_HEIGHT_PER_LENGTH = 1e-4
 _LEAST_RHO = 1e-30
@@ -34,6 +35,8 @@ class WireOnGround(WireLine):
 
     Along a distributed line the current returns at the complex depth √(ρ̂/sμ₀), so the inductance
     is L − η μ₀/4π · ln(sρ/ω_ref ρ̂). η is the `earth_return_share`, which is 1 for an endless line.
+    G holds for an even charge, which a resonance does not have. So only the `distributed_share` of
+    Gρ̂ lies along the line, and the rest in series with it.
     """
 
     def __init__(
@@ -48,13 +51,13 @@ class WireOnGround(WireLine):
     ) -> None:
         require_known("terminal", [terminal], TERMINALS)
         line = WireLine(frequency, length, height=height, **extras)
-        self._s, self._length, self._terminal = line._s, length, terminal
+        self._s, self._length = line._s, length
         self._conductivity = Conductivity(self._s, ground)
         self._own_factor = wire_factor_at(length, height or _TYPICAL_HEIGHT_PER_LENGTH * length)
         size, follows = (_RESISTANCE, _RHO) if terminal == "unknown" else (_RHO, _RESISTANCE)
         self.parameters = (
             *(size if own == _RESISTANCE else own for own in line.parameters),
-            *[Parameter("earth_return_share", "", 0)] * extras.get("distributed", False),
+            *_SHARES * extras.get("distributed", False),
             Parameter("wire_factor" if terminal == "dipole" else "stake_factor", "1/m", 0),
             Parameter("eps", "", 0),
             *self._conductivity.parameters,
@@ -69,16 +72,14 @@ class WireOnGround(WireLine):
         if "inductance" in named:
             rise = mu_0 / (4 * np.pi) * _logarithm(self._s / REFERENCE * rho / resistivity)
             named["inductance"] = named["inductance"] - named["earth_return_share"] * rise
-        if self._terminal == "dipole":
-            impedance = 2 / self._admittance(named, named["wire_factor"] * resistivity)
-        else:
-            wire = 1 / self._admittance(named, self._own_factor * resistivity)
-            impedance = wire + named["stake_factor"] * resistivity
-        return self._at_meter(named, 1 / impedance)
+        own = named.get("wire_factor", self._own_factor) * resistivity
+        along = own * named.get("distributed_share", 1)
+        wire = 1 / self._admittance(named, along) + (own - along)
+        other = named["stake_factor"] * resistivity if "stake_factor" in named else wire
+        return self._at_meter(named, 1 / (wire + other))
 
     def _ground(self, named: Columns) -> Columns:
-        dipole = self._terminal == "dipole"
-        factor = named["wire_factor"] if dipole else self._own_factor + named["stake_factor"]
+        factor = named.get("wire_factor", self._own_factor) + named.get("stake_factor", 0)
         if "rho" in named:
             return {"rho": named["rho"], "earth_resistance": factor * named["rho"]}
         return {"rho": named["earth_resistance"] / factor}

@@ -91,6 +91,7 @@ def test_the_earth_return_against_a_ladder_with_a_complex_depth():
     line = {
         "inductance": 2e-7 * np.log(2 * depth / 5e-4),
         "earth_return_share": 1,
+        "distributed_share": 1,
         "wire_resistance": 0.02,
     }
     wire = WireOnGround(f, 50, ground="constant", terminal="stake", height=0.002, distributed=True)

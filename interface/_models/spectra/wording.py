@@ -105,6 +105,7 @@ def wire_wording(view: TermView) -> Wording:
             "wire_resistance": "Resistance along the wire",
             "inductance": "Inductance along the wire",
             "earth_return_share": "Loss of the return current, as a share of a long line's",
+            "distributed_share": "Share of the wire's earth resistance that damps its resonances",
             "stake_factor": "Resistance of the other terminal's electrode, over ρ",
             "wire_factor": "Earth resistance of each wire, over ρ",
         },

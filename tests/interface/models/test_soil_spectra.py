@@ -76,8 +76,8 @@ def test_a_saved_fit_draws_its_soil_and_predicts(staked, tmp_path):
 def test_two_equal_wires_need_no_stake(law):
     data = wire_spectrum(law, 500, stake=0, f=np.geomspace(100, 2e6, 36))
     result = rhofit.fit("wire-line", data, dipole=True, method="lsq", **LAID, **METER)
-    assert estimated(result["rho"], soils.rho_at(law, 500))
-    assert estimated(result["capacitance"], LINE["capacitance"])
+    for name, truth in (LINE | {"rho": soils.rho_at(law, 500)}).items():
+        assert estimated(result[name], truth)
 
 
 def test_an_unstated_stake_leaves_a_limit_and_says_why():

@@ -27,7 +27,12 @@ from rhofit._models.spectra.wire.options import (
     stated_factor,
     terminal,
 )
-from rhofit._models.spectra.wire.priors import NO_INDUCTANCE, band_shows_layout, wire_priors
+from rhofit._models.spectra.wire.priors import (
+    NO_INDUCTANCE,
+    PLAIN_LINE,
+    band_shows_layout,
+    wire_priors,
+)
 from rhofit._models.spectra.wire.review import wire_findings
 from rhofit._models.spectra.wording import wire_wording
 from rhofit.forward._impedance.wire_line import WireLine
@@ -51,7 +56,7 @@ def _nominal(operator: Operator, options: Options) -> dict[str, float]:
         return {}
     values = stated_factor(options) | nominal_soil(options)
     values |= {"stray_capacitance": 0.0} if options["stray"] is None else {}
-    values |= {"earth_return_share": 0.0} if options["distributed"] else NO_INDUCTANCE
+    values |= PLAIN_LINE if options["distributed"] else NO_INDUCTANCE
     if terminal(options) == "unknown":
         values |= {"eps": MEAN_PERMITTIVITY if is_soil(options) else 0.0}
     return {p.name: values[p.name] for p in operator.parameters if p.name in values}

@@ -19,7 +19,13 @@ from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
 
 # The earth return gives about this (H/m), and depends on the ground only through a logarithm.
 _TYPICAL_INDUCTANCE = 2e-6
-NO_INDUCTANCE = dict.fromkeys(("wire_resistance", "inductance", "earth_return_share"), 0.0)
+PLAIN_LINE = {"earth_return_share": 0.0, "distributed_share": 1.0}
+NO_INDUCTANCE = {"wire_resistance": 0.0, "inductance": 0.0} | PLAIN_LINE
+# The doubt about the second keeps the damping of a resonance from passing for a precise ρ.
+_REAL_LINE = {
+    "earth_return_share": normal(0.7, 0.4, lower=0),
+    "distributed_share": normal(1, 0.4, lower=0),
+}
 _TYPICAL_CAPACITANCE = 8e-11
 # For studies without data. The medians are those of a wet wire, and any wire lies in their range.
 _TYPICAL = {
@@ -84,16 +90,16 @@ def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
 
 
 def _along_the_wire(data: xr.Dataset, options: Options) -> dict[str, Any]:
-    earth_return = {"earth_return_share": normal(0.7, 0.4, lower=0)}
+    shares = _REAL_LINE if allows_for_layout(options) else PLAIN_LINE
     if options["distributed"]:
         inductance = lognormal(_TYPICAL_INDUCTANCE, 0.7)
-        return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | earth_return
+        return {"wire_resistance": loguniform(1e-3, 3), "inductance": inductance} | shares
     scatter = _real_part(data).scatter if "real" in data else 0
     unnoticed = np.clip(2 * scatter, _SLIGHT_INDUCTANCE, _NOTABLE_INDUCTANCE)
     if _inductive_share(data, options) < unnoticed:
         return NO_INDUCTANCE
     inductance = normal(_TYPICAL_INDUCTANCE, 6e-7, lower=0)
-    return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | earth_return
+    return {"wire_resistance": lognormal(0.03, 1.5), "inductance": inductance} | shares
 
 
 def _ground(data: xr.Dataset, options: Options) -> dict[str, Any]:

@@ -38,18 +38,23 @@ _NO_TERMINAL = (
 def wire_findings(fit: Fit) -> Findings:
     free, seed = set(fit.problem.space.free), fit.estimates.seed
     highest = float(fit.problem.terms[0].data["frequency"].max())
-    own = quick_criteria(fit.problem, seed)["bic"]
+    priors = dict(fit.problem.space.priors)
+    priors.pop("stray_capacitance", None)  # Its trial has another prior.
+    start = {name: float(np.clip(fit.best[name], x.lower, x.upper)) for name, x in priors.items()}
 
-    def excess(**changes: Any) -> float:
-        return quick_criteria(fit.rebuild(**changes), seed)["bic"] - own
+    def bic(**changes: Any) -> float:
+        """From the best fit among other starts, so that no variant wins by a luckier search."""
+        kept = {name: x for name, x in start.items() if name not in changes.get("fix", {})}
+        return quick_criteria(fit.rebuild(**changes, start=kept), seed)["bic"]
 
-    missing = _missing_extras(fit, excess)
+    own = bic()
+    missing = _missing_extras(fit, lambda name: own - bic(**{name: True}))
     found = _limit_tau(fit, 2 * np.pi * highest) + _confused_leads(fit)
     found += _of_the_ground(fit, doubted=bool(missing.statuses))
     if fit.best.get("inductance", 0) == 0 and not missing.warnings:
         found += _inductive_reach(fit, highest)
     if {"earth_resistance", "alpha", "capacitance"} <= free:
-        behind = excess(fix={"alpha": 1.0, "earth_resistance": 0.0})
+        behind = bic(fix={"alpha": 1.0, "earth_resistance": 0.0}) - own
         verdict = "is rejected" if behind > _DECISIVE else "is not rejected"
         note = f"The classical circuit {verdict}: its BIC is {behind:+.1f} against this model's."
         found += Findings(notes=[note])
@@ -83,13 +88,11 @@ def _of_the_ground(fit: Fit, doubted: bool) -> Findings:
     return Findings(notes=notes) + ground_findings(fit, doubted=doubted)
 
 
-def _missing_extras(fit: Fit, excess: Callable[..., float]) -> Findings:
-    """Each that is left out is tried, from the best fit among other starts."""
-    priors = dict(fit.problem.space.priors)
-    priors.pop("stray_capacitance", None)  # Its trial has another prior.
-    start = {name: float(np.clip(fit.best[name], x.lower, x.upper)) for name, x in priors.items()}
-    present = {**fit.options, "distributed": fit.options["distributed"] or "inductance" in priors}
-    gains = {name: -excess(**{name: True}, start=start) for name in _EXTRAS if not present[name]}
+def _missing_extras(fit: Fit, gain: Callable[[str], float]) -> Findings:
+    """Each that is left out is tried. `gain` is the fall in the BIC with it."""
+    inductive = fit.options["distributed"] or "inductance" in fit.problem.space.free
+    present = {**fit.options, "distributed": inductive}
+    gains = {name: gain(name) for name in _EXTRAS if not present[name]}
     if not (needed := sorted((n for n in gains if gains[n] > _STRONG), key=lambda n: -gains[n])):
         return Findings()
     falls = ", ".join(f"{gains[name]:.0f} with --{name.replace('_', '-')}" for name in needed)
