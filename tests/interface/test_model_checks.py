@@ -29,7 +29,7 @@ def test_a_join_checks_each_part_under_its_joint_names():
     result = rhofit.least_squares(rhofit.join(parts, rename={"dry": own}))
     for label in parts:
         assert any(text.startswith(f"{label}: {VERDICT}") for text in result.notes)
-        assert any(text.startswith(f"{label}: The band does not reach") for text in texts(result))
+        assert any(text.startswith(f"{label}: tau is only an upper") for text in texts(result))
         assert result[f"tau_{label}"]["status"] == "upper limit"
 
 

@@ -56,6 +56,7 @@ def test_two_tolerances_on_the_command_line_reach_a_derived_quantity(cli):
         "--json",
     )
     tolerances = ("--tolerance", "length=5%", "--tolerance", "height=0.005")
+    words += "--ground", "constant"
     rho = json.loads(cli(*words, *tolerances, "--fix", "earth_resistance=60").out)["parameters"][
         "rho"
     ]

@@ -14,9 +14,9 @@ from rhofit.inverse._sampling import ridges
 from rhofit.inverse._sampling.bent import BentMixture
 
 
-def attempted(function, data, errors, priors, budget=200_000):
+def attempted(function, data, errors, priors, budget=200_000, **effort):
     term = rhofit.Term(FunctionOperator(function, None, vectorized=True), data, errors)
-    context = Context(effort=Effort(budget=budget, sampler="ridge"))
+    context = Context(effort=Effort(budget=budget, sampler="ridge", **effort))
     return rhofit.sample(ModelProblem(term, context, priors=priors), progress=False)
 
 
@@ -66,9 +66,8 @@ def test_a_mode_that_the_first_search_misses_gets_into_the_draws(monkeypatch):
 
 
 def test_a_mode_that_is_found_but_never_proposed_fails_the_run(monkeypatch):
-    monkeypatch.setattr(ridges, "_MOST_AT_FIRST", 1)
     monkeypatch.setattr(ridges, "_MOST_COMPONENTS", 1)
-    result = attempted(*TWINS, budget=50_000)
+    result = attempted(*TWINS, budget=50_000, components=1)
     assert result["a"]["rhat"] < 1.01
     assert not result.converged
     assert any("the chains hardly reach" in text for text in result.warnings)
@@ -83,7 +82,7 @@ def test_a_rare_draw_of_great_weight_fails_the_run(monkeypatch):
 
     proposed = ridges.RidgeChains._proposed
     monkeypatch.setattr(ridges.RidgeChains, "_proposed", with_one_heavy_draw)
-    result = attempted(*TWINS, budget=50_000)
+    result = attempted(*TWINS, budget=50_000, components=1)
     assert result["a"]["rhat"] < 1.01
     assert not result.converged
     assert any("the importance weights' ESS" in text for text in result.warnings)
