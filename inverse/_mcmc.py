@@ -1,7 +1,7 @@
 """MCMC, from a problem to a result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 from time import perf_counter
@@ -14,21 +14,23 @@ from rhofit._base.numerics import generator, numerics
 from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.search import Ends
-from rhofit.inverse._partitions.average import sample_average
+from rhofit.inverse._partitions.average import Average, sample_average
 from rhofit.inverse._parts import independent_problems
 from rhofit.inverse._problem.hierarchy import cells
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import arviz, groups
-from rhofit.inverse._results.findings import TermFit, term_fits
+from rhofit.inverse._results.findings import TermFit, log_likelihood, term_fits
 from rhofit.inverse._results.marginals import marginals
 from rhofit.inverse._results.result import Groups, Result
 from rhofit.inverse._results.solution import Solution, concluded
+from rhofit.inverse._sampled import Exact, Sampled
 from rhofit.inverse._samplers import AUTO, SAMPLERS, chosen_sampler, sampler_named
 from rhofit.inverse._sampling.driver import Draws, converge
 from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.protocol import Goal
+from rhofit.inverse._zoned import Zoned, with_profile_priors
 
 _DRAWS, _FEWEST_DRAWS = 8192, 4096
 _STORED_NUMBERS = 2_000_000
@@ -59,7 +61,7 @@ def sample(
     arviz.statistics()
     began, method = perf_counter(), Mcmc(seed, ess, budget, progress, sampler)
     with numerics():
-        solution = method.with_averages(weighed(with_rivals(problem), method))
+        solution = weighed(with_rivals(problem), method)
     return concluded(solution, began)
 
 
@@ -68,7 +70,7 @@ class Optima:
     """The search of each part of a problem that shares nothing with the others."""
 
     problem: Problem
-    parts: Sequence[Optimum]
+    parts: Sequence[Optimum | Zoned]
 
     @property
     def best(self) -> Array:
@@ -86,27 +88,14 @@ class Optima:
 
 
 @dataclass(frozen=True)
-class _Posterior:
-    """Of one of those parts."""
-
-    sampler: str
-    draws: Draws
-    log_prob: Array
-    modes: Ends
-    weights: Array
-    evidence: tuple[float, float]
-    evaluations: int
-    budget: int
-    walkers: int
-
-
-@dataclass(frozen=True)
 class Mcmc:
     seed: int
     ess: int
     budget: int | None
     progress: bool
     sampler: str
+    _averaged: dict[object, Average] = field(default_factory=dict, init=False)
+    """Kept for the rival models of a join, which share a part."""
 
     def __post_init__(self) -> None:
         require_known("sampler", [self.sampler], [AUTO, *SAMPLERS])
@@ -116,40 +105,50 @@ class Mcmc:
     def search(self, problem: Problem) -> Optima:
         problem.require_data()
         problem.space.require_proper()
-        parts = enumerate(independent_problems(problem))
-        return Optima(problem, [find_optimum(part, self._rng(i, 0)) for i, part in parts])
+        averages = self._averages(problem)
+        if averages and problem.context.with_count and not problem.context.name:
+            problem = problem.context.with_count(averages[problem.terms[0].name].zones.count)
+        problem = with_profile_priors(problem, averages)
+        parts: list[Optimum | Zoned] = []
+        for i, part in enumerate(independent_problems(problem)):
+            average = averages.get(part.terms[0].name) if len(part.terms) == 1 else None
+            parts.append(Zoned(part, average) if average else find_optimum(part, self._rng(i, 0)))
+        return Optima(problem, parts)
 
     def solve(self, optima: Optima) -> Solution:
         problem = optima.problem
         stored = max(min(_DRAWS, _STORED_NUMBERS // problem.size), _FEWEST_DRAWS, 4 * self.ess)
-        parts = [self._sample(x, stored, self._rng(i, 2)) for i, x in enumerate(optima.parts)]
+        parts = [
+            x.sampled() if isinstance(x, Zoned) else self._sample(x, stored, self._rng(i, 2))
+            for i, x in enumerate(optima.parts)
+        ]
         length = max(part.log_prob.shape[1] for part in parts)
         z = optima.joint([_stretched(part.draws.z, length) for part in parts])
         log_prob = np.sum([_stretched(part.log_prob, length) for part in parts], axis=0)
         walker = _stretched(parts[0].draws.walker, length)
         modes, weights = _joint_modes(optima, parts)
         best = modes.u[modes.cost.argmin()]
-        fits = term_fits(problem, best)
+        exact = _joint_exact([part.exact for part in parts], length)
+        fits = term_fits(problem, best, exact.best)
         values = groups.physical(problem, np.concatenate(z)).T.reshape(-1, *z.shape[:2])
-        warnings = [
-            f"MCMC did not converge within its budget of {part.budget:,} forward runs: "
-            f"{'; '.join(part.draws.faults)}. "
-            + (_RAISE_OR_SIMPLIFY if part.draws.curable else "Try another --sampler.")
-            for part in parts
-            if part.draws.faults
-        ]
+        listed = groups.modes_group(problem, *modes, weights)
+        for name, draws in exact.derived.items():
+            values[list(groups.reported(problem)).index(name)] = draws
+            listed["value"].loc[{"parameter": name}] = exact.best[name]
+        warnings = [fault for part in parts for fault in part.faults]
         evidence, errors = np.transpose([part.evidence for part in parts])
         return Solution(
             problem,
             best,
             fits,
-            _columns(problem, best, fits, values, [part.draws for part in parts]),
-            groups.modes_group(problem, *modes, weights),
+            _columns(problem, best, fits, values, [part.draws for part in parts], exact),
+            listed,
             {
                 "method": "mcmc",
                 "sampler": " and ".join(dict.fromkeys(part.sampler for part in parts)),
                 "converged": not warnings,
                 "evaluations": max(part.evaluations for part in parts),
+                "log_likelihood": log_likelihood(problem, best, exact.best),
                 "log_evidence": float(evidence.sum()),
                 "log_evidence_error": float(np.linalg.norm(errors)),
             },
@@ -160,38 +159,37 @@ class Mcmc:
                 "walkers": max(part.walkers for part in parts),
                 "sampler": self.sampler,
             },
-            partial(_draw_groups, problem, z, log_prob, walker, fits, self.seed),
+            partial(_draw_groups, problem, z, log_prob, walker, fits, exact, self.seed),
             warnings,
             draws=values,
+            averages={
+                x.problem.terms[0].name: x.average for x in optima.parts if isinstance(x, Zoned)
+            },
         )
 
-    def with_averages(self, solution: Solution) -> Solution:
-        """With the posterior over the number of layers, for each term where that is unknown."""
-        if self.sampler not in (AUTO, "layers"):
-            return solution
-        averages = {}
-        for i, (term, widest) in enumerate(solution.problem.context.averaged.items()):
-            problem = widest()
-            goal = Goal(self.ess, self.budget or problem.context.effort.budget, 0)
-            averages[term] = sample_average(problem, goal, self._rng(i, 3), self.progress)
-        warnings = [
-            f"The average over the number of layers did not converge in {x.diagnostics['steps']:,} "
-            f"steps: {'; '.join(x.faults)}. "
-            + ("Raise the budget, or state --layers." if x.curable else "State --layers.")
-            for x in averages.values()
-            if x.faults
-        ]
-        return replace(
-            solution,
-            entries={**solution.entries, **({"converged": False} if warnings else {})},
-            warnings=[*solution.warnings, *warnings],
-            averages=averages,
-        )
+    def _averages(self, problem: Problem) -> dict[str, Average]:
+        """The posterior over the number of layers, for each term where that is unknown."""
+        context, averages = problem.context, {}
+        wanted = context.averaged if self.sampler in (AUTO, "layers") else {}
+        for i, (name, widest) in enumerate(wanted.items()):
+            if widest not in self._averaged:
+                term, own = next(x for x in problem.terms if x.name == name), widest()
+                spare = len(own.terms[0].operator.parameters) - len(term.operator.parameters)
+                assert own.context.layering is not None
+                # A join, or a rival model, goes by the names of the layers that it was given.
+                count = own.context.layering.prior.most - spare // 2
+                free = context.with_count and not context.name
+                goal = Goal(self.ess, self.budget or own.context.effort.budget, 0)
+                self._averaged[widest] = sample_average(
+                    own, None if free else count, goal, self._rng(i, 3), self.progress
+                )
+            averages[name] = self._averaged[widest]
+        return averages
 
     def _rng(self, part: int, stream: int) -> np.random.Generator:
         return generator(self.seed, _STREAMS * part + stream)
 
-    def _sample(self, optimum: Optimum, stored: int, rng: np.random.Generator) -> _Posterior:
+    def _sample(self, optimum: Optimum, stored: int, rng: np.random.Generator) -> Sampled:
         problem = optimum.problem
         kind: Any = sampler_named(chosen_sampler(problem, self.sampler))
         budget = self.budget or kind.budget_factor * problem.context.effort.budget
@@ -200,7 +198,12 @@ class Mcmc:
         z, log_prob, proposals = draws.z, draws.log_prob, sampler.proposals(draws.z)
         if log_prob is None:
             log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
-        return _Posterior(
+        fault = (
+            f"MCMC did not converge within its budget of {budget:,} forward runs: "
+            f"{'; '.join(draws.faults)}. "
+            + (_RAISE_OR_SIMPLIFY if draws.curable else "Try another --sampler.")
+        )
+        return Sampled(
             sampler.description,
             draws,
             log_prob,
@@ -209,6 +212,7 @@ class Mcmc:
             sampler.evaluations,
             budget,
             sampler.walkers,
+            [fault] * bool(draws.faults),
         )
 
 
@@ -226,7 +230,16 @@ def _stretched(draws: Array, length: int) -> Array:
     return draws[:, np.arange(length) * draws.shape[1] // length]
 
 
-def _joint_modes(optima: Optima, parts: Sequence[_Posterior]) -> tuple[Ends, Array]:
+def _joint_exact(parts: Sequence[Exact], length: int) -> Exact:
+    return Exact(
+        {name: _stretched(x, length) for part in parts for name, x in part.misfits.items()},
+        {name: _stretched(x, length) for part in parts for name, x in part.derived.items()},
+        {name: x for part in parts for name, x in part.best.items()},
+        {name: x for part in parts for name, x in part.statuses.items()},
+    )
+
+
+def _joint_modes(optima: Optima, parts: Sequence[Sampled]) -> tuple[Ends, Array]:
     """The heaviest combinations of one mode from each part, and the one that fits best."""
     picks, weights = np.zeros((1, 0), dtype=int), np.ones(1)
     for part in parts:
@@ -241,20 +254,35 @@ def _joint_modes(optima: Optima, parts: Sequence[_Posterior]) -> tuple[Ends, Arr
 
 
 def _columns(
-    problem: Problem, best: Array, fits: list[TermFit], values: Array, parts: Sequence[Draws]
+    problem: Problem,
+    best: Array,
+    fits: list[TermFit],
+    values: Array,
+    parts: Sequence[Draws],
+    exact: Exact,
 ) -> dict[str, Any]:
     names = list(groups.reported(problem))
     judged = {x: (d.rhat[x], d.bulk_ess[x], d.tail_ess[x]) for d in parts for x in d.rhat}
-    # A quantity that spans parts, such as a difference between them, has not been judged yet.
+    # A quantity that spans parts, such as a difference, or a zone's, has not been judged yet.
     for i, name in enumerate(names):
         if name not in judged:
             rhat, bulk_ess, tail_ess = arviz.diagnostics(values[[i]])
             judged[name] = rhat[0], bulk_ess[0], tail_ess[0]
     rhat, bulk_ess, tail_ess = np.transpose([judged[name] for name in names])
     levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
+    at_best = np.append(problem.evaluate_quantities(best[None])[0], levels)
+    columns = marginals(problem, values, tail_ess)
     return {
-        "best": np.append(problem.evaluate_quantities(best[None])[0], levels),
-        **marginals(problem, values, tail_ess),
+        "best": np.array(
+            [
+                exact.best[n] if n in exact.derived else x
+                for n, x in zip(names, at_best, strict=True)
+            ]
+        ),
+        **columns,
+        "status": [
+            exact.statuses.get(*pair) for pair in zip(names, columns["status"], strict=True)
+        ],
         "ess": bulk_ess,
         "ess_tail": tail_ess,
         "rhat": rhat,
@@ -262,9 +290,19 @@ def _columns(
 
 
 def _draw_groups(
-    problem: Problem, z: Array, log_prob: Array, walker: Array, fits: list[TermFit], seed: int
+    problem: Problem,
+    z: Array,
+    log_prob: Array,
+    walker: Array,
+    fits: list[TermFit],
+    exact: Exact,
+    seed: int,
 ) -> Groups:
     with numerics():
-        drawn = groups.sampled_groups(problem, z, problem.misfits, generator(seed, 1))
+        drawn = groups.sampled_groups(
+            problem, z, problem.misfits, generator(seed, 1), exact.misfits
+        )
+    for name, draws in exact.derived.items():
+        drawn["posterior"][name].values = draws
     statistics = groups.statistics_group(z, lp=log_prob, walker=walker)
     return {**drawn, **groups.data_groups(fits), "sample_stats": statistics}

@@ -17,17 +17,20 @@ def earth(layers, rng):
     return values | {f"h{i}": x for i, x in enumerate(np.diff(depths, prepend=0), start=1)}
 
 
-def chosen_counts(soundings):
+def chosen_counts(soundings, **method):
     """Pairs of the true and the chosen count."""
     rng = np.random.default_rng(0)
     for number in range(soundings):
         layers = 2 + number % 3
         data = rhofit.simulate("sounding", fix=earth(layers, rng), error="2%", seed=number)
-        result = rhofit.fit("sounding", data, method="lsq", intervals="linear")
+        result = rhofit.fit("sounding", data, **method)
         yield layers, result.to_dict()["ranking"]["chosen"]
 
 
 if __name__ == "__main__":
-    true, chosen = np.array(list(chosen_counts(100))).T
-    counts = ((chosen == true).sum(), (chosen < true).sum(), (chosen > true).sum())
-    print("Of 100 soundings: {} right, {} with too few layers, {} with too many.".format(*counts))
+    for name, method in (("default", {}), ("lsq", {"method": "lsq", "intervals": "linear"})):
+        true, chosen = np.array(list(chosen_counts(100, **method))).T
+        counts = ((chosen == true).sum(), (chosen < true).sum(), (chosen > true).sum())
+        print(
+            "{}: of 100, {} right, {} with too few layers, {} with too many.".format(name, *counts)
+        )

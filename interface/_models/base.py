@@ -10,10 +10,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
-from rhofit._base.numerics import numerics
 from rhofit.inverse._problem.context import Estimates
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results.findings import is_rejected, misfit_warnings, term_fits
+from rhofit.inverse._results.findings import is_rejected, misfit_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,8 +47,7 @@ class Fit:
     @property
     def rejected(self) -> bool:
         """Whether the misfit is more than the errors allow."""
-        with numerics():
-            return is_rejected(misfit_warnings(term_fits(self.problem, self.point)))
+        return is_rejected(misfit_warnings(self.estimates.fits))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """`auto`: the fewest layers or terms that the data support."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -42,7 +43,8 @@ class Ranking:
             f"{row['count']}: {measure} {_score(row) - least:.1f}, RMS {row['rms_percent']:.3g} %"
             for row in sorted(self.rows, key=_score)
         )
-        note = f"auto chose {self.option} = {self.chosen}. Ranking: {listed}."
+        how = ", as many as the average tells apart" * bool(estimates.averages)
+        note = f"auto chose {self.option} = {self.chosen}{how}. Ranking: {listed}."
         rivals = [
             str(row["count"])
             for row in self.rows
@@ -87,7 +89,16 @@ def chosen_problem(setup: Setup, data: xr.Dataset, seed: int) -> Problem:
     setup = setup.decided(setup.model.choice.options_if_count_is_auto)
     ranking = _rank_counts(setup, data, seed)
     changes = {ranking.option: ranking.chosen, **dict.fromkeys(ranking.added, True)}
-    return setup.decided(changes).problem(data, ranking)
+    problem = setup.decided(changes).problem(data, ranking)
+    if problem.context.averaged:
+        # The average starts from its prior, and may end with fewer layers than a start names.
+        with_count = partial(_with_count, replace(setup, start={}), data, ranking)
+        problem.context = replace(problem.context, with_count=with_count)
+    return problem
+
+
+def _with_count(setup: Setup, data: xr.Dataset, ranking: Ranking, count: int) -> Problem:
+    return setup.decided({ranking.option: count}).problem(data, replace(ranking, chosen=count))
 
 
 def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:

@@ -32,26 +32,54 @@ def data_figure(view: TermView) -> Figure:
 
 
 def residual_figure(result: Result) -> Figure:
+    """Each term's misfit as measured and, below it, as the likelihood weighs it."""
     terms = views(result)
-    margins = {"left": 0.08, "right": 0.98, "bottom": 0.18, "top": 0.96} if len(terms) == 1 else {}
-    figure = style.new_figure(9, 2.8 * len(terms), "", **margins)
-    for axes, view in zip(panels(figure, len(terms), 1), terms, strict=True):
+    margins = {"left": 0.09, "right": 0.98, "bottom": 0.12, "top": 0.97} if len(terms) == 1 else {}
+    figure = style.new_figure(9, 4.4 * len(terms), "", **margins)
+    rows = panels(figure, 2 * len(terms), 1)
+    for above, below, view in zip(rows[::2], rows[1::2], terms, strict=True):
         x, label, log = abscissa(view.geometry, len(view.observed))
-        draw_residuals(axes, view, x)
-        style.dress(axes, label, "residual / error", log)
+        misfit, reference = _percent_misfit(view)
+        above.axhline(0, color=style.FAINT, linewidth=0.8)
+        _draw_parts(above, view, x, misfit, "phase (0.01 rad)")
+        style.dress(above, "", f"measured − fitted\n(% of {reference})", log)
+        draw_residuals(below, view, x)
+        style.dress(below, label, residual_label(view), log)
         if len(terms) > 1:
-            axes.set_title(view.name, parse_math=False)
+            above.set_title(view.name, parse_math=False)
     return figure
+
+
+def residual_label(view: TermView) -> str:
+    """Decorrelated residuals can look small where the fit runs beside the readings."""
+    shared = (
+        any(view.noise.get(key) for key in ("correlated", "covariance")) or "bias" in view.noise
+    )
+    return "decorrelated\n" * shared + "residual / error"
 
 
 def draw_residuals(axes: Axes, view: TermView, x: Array) -> None:
     style.residual_guides(axes)
-    if not np.iscomplexobj(view.residuals):
-        style.points(axes, x, view.residuals)
+    _draw_parts(axes, view, x, view.residuals, "phase")
+
+
+def _percent_misfit(view: TermView) -> tuple[Array, str]:
+    """And what it is a share of. Data that cross zero have no relative misfit."""
+    observed, best = view.observed, view.best
+    if not view.relative and not np.all((observed * best.conj()).real > 0):
+        return 100 * (observed - best) / (np.abs(observed).max() or 1.0), "the largest reading"
+    if view.relative and np.iscomplexobj(observed):
+        return 100 * (np.abs(observed / best) - 1 + 1j * np.angle(observed / best)), "fitted"
+    return 100 * (observed - best) / np.abs(best), "fitted"
+
+
+def _draw_parts(axes: Axes, view: TermView, x: Array, values: Array, phase: str) -> None:
+    if not np.iscomplexobj(values):
+        style.points(axes, x, values)
         return
-    first, second = ("amplitude", "phase") if view.relative else ("real", "imaginary")
-    style.points(axes, x, view.residuals.real, first)
-    style.points(axes, x, view.residuals.imag, second, color=style.SECOND, marker="s")
+    first, second = ("amplitude", phase) if view.relative else ("real", "imaginary")
+    style.points(axes, x, values.real, first)
+    style.points(axes, x, values.imag, second, color=style.SECOND, marker="s")
     axes.legend(fontsize="small", ncols=2)
 
 

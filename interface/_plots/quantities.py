@@ -59,9 +59,22 @@ def stated(entry: Entry) -> str:
     return f"{estimate(entry)} ({interval(entry)})".removesuffix(" ()")
 
 
-def roughly(entry: Entry) -> str:
-    """To two digits; the interval where there is no estimate."""
-    if entry["status"] != "resolved":
-        return interval(entry) or estimate(entry)
-    factor, unit = _scaled(entry)
-    return f"{rounded(factor * entry['median'], factor * entry['median'] * 9)} {unit}".strip()
+def best_guess(entry: Entry, *, brief: bool = False) -> str:
+    """Always a number, and then how sure it is: `perhaps 900 Ω·m (more than 340)`.
+
+    `brief` is for a sentence: a digit fewer, the SI unit, and that only once unless it is m.
+    """
+    (lower, median, upper), unit = _numbers(entry)
+    if brief:
+        spread, unit = 5 * (entry["upper"] - entry["lower"]), f" {entry['unit']}"
+        lower, median, upper = (rounded(entry[key], spread) for key in ("lower", "median", "upper"))
+    if entry["lower"] == entry["upper"]:
+        return f"{median}{unit} (fixed)"
+    again = "" if brief and unit != " m" else unit
+    doubt = {
+        "resolved": f"{lower} to {upper}",
+        "unresolved": f"not resolved: {lower} to {upper}",
+        "upper limit": f"less than {upper}",
+        "lower limit": f"more than {lower}",
+    }[entry["status"]]
+    return f"{'perhaps ' * (entry['status'] != 'resolved')}{median}{unit} ({doubt}{again})"

@@ -11,6 +11,7 @@ from rhofit._base.checks import Array
 from rhofit._plots.canvas import blank_figure
 
 DATA, FIT, SECOND, FAINT = "#222222", "#1f6fb2", "#d9730d", "#8a8a8a"
+ALERT = "#b42318"
 
 
 def new_figure(width: float, height: float, title: str = "", **margins: float) -> Figure:

@@ -25,18 +25,21 @@ class TermView:
         self.result, self.name, self._tree = result, name, tree
         self._suffix = f"_{rival}" if rival else ""
         self.record = record = result.to_dict()
-        own = {**record.get("rivals", {}), AVERAGED: record.get(AVERAGED)}[rival] if rival else {}
+        own = {**record.get("rivals", {}), AVERAGED: self.entry(AVERAGED)}[rival] if rival else {}
         self._settings = own.get("settings", result.settings)
         self._parameters = own.get("parameters", result.parameters)
-        self.noise: Mapping[str, Any] = self._settings["noise"][name]
-        self.description: Mapping[str, Any] = self._settings.get("terms", {}).get(name, {})
+        # In a join, an average is saved under the term's label, with the names that it has alone.
+        self._stored = next(iter(self._settings["noise"])) if rival == AVERAGED else name
+        self._suffix += f"_{name}" * (rival == AVERAGED and AVERAGED not in record)
+        self.noise: Mapping[str, Any] = self._settings["noise"][self._stored]
+        self.description: Mapping[str, Any] = self._settings.get("terms", {}).get(self._stored, {})
         self.options: Mapping[str, Any] = self.description.get("options", {})
         attributes = tree["observed_data"][name].attrs
         self.unit, self.relative = str(attributes["units"]), attributes["errors"] == "relative"
         self.observed = self._array("observed_data", name)
-        self.best = self._array(f"best_fit{self._suffix}", name)
-        self.errors = self._array(f"best_fit{self._suffix}", f"{name}_error")
-        self.residuals = self._array(f"best_fit{self._suffix}", f"{name}_residual")
+        self.best = self._array(f"best_fit{self._suffix}", self._stored)
+        self.errors = self._array(f"best_fit{self._suffix}", f"{self._stored}_error")
+        self.residuals = self._array(f"best_fit{self._suffix}", f"{self._stored}_residual")
         prefix = f"{name}_" if len(tree["observed_data"].data_vars) > 1 else ""
         self.geometry = {
             str(key).removeprefix(prefix): variable.values
@@ -47,7 +50,7 @@ class TermView:
     @cached_property
     def curves(self) -> Array:
         """Noise-free predictions of posterior draws, one a row."""
-        return self._array(f"curves{self._suffix}", self.name)
+        return self._array(f"curves{self._suffix}", self._stored)
 
     @property
     def title(self) -> str:
@@ -96,13 +99,16 @@ class TermView:
         size = posterior.sizes["chain"] * posterior.sizes["draw"]
         rows = curve_rows(size)
         draws = {name: np.full(len(rows), x) for name, x in self._settings["fixed"].items()}
-        draws |= {str(name): x.values.ravel()[rows] for name, x in posterior.items()}
+        draws |= {str(name): x.values.ravel()[rows] for name, x in posterior.items() if x.ndim == 2}
         own = [*self.description.get("rename", {}), *_NOISE_NAMES]
         return draws | {n: draws[self._joint_name(n)] for n in own if self._joint_name(n) in draws}
 
     def sources(self) -> Iterator[tuple[float, "TermView"]]:
         """The weight and the view of each model whose draws were averaged."""
-        weights = {AVERAGED: 1.0} if AVERAGED in self.record else self.result.model_weights
+        if any(f"posterior_{AVERAGED}{end}" in self._tree for end in ("", f"_{self.name}")):
+            yield 1.0, TermView(self.result, self._tree, self.name, AVERAGED)
+            return
+        weights = self.result.model_weights
         mixed = [name for name in weights if f"posterior_{name}" in self._tree]
         for name in sorted(mixed, key=lambda name: -weights[name]):
             yield weights[name], TermView(self.result, self._tree, self.name, name)

@@ -2,13 +2,16 @@
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
-from rhofit.inverse._problem.cells import Cells
+from rhofit.inverse._partitions import evidence
+from rhofit.inverse._partitions.zones import Zones, zones_of
+from rhofit.inverse._problem.cells import Cells, Layering
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import groups
 from rhofit.inverse._results.record import settings
@@ -20,6 +23,19 @@ _SAVED_DRAWS = 1000
 _CHANGE, _NOTICED, _TRIED_DRAWS = 3.0, 3.0, 100
 
 
+class ChainRun(NamedTuple):
+    """How the sampling went. `rhat` and `ess` are the worst along the profile."""
+
+    sampler: str
+    rhat: float
+    ess: float
+    steps: int
+    evaluations: int
+    budget: int
+    faults: list[str]
+    curable: bool
+
+
 @dataclass(frozen=True)
 class Average:
     """Draws of a `problem` that has room for the most layers, one chain after another."""
@@ -29,14 +45,55 @@ class Average:
     values: Array
     levels: Array
     """Those of the problem's parameters, and of its noise parameters."""
-    diagnostics: dict[str, float]
-    """The worst `rhat` and `ess` along the profile, and the `steps` taken."""
-    faults: list[str]
-    curable: bool
+    zones: Zones
+    run: ChainRun
+    seed: int
+    """For the evidence."""
+
+    @property
+    def layering(self) -> Layering:
+        assert self.problem.context.layering is not None
+        return self.problem.context.layering
 
     @property
     def most(self) -> int:
         return int(self.cells.values.shape[1])
+
+    @property
+    def others(self) -> Array:
+        """The `values` that follow the layers'."""
+        return self.values[:, 2 * self.most - 1 :]
+
+    @cached_property
+    def curves(self) -> Array:
+        (term,) = self.problem.terms
+        return term.likelihood.comparable(
+            self.problem.in_blocks(term.operator.predict, self.values)
+        )
+
+    @cached_property
+    def closest(self) -> int:
+        """The draw that follows the readings best, with no excuse from correlated errors."""
+        likelihood, typical = self.problem.terms[0].likelihood, np.median(self.levels, axis=0)
+        scaled = likelihood.misfit(self.curves) / likelihood.errors(typical[None])
+        return int(np.nanargmin((likelihood.deviance_residuals(scaled)[0] ** 2).sum(axis=1)))
+
+    @cached_property
+    def log_density(self) -> Array:
+        return evidence.log_density(self.problem, self.cells, self._working)
+
+    @cached_property
+    def evidence(self) -> tuple[float, float]:
+        """Its logarithm, and the error of that."""
+        rng = np.random.default_rng(self.seed)
+        return evidence.log_evidence(self.problem, self.cells, self._working, self.log_density, rng)
+
+    @property
+    def _working(self) -> Array:
+        """The coordinates of the free parameters that follow the layers', and of the noise's."""
+        pairs = (self.problem.space, self.values), (self.problem.noise_space, self.levels)
+        z = [np.clip(s.to_working(x[:, s.columns]), s.lower, s.upper) for s, x in pairs]
+        return np.hstack(z)[:, 2 * self.most - 1 :]
 
     @property
     def draws(self) -> dict[str, Array]:
@@ -47,7 +104,7 @@ class Average:
         """The deepest of `depths` below which a threefold change of the ground would show."""
         (term,), rows = self.problem.terms, np.flatnonzero(self.cells.count < self.most)
         rows = rows[:: 1 + len(rows) // _TRIED_DRAWS] if len(rows) else np.arange(_TRIED_DRAWS)
-        cells, others = self.cells.take(rows), self.values[rows, 2 * self.most - 1 :]
+        cells, others = self.cells.take(rows), self.others[rows]
 
         def log_likelihood(changed: Cells) -> Array:
             predicted = term.operator.predict(np.hstack([changed.padded(), others]))
@@ -68,39 +125,59 @@ class Average:
             name: (("chain", "draw"), x[rows].reshape(CHAINS, -1).astype(np.float32))
             for name, x in (self.draws | {"layers": self.cells.count}).items()
         }
-        curves = term.likelihood.comparable(term.operator.predict(self.values[rows]))
         typical, described = np.median(self.levels[rows], axis=0), settings(problem, {})
         for name in problem.space.names[: 2 * self.most - 1]:
             del described["priors"][name]
         noise = zip(problem.noise_space.names, typical.tolist(), strict=True)
         entry = {"parameters": {name: {"best": x} for name, x in noise}, "settings": described}
-        return self.diagnostics | entry, {
+        run = {key: getattr(self.run, key) for key in ("rhat", "ess", "steps")}
+        return run | entry, {
             "posterior_averaged": xr.Dataset(draws),
-            **groups.curve_groups(term, curves, typical, "_averaged"),
+            **groups.curve_groups(term, self.curves[rows], typical, "_averaged"),
         }
 
 
 def sample_average(
-    problem: Problem, goal: Goal, rng: np.random.Generator, progress: bool
+    problem: Problem, count: int | None, goal: Goal, rng: np.random.Generator, progress: bool
 ) -> Average:
-    """Convergence is judged on the profile's value at depths all along it."""
+    """Convergence is judged on the profile's value at depths all along it, and on its zones.
+
+    There are `count` of those, or else as many as the draws tell apart.
+    """
     # Only this needs numba, which is slow to import.
     from rhofit.inverse._partitions.chains import LayerChains
     from rhofit.inverse._partitions.surrogate import Surrogate
 
-    surrogate = Surrogate(problem, fixed_count=False)
+    surrogate, layering = Surrogate(problem, fixed_count=False), problem.context.layering
+    assert layering is not None
     first, last = surrogate.prior.first + 0.5, surrogate.prior.last - 0.7
     depths = np.exp(np.linspace(first, last, _CHECKED_DEPTHS))
+    places = [f"the profile at {z:.3g} m" for z in depths]
+    found: list[Zones] = []
 
-    def along_the_profile(states: Array) -> dict[str, Array]:
-        logs = surrogate.unpacked(states)[0].at(depths).T
-        return {f"the profile at {z:.3g} m": x for z, x in zip(depths, logs, strict=True)}
+    def judged(states: Array) -> dict[str, Array]:
+        cells = surrogate.unpacked(states)[0]
+        found[:] = [zones_of(cells, layering.span, count)]
+        zoned = found[0].cells
+        return {
+            **dict(zip(places, cells.at(depths).T, strict=True)),
+            **{f"layer {i}": x for i, x in enumerate(zoned.values.T, 1)},
+            **{f"the base of layer {i}": x for i, x in enumerate(zoned.edges.T[1:-1], 1)},
+        }
 
     goal = replace(goal, stored=CHAINS * max(goal.ess, USUAL_ESS), tails=False)
     chains = LayerChains(surrogate, goal, rng)
-    draws = converge(chains, along_the_profile, progress)
-    states, rhat, ess = np.concatenate(draws.z), draws.rhat.values(), draws.bulk_ess.values()
-    diagnostics = {"rhat": max(rhat), "ess": min(ess), "steps": chains.updates}
+    draws = converge(chains, judged, progress)
+    run = ChainRun(
+        chains.description,
+        max(draws.rhat[place] for place in places),
+        min(draws.bulk_ess[place] for place in places),
+        chains.updates,
+        chains.evaluations,
+        goal.budget,
+        draws.faults,
+        draws.curable,
+    )
+    states, seed = np.concatenate(draws.z), int(rng.integers(2**32))
     cells = surrogate.unpacked(states)[0]
-    values, levels = surrogate.physical(states)
-    return Average(problem, cells, values, levels, diagnostics, draws.faults, draws.curable)
+    return Average(problem, cells, *surrogate.physical(states), found[0], run, seed)

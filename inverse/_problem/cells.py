@@ -1,6 +1,6 @@
 """A batch of piecewise-constant profiles of a positive quantity along a positive coordinate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -55,6 +55,11 @@ class Cells:
         """Of the value to a `power` along the coordinate, between places for all or for each."""
         ends = np.clip(np.exp(self.edges).T, start, stop).T
         return np.asarray((np.diff(ends, axis=1) * np.exp(power * self.values)).sum(axis=1))
+
+    def log_mean(self, start: Array, stop: Array) -> Array:
+        """The mean of ln value over ln place, between two ln places for each profile."""
+        lengths = np.diff(np.clip(self.edges.T, start, stop).T, axis=1)
+        return np.asarray((lengths * self.values).sum(axis=1) / (stop - start))
 
     def scaled_beyond(self, place: float, factor: float) -> "Cells":
         """With one more boundary, at `place`, where there is room for it."""
@@ -117,11 +122,25 @@ class Known(NamedTuple):
         return np.asarray(np.hypot(misses, faint).min(axis=1, where=cells.used[:, 1:], initial=1e6))
 
 
+class Span(NamedTuple):
+    """Where profiles are parted into zones. All are logarithms of places."""
+
+    top: float
+    first_seen: float
+    """Above this, the data feel only the sum of what is there."""
+    bottom: float
+    least_extent: float
+    """Of a zone between two others."""
+
+
 @dataclass(frozen=True)
 class Layering:
     """Says that an operator's parameters are `prior.most` values, then the widths, then others."""
 
     prior: CellPrior
+    span: Span
+    integrals: Mapping[str, float]
+    """The derived quantities NAME1, NAME2… that integrate a power of the value through a cell."""
     kernel: Callable[[], tuple[Any, Array] | None]
     """Gives a function for numba and its `constants`, if the operator has one.
 

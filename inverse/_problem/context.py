@@ -63,6 +63,8 @@ class Estimates:
     """By term, the `Average` over its number of layers, where one was sampled."""
     linear_draws: Mapping[str, Array] = field(default_factory=dict)
     """After least squares on a hierarchy, of the Gaussian approximation to the posterior."""
+    fits: Sequence[Any] = ()
+    """The `TermFit` of each term."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]
@@ -86,6 +88,8 @@ class Findings:
     """Cells of the summary by parameter and column. A new parameter needs every column."""
     groups: Mapping[str, Any] = field(default_factory=dict)
     """Further data sets to save."""
+    draws: Mapping[str, Any] = field(default_factory=dict)
+    """Further variables of the posterior, as DataArrays whose first axis is `Estimates.draws`'."""
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
@@ -95,6 +99,7 @@ class Findings:
             {**self.entries, **other.entries},
             {**self.rows, **other.rows},
             {**self.groups, **other.groups},
+            {**self.draws, **other.draws},
         )
 
 
@@ -127,6 +132,8 @@ class Context(Generic[Owner]):
     """For a problem of one term whose parameters begin with a stack of layers."""
     averaged: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
     """By term, where its number of layers is unknown: its own problem with the most layers."""
+    with_count: Callable[[int], Owner] | None = None
+    """The same problem with another number of layers, if the average is free to choose it."""
     parts: Sequence[Part[Owner]] = ()
     """Of a join, one for each term."""
     planned: bool = False

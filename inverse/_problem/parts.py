@@ -22,6 +22,7 @@ def check_part(part: Part[Problem], joint: Problem, estimates: Estimates) -> Fin
         _own(part, estimates.draws),
         {part.problem.terms[0].name: average} if average else {},
         _own(part, estimates.linear_draws),
+        [fit for fit in estimates.fits if fit.term.name == label],
     )
     problem = _as_joined(part, joint, estimates)
     found = sum((check(problem, own) for check in checks), Findings())
@@ -31,6 +32,11 @@ def check_part(part: Part[Problem], joint: Problem, estimates: Estimates) -> Fin
         {names[name]: x for name, x in found.statuses.items() if name in names},
         {f"{key}_{label}": entry for key, entry in found.entries.items()},
         {names.get(name, f"{name}_{label}"): x for name, x in found.rows.items()},
+        {f"{key}_{label}": group for key, group in found.groups.items()},
+        {
+            f"{name}_{label}": x.rename({axis: f"{axis}_{label}" for axis in x.dims[1:]})
+            for name, x in found.draws.items()
+        },
     )
 
 

@@ -26,6 +26,9 @@ _SIGNIFICANCE = 1e-3
 _LARGE_SCATTER = 0.15
 _ON_BOUND = 1e-4
 _RIVAL_WEIGHT = 0.02
+_NEIGHBOURS = 2
+# A miss counts from the last of these multiples of the scatter, and a gross one from the first.
+_GROSS, _UNUSUAL, _OUTLYING = np.log(1.35), 2.5, 4.0
 
 
 @dataclass(frozen=True)
@@ -48,14 +51,16 @@ class TermFit:
         return np.asarray(np.abs(observed - self.predicted) / (np.abs(observed).max() or 1.0))
 
 
-def term_fits(problem: Problem, best: Array) -> list[TermFit]:
+def term_fits(
+    problem: Problem, best: Array, known: Mapping[str, Array] | None = None
+) -> list[TermFit]:
+    """`known` are predictions by term, which replace those of the `best` model."""
     fits = []
     used = effective_parameters(problem, best)
-    levels = Objective(problem, used=used).levels(problem.misfits(best[None]))[0]
+    predictions, misfits = _predicted(problem, best, known or {})
+    levels = Objective(problem, used=used).levels(misfits)[0]
     share = 1 - used / problem.size
-    for term, predicted, at in zip(
-        problem.terms, problem.predict(best[None]), problem.noise_columns, strict=True
-    ):
+    for term, predicted, at in zip(problem.terms, predictions, problem.noise_columns, strict=True):
         likelihood = term.likelihood
         residuals = likelihood.residuals(likelihood.misfit(predicted), levels[None, at])[0]
         comparable = likelihood.comparable(predicted)[0]
@@ -63,14 +68,25 @@ def term_fits(problem: Problem, best: Array) -> list[TermFit]:
     return fits
 
 
+def _predicted(
+    problem: Problem, best: Array, known: Mapping[str, Array]
+) -> tuple[list[Array], list[Array]]:
+    """Each term's prediction, and its misfit, as a batch of one."""
+    own = zip(problem.terms, problem.predict(best[None]), strict=True)
+    pairs = [(term, known[term.name][None] if term.name in known else x) for term, x in own]
+    return [x for _, x in pairs], [term.likelihood.misfit(x) for term, x in pairs]
+
+
 def rms_percent(fits: Sequence[TermFit]) -> float:
     misfit = np.concatenate([fit.relative_misfit for fit in fits])
     return float(100 * np.sqrt(np.mean(misfit**2)))
 
 
-def log_likelihood(problem: Problem, best: Array) -> float:
+def log_likelihood(
+    problem: Problem, best: Array, known: Mapping[str, Array] | None = None
+) -> float:
     """ln L at the best model, with the noise levels that maximise it."""
-    misfits = problem.misfits(best[None])
+    misfits = _predicted(problem, best, known or {})[1]
     levels = Objective(problem).levels(misfits, unbiased=False)
     parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
     return float(sum(term.likelihood.total(e, levels[:, at])[0] for term, e, at in parts))
@@ -79,6 +95,27 @@ def log_likelihood(problem: Problem, best: Array) -> float:
 def misfit_warnings(fits: Sequence[TermFit]) -> list[str]:
     prefix = "{}: " if len(fits) > 1 else ""
     return [prefix.format(fit.term.name) + text for fit in fits for text in _misfit_findings(fit)]
+
+
+def outliers(fit: TermFit, order: Array, least: float) -> Array:
+    """The readings whose size misses both the fit and the trend of their neighbours in `order`.
+
+    This is Hampel's filter on the logarithmic misfit, of which less than `least` never counts.
+    """
+    likelihood = fit.term.likelihood
+    misfit = np.log(np.abs(likelihood.observed / fit.predicted))[order]
+    if len(misfit) <= 2 * _NEIGHBOURS:
+        return order[:0]
+    padded = np.pad(misfit, _NEIGHBOURS, mode="reflect")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
+    apart = misfit - np.median(np.delete(windows, _NEIGHBOURS, axis=1), axis=1)
+    scatter = min(np.median(np.abs(x)) for x in (apart, misfit)) / ndtri(0.75)
+    if fit.term.noise.stated and fit.term.noise.relative:
+        scatter = np.maximum(scatter, np.resize(likelihood.sigma, len(order))[order])
+    limit = np.maximum(np.clip(_GROSS, _UNUSUAL * scatter, _OUTLYING * scatter), least)
+    return np.sort(
+        order[(np.minimum(np.abs(apart), np.abs(misfit)) > limit) & (apart * misfit > 0)]
+    )
 
 
 def is_rejected(warnings: Sequence[str]) -> bool:

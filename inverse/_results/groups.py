@@ -74,14 +74,20 @@ def sampled_groups(
     z: Array,
     misfits_at: Callable[[Array], list[Array]],
     rng: np.random.Generator,
+    known: Mapping[str, Array] | None = None,
 ) -> Groups:
-    """The posterior, the prior, and each reading's predictions and log-likelihood."""
+    """The posterior, the prior, and each reading's predictions and log-likelihood.
+
+    `known` are the misfits of each draw by term, which replace those of `misfits_at`.
+    """
     flat, free = z.reshape(-1, z.shape[2]), len(problem.space)
     blocks: list[list[list[Array]]] = [[] for _ in problem.terms]
     for first in range(0, len(flat), step := problem.block_rows()):
         block = flat[first : first + step]
         levels = problem.noise_space.values(block[:, free:])
         for i, misfit in enumerate(misfits_at(block[:, :free])):
+            if known and (name := problem.terms[i].name) in known:
+                misfit = known[name].reshape(len(flat), -1)[first : first + step]
             likelihood, own = problem.terms[i].likelihood, levels[:, problem.noise_columns[i]]
             curve = likelihood.displaced(likelihood.observed, -misfit)
             noisy = likelihood.simulate(curve, own, rng)

@@ -5,6 +5,7 @@ import math
 import os
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -199,7 +200,21 @@ def amended(result: Result, findings: Findings) -> Result:
         }
         variables = {key: ("parameter", column) for key, column in columns.items()}
         groups["summary"] = xr.Dataset(variables, {"parameter": np.array(list(rows))})
-    return Result(groups, {**result._record, **texts, **findings.entries}, result._rest)
+    rest = partial(_with_draws, result, findings.draws) if findings.draws else result._rest
+    return Result(groups, {**result._record, **texts, **findings.entries}, rest)
+
+
+def _with_draws(result: Result, draws: Mapping[str, xr.DataArray]) -> Groups:
+    """A join may hold more draws than one of its parts made, and then repeats them in place."""
+    groups = result._all_groups()
+    posterior = groups["posterior"]
+    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
+    for name, flat in draws.items():
+        values = flat.values.reshape(chains, -1, *flat.shape[1:])
+        values = values[:, np.arange(length) * values.shape[1] // length]
+        variable = xr.DataArray(values, flat.coords, ("chain", "draw", *flat.dims[1:]))
+        posterior = posterior.assign({name: variable.assign_attrs(flat.attrs)})
+    return {**groups, "posterior": posterior}
 
 
 def json_safe(value: Any) -> Any:

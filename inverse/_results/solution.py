@@ -65,6 +65,7 @@ def concluded(solution: Solution, began: float) -> Result:
         draws,
         solution.averages,
         solution.linear_draws,
+        solution.fits,
     )
     problem = solution.problem
     found = sum((check(problem, estimates) for check in problem.context.checks), Findings())

@@ -11,7 +11,7 @@ from rhofit._base.checks import Array
 from rhofit._models.ac.model import MODEL
 from rhofit._models.ac.options import coupling_of
 from rhofit._models.layers.figure import draw_layers
-from rhofit._models.sounding.figure import abscissa, draw_excluded
+from rhofit._models.sounding.figure import abscissa, draw_marks
 from rhofit._models.sounding.geometry import spacing_of
 from rhofit._plots import style
 from rhofit._plots.view import TermView
@@ -31,7 +31,7 @@ def ac_sounding_figure(view: TermView) -> Figure:
     axes = figure.subplot_mosaic(rows, width_ratios=[5, 4])  # type: ignore[arg-type]
     _, factor, label = abscissa(view)
     _draw_curves(axes["modulus"], view, np.abs)
-    draw_excluded(axes["modulus"], view, factor)
+    draw_marks(axes["modulus"], view, factor)
     _draw_direct_current(axes["modulus"], view)
     style.dress(axes["modulus"], label, "apparent resistivity (Ω·m)", log="xy")
     axes["modulus"].legend(fontsize="small", title="measured, best fit and 95 % of the curve")

@@ -12,7 +12,7 @@ from rhofit._base.checks import Array, InputError
 from rhofit._models.base import Options
 from rhofit._models.layers.model import LayeredModel, probed_by
 from rhofit._models.layers.options import known_of, side_residuals
-from rhofit._models.layers.priors import profile_prior, thinnest_layer
+from rhofit._models.layers.priors import profile_prior, thinnest_layer, zone_span
 from rhofit._models.layers.profile import obstacle
 from rhofit.forward._layers import LayeredOperator
 from rhofit.forward._operator import Operator
@@ -21,6 +21,7 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._problem.settings import Interpolated
 
 MOST_AVERAGED = 12
+_INTEGRALS = {"conductance": -1, "transverse_resistance": 1}
 
 
 def add_layering(
@@ -45,7 +46,8 @@ def add_layering(
     # A setting with a tolerance is fixed within each operator, so the kernel cannot vary it.
     own = any(parameter.name == model.kernel_parameter for parameter in operator.parameters)
     varied = model.kernel_parameter if own else ""
-    layering = Layering(profile_prior(probed, layers), kernel, with_count, varied, known)
+    prior, span = profile_prior(probed, layers), zone_span(probed, known)
+    layering = Layering(prior, span, _INTEGRALS, kernel, with_count, varied, known)
     side = [(0, partial(side_residuals, known, layers))] if known else []
     context = problem.context = replace(problem.context, layering=layering, known=side)
     if obstacle(problem):

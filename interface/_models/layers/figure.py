@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from rhofit._base.checks import Array
 from rhofit._models.layers.model import LayeredModel, probed_at
 from rhofit._models.layers.profile import band, depth_grid
-from rhofit._models.layers.table import typical
 from rhofit._plots import style
 from rhofit._plots.diagnostics import abscissa
 from rhofit._plots.view import TermView
@@ -28,7 +27,7 @@ def layered_figure(view: TermView, model: LayeredModel) -> Figure:
     def draw(panel: str, part: Callable[[Array], Array]) -> None:
         style.band(axes[panel], x, np.array([part(curve) for curve in curves]), "95 % of the curve")
         best = part(view.best)
-        style.line(axes[panel], x, best, "best fit of the layers", color=style.SECOND, linewidth=1)
+        style.line(axes[panel], x, best, "best fit", color=style.SECOND, linewidth=1)
         style.points(axes[panel], x, part(view.observed), "measured")
 
     draw("curve", lambda values: model.apparent(view.geometry, values)[1])
@@ -61,10 +60,8 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
     )
     if sampled:
         axes.plot(profile["median"], depth, color=style.FIT, label="median")
-    # A best fit may be a sliver of extreme contrast, which no one should take for the ground.
-    shown = typical(cells) if sampled else np.abs(np.diff(cells.values)).sum(axis=1).argmin()
-    rho, edges = np.exp(cells.values[shown]), np.clip(np.exp(cells.edges[shown]), *depth[[0, -1]])
-    label = f"typical {len(rho)}-layer model" if sampled else "smoothest model that fits"
+    values, edges, label = _model(view, cells)
+    rho, edges = np.exp(values), np.clip(np.exp(edges), *depth[[0, -1]])
     axes.plot(np.repeat(rho, 2), np.repeat(edges, 2)[1:-1], "--", color=style.SECOND, label=label)
     seen = depth <= (deepest or np.inf)
     inside = np.concatenate([rho, profile["lower"][seen], profile["upper"][seen]])
@@ -74,6 +71,20 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
         _fade_below(axes, deepest, depth[-1])
         _draw_interfaces(axes, depth, profile["interface"])
     axes.legend(fontsize="small")
+
+
+def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
+    """ln of the values and edges of the layers to draw, and their label."""
+    count, logs = cells.values.shape[1], np.hstack([cells.values, cells.edges])
+    typical, label = np.median(logs, axis=0), f"typical {count}-layer model"
+    if view.entry("depth_of_investigation"):
+        return typical[:count], typical[count:], f"{label}, as tabled"
+    # A best fit may be a sliver of extreme contrast, which no one should take for the ground.
+    if view.result.method == "mcmc":
+        row = np.abs(logs - typical).sum(axis=1).argmin()
+    else:
+        row, label = np.abs(np.diff(cells.values)).sum(axis=1).argmin(), "smoothest model that fits"
+    return cells.values[row], cells.edges[row], label
 
 
 def _fade_below(axes: Axes, deepest: float, bottom: float) -> None:

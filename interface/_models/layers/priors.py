@@ -6,13 +6,15 @@ import numpy as np
 from scipy.special import ndtri
 
 from rhofit._base.checks import Array
-from rhofit.inverse._problem.cells import CellPrior
+from rhofit.inverse._problem.cells import CellPrior, Known, Span
 from rhofit.priors._distributions import Prior, loguniform
 
 _BEYOND_DATA = 100.0
 _GUESSES_PER_LAYER = 6
 # Of the average: the least spread of ln ρ, and the odds of each further layer.
 _SPREAD, _ODDS = 1.5, 0.7
+# A sounding cannot tell a layer whose base is less than twice as deep as its top from a sheet.
+_LEAST_EXTENT = np.log(2)
 
 
 class Probed(NamedTuple):
@@ -40,6 +42,15 @@ def profile_prior(probed: Probed, most: int) -> CellPrior:
     first, last = np.log([probed.shallowest_boundary, 4 * probed.depth.max()])
     logs = np.log(probed.rhoa)
     return CellPrior(most, first, last, logs.mean(), max(_SPREAD, 0.5 + logs.std()), _ODDS)
+
+
+def zone_span(probed: Probed, known: tuple[Known, ...]) -> Span:
+    """The depths that the table describes. A borehole may show it a thinner layer."""
+    met = np.unique([fact.place for fact in known if fact.softness])
+    depths = [probed.shallowest_boundary / 2, probed.depth.min(), 1.5 * probed.depth.max()]
+    top, first_seen, bottom = np.log(depths).tolist()
+    bottom = max(bottom, met.max(initial=-np.inf) + _LEAST_EXTENT)
+    return Span(top, first_seen, bottom, np.min(np.diff(met) / 2, initial=_LEAST_EXTENT))
 
 
 def layer_guesses(depth: Array, rhoa: Array, layers: int) -> dict[str, Array]:

@@ -3,35 +3,39 @@
 import re
 
 import numpy as np
+import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
-from rhofit._models.layers import questions, table
+from rhofit._models.layers import questions
 from rhofit._models.layers.priors import Probed
 from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._partitions.obstacle import layering_obstacle
+from rhofit.inverse._partitions.zones import Zones
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
 
 _PER_DECADE = 16
+_MOST_DRAWS = 4000
 
 
 def profile_findings(fit: Fit, probed: Probed) -> Findings:
     for average in fit.estimates.averages.values():
         with numerics():
             return _averaged(fit, average, probed)
-    cells = table.cells_of(fit)
+    cells = _cells_of(fit)
     reason = _why_not(fit) if fit.asked.get("layers") == "auto" else ""
     sampled = "ess" in next(iter(fit.estimates.parameters.values()))
     warning = (
         f"The profile is not averaged over the number of layers, {reason}. Its intervals assume "
         f"{fit.options['layers']}, and are too narrow if the ground has more."
     )
-    profile = band(cells, depth_grid(probed), sampled)
+    some = cells.take(slice(None, None, 1 + len(cells.count) // _MOST_DRAWS))
+    profile = band(some, depth_grid(probed), sampled)
     found = Findings([warning] * bool(reason), entries={"profile": profile})
-    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], probed.rhoa)
+    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], probed)
 
 
 def depth_grid(probed: Probed) -> Array:
@@ -93,8 +97,33 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
         "model_weights": {f"{n} layer{'s' * (n > 1)}": x for n, x in enumerate(counts.tolist(), 1)},
         "averaged": entry,
     }
-    return (
-        Findings(entries=entries, groups=groups)
-        + table.compared_with(fit, average.cells, average.draws, (depths[0], deepest))
-        + questions.answers(fit, average.cells, True, deepest, probed.rhoa)
+    axis = {"depth": ("depth", depths, {"units": "m"})}
+    rho = np.exp(average.cells.at(depths)).astype(np.float32)
+    draws = {"profile": xr.DataArray(rho, axis, ("draw", "depth"), attrs={"units": "Ω·m"})}
+    found = Findings(_thin_layers(average.zones), entries=entries, groups=groups, draws=draws)
+    return found + questions.answers(fit, average.cells, True, deepest, probed)
+
+
+def _thin_layers(zones: Zones) -> list[str]:
+    rho, warnings = np.median(zones.cells.values, axis=0), []
+    for i in zones.too_thin:
+        low, high = sorted(rho[[i - 1, i + 1]])
+        if low < rho[i] < high:
+            warnings.append(
+                f"Layer {i + 1} may be no more than a transition between its neighbours."
+            )
+        else:
+            kind = "conductive" if rho[i] <= low else "resistive"
+            warnings.append(f"Layer {i + 1} may be thinner than tabled, and then more {kind}.")
+    return warnings
+
+
+def _cells_of(fit: Fit) -> Cells:
+    """The draws, or the acceptable models, of a stated number of layers."""
+    draws, layers = fit.estimates.draws, fit.options["layers"]
+    size = len(next(iter(draws.values())))
+    names = [f"rho{i + 1}" for i in range(layers)] + [f"h{i}" for i in range(1, layers)]
+    values = np.column_stack(
+        [draws[n] if n in draws else np.full(size, fit.best[n]) for n in names]
     )
+    return Cells.of(values[:, :layers], values[:, layers:])

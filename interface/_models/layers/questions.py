@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
 from rhofit._models.layers.options import threshold
+from rhofit._models.layers.priors import Probed
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
@@ -15,16 +17,18 @@ from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED
 # A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
 _LEAST_EXTENT = np.log(1.5)
 _WIDEST_RATIO = 10.0
+_TOPSOIL = 4.0
 
 
-def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, rhoa: Array) -> Findings:
+def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, probed: Probed) -> Findings:
     """Rows of the summary. Nothing is known below `deepest`."""
-    rows, notes = {}, []
+    rows, draws, notes = {}, {}, []
     for direction, rho in map(threshold, fit.options["depth_to"] or []):
-        direction = direction or ("above" if np.log(rho) > np.log(rhoa).mean() else "below")
-        depths = depth_to(cells, rho, direction)
+        direction = direction or ("above" if np.log(rho) > np.log(probed.rhoa).mean() else "below")
+        depths = depth_to(cells, rho, direction, probed.depth.min())
         name = _name(f"depth_to_{direction}", rho)
-        rows[name] = _row(np.minimum(depths, deepest), "m", sampled)
+        draws[name] = np.minimum(depths, deepest)
+        rows[name] = _row(draws[name], "m", sampled)
         if rows[name]["upper"] >= deepest:
             rows[name] |= {"upper": np.inf, "status": LOWER_LIMIT}
         notes.append(
@@ -33,25 +37,33 @@ def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, rhoa: Array) 
         )
     for depth in fit.options["conductance_to"] or []:
         name = _name("conductance_to", depth)
-        rows[name] = _row(cells.integral(-1, 0, depth), "S", sampled)
+        draws[name] = cells.integral(-1, 0, depth)
+        rows[name] = _row(draws[name], "S", sampled)
         rows[name] |= {"status": UNRESOLVED} if depth > deepest else {}
     return Findings(
         notes=notes,
         rows=rows,
         statuses=dict.fromkeys(rows, UNRESOLVED) if rows and fit.rejected else {},
+        draws={
+            name: xr.DataArray(x, dims="draw", attrs={"units": rows[name]["unit"]})
+            for name, x in draws.items()
+            if sampled
+        },
     )
 
 
-def depth_to(cells: Cells, rho: float, direction: str) -> Array:
+def depth_to(cells: Cells, rho: float, direction: str, first_seen: float = 0.0) -> Array:
     """The top of the first thick body beyond `rho`; ∞ if there is none.
 
-    One at the surface, such as dry topsoil, counts only where nothing else lies below it.
+    One at the surface, such as dry topsoil, counts only where nothing else lies below it. So it
+    is with a shallow one that starts above `first_seen`, where the readings cannot place it.
     """
     beyond = ((cells.values > np.log(rho)) == (direction == "above")) & cells.used
     depths, base = np.full(len(beyond), np.inf), np.full(len(beyond), np.inf)
     for i in reversed(range(1, beyond.shape[1])):
         top = cells.edges[:, i]
         starts = beyond[:, i] & ~beyond[:, i - 1] & (base - top > _LEAST_EXTENT)
+        starts &= (np.exp(top) > first_seen) | (np.exp(base) > _TOPSOIL * first_seen)
         depths = np.where(starts, np.exp(top), depths)
         base = np.where(beyond[:, i] | ~cells.used[:, i], base, top)
     return np.where((beyond == cells.used).all(axis=1), 0, depths)

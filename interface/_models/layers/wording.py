@@ -1,12 +1,17 @@
 """A sounding in words, and as one row a layer."""
 
+from functools import partial
+
+import numpy as np
+
+from rhofit._base.checks import Array
 from rhofit._models.wording import Wording
-from rhofit._plots.quantities import Entry, roughly, stated
+from rhofit._plots.quantities import Entry, best_guess
 from rhofit._plots.view import TermView
 from rhofit.inverse._results.text import rounded
 
-_UNKNOWN = "ground that is not resolved"
-_WIDEST_RATIO = 30
+_BEDROCK, _MUCH = np.log(2), np.log(5)
+_brief = partial(best_guess, brief=True)
 
 
 def _entry(view: TermView, name: str, unit: str) -> Entry:
@@ -19,35 +24,39 @@ def _entry(view: TermView, name: str, unit: str) -> Entry:
     }
 
 
-def _words(entry: Entry) -> str:
-    """Nothing where the range is too wide to say anything."""
-    vague = entry["status"] == "unresolved" and entry["upper"] > _WIDEST_RATIO * entry["lower"]
-    return "" if vague else roughly(entry)
-
-
 def layer_stack(view: TermView) -> str:
     layers = view.options["layers"]
-    stack: list[str] = []
-    for i in range(1, layers + 1):
-        rho = _words(_entry(view, f"rho{i}", "Ω·m"))
-        size = _words(_entry(view, f"h{i}", "m")) if i < layers else ""
-        phrase = f"{size} of {rho or 'unresolved ground'}" if size else rho or _UNKNOWN
-        stack += [phrase] * (stack[-1:] != [phrase] or phrase != _UNKNOWN)
-    text = (", over " if len(stack) > 2 else " over ").join(stack)
-    if stack == [_UNKNOWN]:
-        text = f"the readings do not resolve {layers} separate layers"
-    text += ", the same at all depths" * (layers == 1)
+    rho = [_entry(view, f"rho{i}", "Ω·m") for i in range(1, layers + 1)]
+    depths = [_entry(view, f"depth{i}", "m") for i in range(1, layers)]
+    stack = [f"{_brief(a)} down to {_brief(b)}" for a, b in zip(rho, depths, strict=False)]
+    contrasts = np.diff(np.log([entry["median"] for entry in rho]))
+    text = ", over ".join([*stack, _last_layer(rho[-1], contrasts)])
     text = f"About {text}" if text[0].isdigit() else text[0].upper() + text[1:]
-    deepest = view.entry("depth_of_investigation")
-    return (
-        f"{text}; nothing is resolved below {rounded(deepest, 9 * deepest)} m."
-        if deepest
-        else f"{text}."
+    if deepest := view.entry("depth_of_investigation"):
+        other = " else" * any(depth["median"] > deepest for depth in depths)
+        text += f"; nothing{other} is resolved below {rounded(deepest, 9 * deepest)} m"
+    conductances = (
+        f" The conductance of layer {i} is {_brief(_entry(view, f'conductance{i}', 'S'))}."
+        for i in _conductors(contrasts)
     )
+    return f"{text}.{''.join(conductances)}"
 
 
-def _cell(entry: Entry) -> str:
-    return f"{roughly(entry)} (fixed)" if entry["lower"] == entry["upper"] else stated(entry)
+def _last_layer(rho: Entry, contrasts: Array) -> str:
+    if not len(contrasts):
+        return f"{_brief(rho)}, the same at all depths"
+    if rho["status"] == "resolved" or abs(contrasts[-1]) < _MUCH:
+        return _brief(rho)
+    return f"much more {'resistive' if contrasts[-1] > 0 else 'conductive'} ground, {_brief(rho)}"
+
+
+def _conductors(contrasts: Array) -> list[int]:
+    """The layer over a resistive basement, and any that lies between two more resistive ones."""
+    return [
+        i + 1
+        for i, contrast in enumerate(contrasts)
+        if contrast > _BEDROCK and (i == len(contrasts) - 1 or (i > 0 and contrasts[i - 1] < 0))
+    ]
 
 
 def _table(view: TermView) -> tuple[list[list[str]], list[str]]:
@@ -56,11 +65,11 @@ def _table(view: TermView) -> tuple[list[list[str]], list[str]]:
     rows, shown = [heading + ["Altitude of its base"] * (surface is not None)], []
     for i in range(1, layers + 1):
         shown += [f"rho{i}", f"h{i}", f"depth{i}"]
-        rows.append([str(i), _cell(_entry(view, f"rho{i}", "Ω·m"))])
+        rows.append([str(i), best_guess(_entry(view, f"rho{i}", "Ω·m"))])
         if i < layers:
             depth = _entry(view, f"depth{i}", "m")
-            rows[-1] += [_cell(_entry(view, f"h{i}", "m")), _cell(depth)]
-            rows[-1] += [] if surface is None else [_cell(_altitude(depth, surface))]
+            rows[-1] += [best_guess(_entry(view, f"h{i}", "m")), best_guess(depth)]
+            rows[-1] += [] if surface is None else [best_guess(_altitude(depth, surface))]
         rows[-1] += ["—"] * (len(rows[0]) - len(rows[-1]))
     return rows, shown
 

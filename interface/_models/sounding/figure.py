@@ -1,15 +1,19 @@
 """The sounding curve beside resistivity against depth."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rhofit._base.checks import Array
 from rhofit._models.layers.figure import draw_layers
-from rhofit._models.sounding.geometry import spacing_of
+from rhofit._models.sounding.geometry import drawn_spacing, spacing_of
 from rhofit._models.sounding.model import MODEL
 from rhofit._plots import style
 from rhofit._plots.view import TermView
+
+_NOTE: dict[str, Any] = {"color": style.ALERT, "size": "small"}
 
 
 def sounding_figure(view: TermView) -> Figure:
@@ -22,13 +26,13 @@ def sounding_figure(view: TermView) -> Figure:
     # The bands are those of the average over all counts, where there is one.
     source = next(view.sources())[1]
     for number, rows in enumerate(_branches(view, spacing)):
-        labels = ("95 % of the curve", "best fit of the layers") if not number else ("", "")
+        labels = ("95 % of the curve", "best fit") if not number else ("", "")
         style.band(curve, spacing[rows], source.curves[:, rows], labels[0], alpha=0.3)
         style.line(
             curve, spacing[rows], view.best[rows], labels[1], color=style.SECOND, linewidth=1
         )
     style.points(curve, spacing, view.observed, "measured")
-    draw_excluded(curve, view, factor)
+    draw_marks(curve, view, factor)
     style.dress(curve, label, "apparent resistivity (Ω·m)", log="xy")
     curve.legend(fontsize="small")
     draw_layers(model, view, MODEL)
@@ -37,17 +41,30 @@ def sounding_figure(view: TermView) -> Figure:
 
 def abscissa(view: TermView) -> tuple[Array, float, str]:
     """The spacings as they are drawn, their ratio to `spacing_of`, and their label."""
-    geometry, spacing = view.geometry, spacing_of(view.geometry)
-    if "ab2" in geometry and np.allclose(3 * geometry.get("mn2", 0), spacing, rtol=0.01):
-        return spacing / 1.5, 1 / 1.5, "Wenner spacing a (m)"
-    names = {"ab2": "AB/2", "ao": "AO", "a": "mean electrode distance"}
-    return spacing, 1.0, next(f"{label} (m)" for name, label in names.items() if name in geometry)
+    factor, name = drawn_spacing(view.geometry)
+    return factor * spacing_of(view.geometry), factor, f"{name} (m)"
 
 
-def draw_excluded(axes: Axes, view: TermView, factor: float) -> None:
+def draw_marks(axes: Axes, view: TermView, factor: float) -> None:
+    """The readings that were left out or are suspect, and the large jumps between segments."""
     if left_out := view.entry("excluded"):
         x, y = factor * np.array(left_out["spacing"]), np.array(left_out["rhoa"])
         style.points(axes, x, y, "left out", color=style.FAINT, marker="x", markersize=7)
+    if suspect := view.entry("suspect"):
+        x, y = factor * np.array(suspect["spacing"]), np.array(suspect["rhoa"])
+        style.points(
+            axes, x, y, "suspect reading", color=style.ALERT, markersize=11, fillstyle="none"
+        )
+        for row, *place in zip(suspect["row"], x, y, strict=True):
+            axes.annotate(f"row {row}", tuple(place), (8, 4), textcoords="offset points", **_NOTE)
+    for number, jump in enumerate(view.entry("jumps") or []):
+        start, label = (
+            factor * jump["spacing"],
+            None if number else "large jump between MN segments",
+        )
+        axes.axvline(start, color=style.ALERT, linestyle=":", linewidth=1, label=label)
+        change = f" {100 * (jump['factor'] - 1):+.0f} %"
+        axes.text(start, 0.01, change, transform=axes.get_xaxis_transform(), va="bottom", **_NOTE)
 
 
 def _branches(view: TermView, spacing: Array) -> list[Array]:

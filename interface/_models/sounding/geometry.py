@@ -1,5 +1,6 @@
 """A sounding's electrodes, spacings and MN segments."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,14 @@ def spacing_of(data: Any) -> Array:
             return np.asarray(data[name])
     distances = Electrodes(*(np.asarray(data[name]) for name in "abmn")).distances
     return np.asarray(np.nanmean(np.where(np.isinf(distances), np.nan, distances), axis=1))
+
+
+def drawn_spacing(geometry: Mapping[str, Array]) -> tuple[float, str]:
+    """The spacing that a user knows: its ratio to `spacing_of`, and its name."""
+    if "ab2" in geometry and np.allclose(3 * geometry.get("mn2", 0), geometry["ab2"], rtol=0.01):
+        return 1 / 1.5, "Wenner spacing a"
+    names = {"ab2": "AB/2", "ao": "AO", "a": "mean electrode distance"}
+    return 1.0, next(label for name, label in names.items() if name in geometry)
 
 
 def with_fitted_segments(new: xr.Dataset, fitted: xr.Dataset) -> xr.Dataset:

@@ -1,0 +1,140 @@
+"""Profiles of any number of cells, summarised by the few zones that nearly all of them share.
+
+A profile's boundaries are those that best part it, by least squares in logarithms, into the zones'
+typical values. Its value in a zone is its geometric mean between those boundaries. All places and
+values here are logarithms.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._problem.cells import Cells, Span
+
+_STEP = 0.1
+_MOST_ZONES, _FEWEST_STEPS = 7, 3
+_CHOOSING_DRAWS = 1000
+# Added to each place's spread, so that the best known do not decide everything.
+_LEAST_SPREAD = 0.3
+# A boundary stays if nearly all profiles step there by a little, or most of them by a lot.
+_SMALL_STEP, _NEARLY_ALL = np.log(1.2), 0.95
+_LARGE_STEP, _MOST = np.log(2), 0.5
+_MANY = 0.2
+
+
+@dataclass(frozen=True)
+class Zones:
+    cells: Cells
+    """Each profile with one cell a zone."""
+    too_thin: list[int]
+    """The zones that many profiles would make thinner than the span allows."""
+
+    @property
+    def count(self) -> int:
+        return int(self.cells.values.shape[1])
+
+
+class _Parting(NamedTuple):
+    values: Array
+    """(profile, zone)."""
+    boundaries: Array
+    """(profile, zone − 1)."""
+    real: Array
+    """Which of those are boundaries of the profile itself."""
+
+
+def zones_of(cells: Cells, span: Span, count: int | None = None) -> Zones:
+    """With as many zones as the profiles tell apart, unless their `count` is given."""
+    some = _Grid(cells.take(slice(None, None, 1 + (len(cells.count) - 1) // _CHOOSING_DRAWS)), span)
+    levels = np.median(some.parted(some.levels(count), span.least_extent).values, axis=0)
+    values, boundaries, _ = _Grid(cells, span).parted(levels, span.least_extent)
+    extents = np.diff(some.parted(levels).boundaries, prepend=-np.inf, append=np.inf)
+    widths = np.diff(np.exp(boundaries), prepend=0)
+    too_thin = np.flatnonzero(np.mean(extents < span.least_extent, axis=0) > _MANY)
+    return Zones(Cells.of(np.exp(values), widths), too_thin.tolist())
+
+
+class _Grid:
+    """Profiles at even steps through a span."""
+
+    def __init__(self, cells: Cells, span: Span) -> None:
+        self._cells, self._span = cells, span
+        self._edges = np.linspace(span.top, span.bottom, int((span.bottom - span.top) / _STEP) + 1)
+        self._step = self._edges[1] - self._edges[0]
+        self._values = cells.at(np.exp(self._edges[1:] - self._step / 2))
+        low, self._median, high = np.quantile(self._values, [0.16, 0.5, 0.84], axis=0)
+        self._weights = 1 / (((high - low) / 2) ** 2 + _LEAST_SPREAD**2)
+        # A gain on all the readings moves a whole profile, and must not move its boundaries.
+        self._offsets = np.average(self._values - self._median, axis=1, weights=self._weights)
+
+    def levels(self, count: int | None) -> Array:
+        """Cuts the median profile finely, and takes out the weakest boundary until all stand."""
+        room = int((len(self._median) - 2) * self._step / (self._span.least_extent + self._step))
+        cuts = _best_cuts(self._median, self._weights, max(min(_MOST_ZONES, room + 2), count or 1))
+        while True:
+            sums = (np.add.reduceat(self._weights * x, cuts) for x in (self._median, 1))
+            levels = np.divide(*sums)
+            if len(levels) == (count or 1):
+                return np.asarray(levels)
+            stands, support = self._support(levels)
+            if count is None and stands.all():
+                return np.asarray(levels)
+            cuts = np.delete(cuts, 1 + np.lexsort([support, stands])[0])
+
+    def parted(self, levels: Array, least_extent: float = 0.0) -> _Parting:
+        """No zone but the first and the last is thinner than `least_extent`."""
+        room = (len(self._median) - 2) // max(len(levels) - 2, 1)
+        fewest = int(np.clip(round(least_extent / self._step), 1, room))
+        places = self._edges[_cuts_into(self._values - self._offsets[:, None], levels, fewest)]
+        own = self._cells.edges
+        nearest = np.take_along_axis(own, np.abs(own[:, None] - places[..., None]).argmin(2), 1)
+        real = np.abs(nearest - places) < self._step / 2
+        boundaries = np.where(real, nearest, places)
+        ends = np.pad(boundaries, [(0, 0), (1, 1)], constant_values=self._edges[[0, -1]]).T
+        values = [self._cells.log_mean(*ends[i : i + 2]) for i in range(len(levels))]
+        return _Parting(np.transpose(values), boundaries, real)
+
+    def _support(self, levels: Array) -> tuple[Array, Array]:
+        """Whether each boundary stands, and a measure by which to rank them."""
+        values, boundaries, real = self.parted(levels)
+        steps = real * np.diff(values) * np.sign(np.diff(levels))
+        small, large = (np.mean(steps > size, axis=0) for size in (_SMALL_STEP, _LARGE_STEP))
+        # A profile of many cells has a large step somewhere by chance. The median must share it.
+        shared = np.abs(np.diff(levels)) > _LARGE_STEP
+        seen = np.median(boundaries, axis=0) > self._span.first_seen
+        return (small >= _NEARLY_ALL) | ((large >= _MOST) & shared & seen), small + large
+
+
+def _best_cuts(values: Array, weights: Array, count: int) -> Array:
+    """Where each of `count` blocks of least weighted variance starts, by dynamic programming."""
+    totals = (np.append(0, np.cumsum(weights * values**power)) for power in range(3))
+    weight, first, second = (x - x[:, None] for x in totals)
+    fewest = max(min(_FEWEST_STEPS, len(values) // count), 1)
+    allowed = np.triu(np.ones(weight.shape, bool), fewest)
+    costs = np.where(allowed, second - first**2 / np.where(allowed, weight, 1), np.inf)
+    least, starts = costs[0], []
+    for _ in range(count - 1):
+        starts.append((least[:, None] + costs).argmin(axis=0))
+        least = (least[:, None] + costs).min(axis=0)
+    cuts = [len(values)]
+    for start in reversed(starts):
+        cuts.append(start[cuts[-1]])
+    return np.array([0, *cuts[:0:-1]])
+
+
+def _cuts_into(values: Array, levels: Array, fewest: int) -> Array:
+    """For each row, where each of the `levels` but the first starts, by dynamic programming."""
+    places = np.arange(values.shape[1] + 1)
+    sizes = [1, *[fewest] * (len(levels) - 2), 1][: len(levels)]
+    least, starts = np.where(places == 0, 0, np.inf), []
+    for level, size in zip(levels, sizes, strict=True):
+        cost = np.pad(np.cumsum((values - level) ** 2, axis=1), [(0, 0), (1, 0)])
+        starts.append(least - cost)
+        least = np.full(cost.shape, np.inf)
+        least[:, size:] = np.minimum.accumulate(starts[-1], axis=1)[:, :-size] + cost[:, size:]
+    cuts = np.full((len(values), len(levels) + 1), places[-1])
+    for i in range(len(levels) - 1, 0, -1):
+        cuts[:, i] = np.where(places <= cuts[:, [i + 1]] - sizes[i], starts[i], np.inf).argmin(1)
+    return cuts[:, 1:-1]
