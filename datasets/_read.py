@@ -27,13 +27,14 @@ from rhofit.datasets._spectrum.table import spectra
 from rhofit.datasets._spectrum.vocabulary import SPECTRUM
 from rhofit.datasets._tables.assignment import Request
 from rhofit.datasets._tables.source import Source
-from rhofit.datasets._tables.stations import Stations, join_stations, part_stations
+from rhofit.datasets._tables.stations import Stations, join_stations, listed_stations, part_stations
 from rhofit.datasets._tables.vocabulary import Vocabulary
 from rhofit.datasets._trace.table import join_traces, traces
 from rhofit.datasets._trace.vocabulary import TRACE
 
+_STATION = "Which station, where the file holds several; a list for `read` and `batch`."
 _COMMON = (
-    Option("station", str, "Which station, where the file holds several."),
+    Option("station", comma_separated, _STATION, adds_up=True),
     Option("sheet", str, "Which sheet of a workbook, by name or number."),
     Option("columns", comma_separated, "What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…"),
     Option("units", pairs, "Units that headers lack or get wrong: ROLE=UNIT,…"),
@@ -153,8 +154,8 @@ def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: 
         if (wanted := settled["station"]) is not None:
             if list(stations) == [""]:
                 raise InputError(f"there is no station {wanted!r}: the data name no stations")
-            require_known("station", [wanted], stations)
-            stations = {wanted: stations[wanted]}
+            require_known("station", names := listed_stations(wanted, stations), stations)
+            stations = {name: stations[name] for name in names}
     return {name: partial(_labelled, kind, source, name, r) for name, r in stations.items()}
 
 

@@ -10,8 +10,8 @@ from rhofit._base.checks import InputError, require_known
 from rhofit._models import inherited, model_of
 from rhofit._plots import diagnostics, studies
 from rhofit._plots.canvas import drawn
+from rhofit._plots.survey.figures import survey_figure
 from rhofit._plots.view import TermView, views
-from rhofit._survey.section import survey_figure
 from rhofit.inverse._results.result import Result
 
 _GENERAL: dict[str, Callable[[Result], Figure]] = {
@@ -31,7 +31,6 @@ _STUDIES: dict[str, Callable[[Any], Figure]] = {
     "design": studies.design_figure,
     "comparison": studies.comparison_figure,
     "sweep": studies.sweep_figure,
-    "survey": survey_figure,
 }
 
 
@@ -46,7 +45,8 @@ def plot(
     """A matplotlib figure of a fit, a study, a comparison or a batch.
 
     For a fit, `kind` is "fit", "residuals", "corner", "prior" or "chains". For a joint one, `term`
-    says whose fit to draw; the default is the first.
+    says whose fit to draw; the default is the first. A batch has "section", "pseudosection" and
+    "map", and "fit" is the first of those that suits it.
 
     It draws into your `figure` or subfigure if you give one. With `ax`, it draws its first panel on
     those axes, or its first few on a list of them.
@@ -56,7 +56,9 @@ def plot(
 
 def _figure(result: Any, kind: str, term: str | None) -> Figure:
     if not isinstance(result, Result):
-        if (study := getattr(result, "attrs", {}).get("study")) not in _STUDIES:
+        if (study := getattr(result, "attrs", {}).get("study")) == "survey":
+            return survey_figure(result, kind)
+        if study not in _STUDIES:
             raise InputError("plot takes a result, or what a study, `compare` or `batch` returned")
         return _STUDIES[study](result)
     require_known("figure", [kind], KINDS)

@@ -105,14 +105,15 @@ class Zoned:
         """Of the intervals that end where the prior or the zones' own rules make them."""
         zones, layering, names = self.average.zones, self.average.layering, self.problem.space.names
         statuses: dict[str, str] = {}
-        for i in zones.too_thin:
-            statuses |= dict.fromkeys([names[i], names[zones.count + i]], UNRESOLVED)
+        for i in zones.thin:
+            statuses[names[i]] = (UPPER_LIMIT, UNRESOLVED, LOWER_LIMIT)[1 + zones.sense(i)]
+            statuses[names[zones.count + i]] = UPPER_LIMIT
         if zones.count == 1:
             return statuses
         deepest = np.quantile(zones.cells.edges[:, -2], 1 - _TAIL)
         if deepest > layering.span.bottom - _NEAR_THE_BOTTOM:
             open_ended = [names[2 * zones.count - 2], self._named(f"depth{zones.count - 1}")]
-            statuses = dict.fromkeys(open_ended, LOWER_LIMIT) | statuses
+            statuses |= {x: UNRESOLVED if x in statuses else LOWER_LIMIT for x in open_ended}
         values, prior = zones.cells.values, layering.prior
         # The last zone's contrast with the one above is what the data may bound on one side only.
         sign = np.sign(np.median(values[:, -1] - values[:, -2]))

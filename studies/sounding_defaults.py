@@ -24,7 +24,7 @@ from cases import field_soundings
 from grounds import AB2, SHORT, Ground, short_sounding
 
 DEPTHS = np.geomspace(1, 100, 40)
-ZONED = AB2.min() / 10, 0.75 * AB2.max()
+ZONED = AB2.min() / 10, AB2.max() / 4, 0.75 * AB2.max()
 
 
 def band_figures(profile, truth):
@@ -38,17 +38,17 @@ def band_figures(profile, truth):
     return np.mean(miss == 0), np.mean(upper - lower + 40 * miss)
 
 
-def true_table(truth, rho, top, bottom):
+def true_table(truth, rho, extents, top, fading, bottom):
     """The true ground as the manual defines a table: its resistivities, and the depths between.
 
     This shares no code with rhofit. Each state holds the best parting of the ground above a depth.
     """
     edges = np.geomspace(top, bottom, 700)
-    logs, least = np.log(truth.at(np.sqrt(edges[1:] * edges[:-1]))), np.log(edges / top) < np.log(2)
+    logs = np.log(truth.at(np.sqrt(edges[1:] * edges[:-1])))
     states = {0: (0.0, [0])}
-    for i, level in enumerate(np.log(rho)):
-        cost = np.append(0, np.cumsum((logs - level) ** 2))
-        fewest, best, reached = least.sum() if 0 < i < len(rho) - 1 else 1, (np.inf, []), {}
+    for level, extent in zip(np.log(rho), extents, strict=True):
+        cost = np.append(0, np.cumsum((logs - level) ** 2 / (1 + (edges[1:] / fading) ** 2)))
+        fewest, best, reached = np.sum(edges <= top * extent), (np.inf, []), {}
         for end in range(fewest, len(edges)):
             if (start := end - fewest) in states:
                 best = min(best, (states[start][0] - cost[start], states[start][1]))
@@ -66,7 +66,10 @@ def tabled_entries(result, truth):
         for stem in ("rho", "depth")
     )
     bases = [entry["median"] for entry in depths]
-    true_rho, true_depths = true_table(truth, [entry["median"] for entry in rho], *ZONED)
+    draws = [result.posterior[f"depth{i + 1}"].values for i in range(len(depths))]
+    # The draws show whether a layer was held to a base about twice as deep as its top.
+    extents = [1, *(2 if np.min(b / a) > 1.7 else 1 for a, b in pairwise(draws)), 1][: len(rho)]
+    true_rho, true_depths = true_table(truth, [entry["median"] for entry in rho], extents, *ZONED)
     middles = [
         2 * (top or 10) if base is None else np.sqrt(top * base) or base / 2
         for top, base in zip([0, *bases], [*bases, None], strict=True)

@@ -1,5 +1,7 @@
 """Rows of one table that are several soundings, though no column is called a station."""
 
+from itertools import count
+
 import numpy as np
 
 from rhofit._base.checks import Array
@@ -8,15 +10,34 @@ from rhofit.datasets._tables.assignment import Assignment, roles_of
 from rhofit.datasets._tables.stations import by_label, by_station_column
 from rhofit.datasets._tables.table import Table
 
+_PLACES = (["position"], ["x", "y"])
+
 
 def stations_of(table: Table, own: Assignment) -> dict[str, Array]:
-    """The rows of each station: by its name, or failing that by its place."""
+    """The rows of each station: by its name, and by its place if that is not enough."""
     stations = by_station_column(table, own)
-    for roles in (["position"], ["x", "y"]) if list(stations) == [""] else ():
-        columns = [i for i, meaning in own.items() if meaning.role in roles]
-        if columns and _are_soundings(table, own, found := by_label(table, columns, stations[""])):
-            return found
-    return stations
+    places = [[i for i, meaning in own.items() if meaning.role in roles] for roles in _PLACES]
+    if list(stations) == [""]:
+        for columns in filter(None, places):
+            if _are_soundings(table, own, found := by_label(table, columns, stations[""])):
+                return found
+    parted: dict[str, Array] = {}
+    for name, rows in stations.items():
+        groups = (list(by_label(table, columns, rows).values()) for columns in places)
+        curves = next((x for x in groups if name and _cover_one_range(table, own, x)), [rows])
+        for curve in curves:
+            labels = (f"{name} ({copy})" for copy in count(2))
+            free = (label for label in labels if label not in stations and label not in parted)
+            parted[next(free) if name in parted else name] = curve
+    return parted
+
+
+def _cover_one_range(table: Table, own: Assignment, groups: list[Array]) -> bool:
+    """Unlike the parts of one curve, whose place was noted again as the spacing grew."""
+    spacings = [np.unique(_spacings(table, own, rows)) for rows in groups]
+    if len(groups) < 2 or min(map(len, spacings)) < 2:
+        return False
+    return bool(max(x[0] for x in spacings) < min(np.median(x) for x in spacings))
 
 
 def directions_of(table: Table, own: Assignment, rows: Array, taken: set[int]) -> dict[str, Array]:

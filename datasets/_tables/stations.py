@@ -1,6 +1,6 @@
 """Several data sets in one file: found by name, read when asked for, joined and parted."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -53,6 +53,17 @@ def uniquely_named(readers: Iterable[tuple[list[str], Reader]]) -> Stations:
             name = f"{name} ({number})"
         stations[name] = reader
     return stations
+
+
+def listed_stations(text: str, known: Collection[str]) -> list[str]:
+    """The names in a list with commas. One that is `known` may itself hold commas."""
+    pieces, names = text.split(","), []
+    while pieces:
+        runs = [",".join(pieces[:size]).strip() for size in range(1, len(pieces) + 1)]
+        size = max((i for i, run in enumerate(runs) if run in known), default=0)
+        names.append(runs[size])
+        del pieces[: size + 1]
+    return names
 
 
 def join_stations(stations: Mapping[str, xr.Dataset]) -> xr.Dataset:

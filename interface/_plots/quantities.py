@@ -1,6 +1,7 @@
 """A row of a result in words, and in the units that the field uses."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -78,3 +79,21 @@ def best_guess(entry: Entry, *, brief: bool = False) -> str:
         "lower limit": f"more than {lower}",
     }[entry["status"]]
     return f"{'perhaps ' * (entry['status'] != 'resolved')}{median}{unit} ({doubt}{again})"
+
+
+def terse(entry: Entry) -> str:
+    """Two digits and no unit, for a crowded table or a map: `22`, `22?`, `>390` or `<0.56`."""
+    signs = {"upper limit": ("<", "upper"), "lower limit": (">", "lower")}
+    sign, key = signs.get(entry["status"], ("", "median"))
+    doubt = "?" * (entry["status"] == "unresolved" and not math.isnan(entry[key]))
+    return f"{sign}{rounded(entry[key], 9 * abs(entry[key]))}{doubt}"
+
+
+def question(name: str) -> str:
+    """A heading for what `--depth-to` or `--conductance-to` gives; nothing for other names."""
+    if not (match := re.fullmatch(r"(depth_to_above|depth_to_below|conductance_to)_(.+)", name)):
+        return ""
+    number = match[2].replace("_", ".").replace("m", "-")
+    if match[1] == "conductance_to":
+        return f"Conductance to {number} m (S)"
+    return f"Depth to {'>' if 'above' in match[1] else '<'} {number} Ω·m (m)"

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from rhofit._base.writing import atomic
 
 
-def rendered(figure: Figure, image_format: str = "png") -> bytes:
+def rendered(figure: Figure, image_format: str = "png", dpi: int = 130) -> bytes:
     image = io.BytesIO()
     with warnings.catch_warnings():
         # A station's name may be in a script that the font lacks; the report has it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(image, format=image_format, dpi=130)
+        figure.savefig(image, format=image_format, dpi=dpi)
     return image.getvalue()
 
 

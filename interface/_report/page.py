@@ -57,20 +57,23 @@ def warm_up() -> None:
     """Load the models, the template and the fonts, before there is a result to draw."""
     for name in REGISTRY:
         get_model(name)
-    _template()
+    template("report.html")
     rendered(style.new_figure(1, 1, "title"))
 
 
 @cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+def template(name: str) -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
     environment.filters["base64"] = lambda image: base64.b64encode(image).decode()
-    return environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
+    return environment.get_template(name)
 
 
 def page(result: Result, fits: Sequence[bytes], **heading: str | None) -> str:
     given = {key: words for key, words in heading.items() if words}
-    return _template().render(_contents(result) | given, fits=fits)
+    return template("report.html").render(_contents(result) | given, fits=fits)
 
 
 def _contents(result: Result) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -14,23 +14,37 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import InputError
+from rhofit._base.options import Option, settle
 from rhofit._base.progress import progress_bar
 from rhofit._base.speech import ON_COMMAND_LINE
-from rhofit._base.writing import check_writable, together, write_csv, write_text
+from rhofit._base.writing import atomic, check_writable, together, write_csv, write_text
 from rhofit._fit import Method, fit_data
 from rhofit._models import reference_to
+from rhofit._models.layers.options import depth_list
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
 from rhofit._survey.dataset import Outcome, survey_csv, survey_dataset
-from rhofit._survey.stations import Places, check_positions, named_readers
+from rhofit._survey.report import station_entry, survey_page
+from rhofit._survey.stations import Places, check_positions, check_stations, named_readers
 from rhofit._survey.workers import SchedulerLostError, run_tasks
 from rhofit.inverse._problem.noise import parse_error
 from rhofit.inverse._results import storage
 from rhofit.priors._spec import as_prior
 
 STORE = "stations"
-FILES = ("survey.nc", "survey.csv", "section.png")
+FILES = ("survey.nc", "survey.csv", "report.html", "section.png", "pseudosection.png", "map.png")
 MOST_WORKERS = 512
+DRAWING = (
+    Option(
+        "depth_axis",
+        str,
+        "Of the section. Default: linear if every station has an altitude.",
+        choices=("linear", "log"),
+    ),
+    Option("map_depths", depth_list, "Depths (m) at which to map the resistivity.", adds_up=True),
+)
+# A station's figure takes longer than its least squares, and a page of thousands would not open.
+_MOST_DRAWN = {"mcmc": 300, "lsq": 100}
 
 
 @dataclass(frozen=True)
@@ -40,6 +54,7 @@ class _Task:
     data: xr.Dataset
     setup: Setup
     how: Method
+    drawn: bool
     on_command_line: bool = field(default_factory=ON_COMMAND_LINE.get)
 
 
@@ -58,6 +73,11 @@ def batch(
     budget: int | None = None,
     progress: bool = True,
     sampler: str | None = None,
+    depth_axis: str | None = None,
+    map_depths: Sequence[float] | None = None,
+    title: str | None = None,
+    site: str | None = None,
+    date: str | None = None,
     **options: Any,
 ) -> xr.Dataset:
     """Fit every station in `files` as `fit` would, into one dataset by station and parameter.
@@ -66,6 +86,9 @@ def batch(
     `scheduler`. With `out`, each finished station is stored at once, so that a rerun fits only
     what is missing or changed. A station that fails has its reason in `failure`. `positions` maps
     station names to distances (m) along the profile, for files that do not give them.
+
+    `out` also gets figures and a report, which `title`, `site` and `date` head. The section's
+    `depth_axis` is "linear" or "log", and `map_depths` (m) are where the maps show resistivity.
     """
     sources = list(files) if isinstance(files, list | tuple) else [files]
     if not sources or (workers is not None and workers < 1):
@@ -75,8 +98,11 @@ def batch(
     if workers is not None and workers > MOST_WORKERS:
         raise InputError(f"--workers is {workers}; the limit is {MOST_WORKERS}")
     setup, positions = Setup.of(model, options), positions or {}
+    check_stations(setup, sources)
     check_positions(setup, sources, positions)
-    run = _Run(setup, Method(method, seed, intervals, ess, budget, False, sampler), out)
+    how = Method(method, seed, intervals, ess, budget, False, sampler)
+    heading = {"title": title, "site": site, "date": date}
+    run = _Run(setup, how, out, _drawing(depth_axis, map_depths), heading)
     try:
         with (
             progress_bar("Files", len(sources), progress) as tick,
@@ -95,9 +121,22 @@ def batch(
     return run.write(positions)
 
 
+def _drawing(depth_axis: str | None, map_depths: Any) -> dict[str, Any]:
+    """Attributes of the survey, by which `plot` draws it again."""
+    given = settle(DRAWING, {"depth_axis": depth_axis, "map_depths": map_depths})
+    return {name: value for name, value in given.items() if value}
+
+
 class _Run:
-    def __init__(self, setup: Setup, how: Method, out: str | os.PathLike[str] | None) -> None:
-        self.setup, self.how = setup, how
+    def __init__(
+        self,
+        setup: Setup,
+        how: Method,
+        out: str | os.PathLike[str] | None,
+        drawing: dict[str, Any],
+        heading: Mapping[str, str | None],
+    ) -> None:
+        self.setup, self.how, self.drawing, self.heading = setup, how, drawing, heading
         self.folder = None if out is None else Path(out)
         self.outcomes: list[Outcome] = []
         self.places = Places()
@@ -120,7 +159,9 @@ class _Run:
             for data in self._stations(source, number):
                 key = _fingerprint(data, self._settings)
                 if (stored := self._stored(key)) is None:
-                    yield _Task(len(self.outcomes) - 1, key, data, self.setup, self.how)
+                    row = len(self.outcomes) - 1
+                    drawn = self.folder is not None and row < _MOST_DRAWN[self.how.method]
+                    yield _Task(row, key, data, self.setup, self.how, drawn)
                 else:
                     self.outcomes[-1].fill(stored, self._seen)
                     self.reused += 1
@@ -136,21 +177,27 @@ class _Run:
         self.fitted += 1
 
     def write(self, positions: Mapping[str, float]) -> xr.Dataset:
-        positions = self.places.positions() | dict(positions)
+        every = self.places.positions() | dict(positions)
         for outcome in self.outcomes:
-            outcome.position = float(positions.get(outcome.name, np.nan))
+            outcome.position = float(every.get(outcome.name, np.nan))
         counts = {"fitted": self.fitted, "reused": self.reused, "settings": self._settings}
-        survey = self.places.with_coordinates(survey_dataset(self.outcomes, counts))
+        survey = survey_dataset(self.outcomes, counts | self.drawing)
+        survey = self.places.with_coordinates(survey, positions)
         if self.folder is None:
             return survey
+        from rhofit._plots.saving import rendered
+        from rhofit._plots.survey.figures import survey_figures
+
+        figures = {kind: rendered(draw()) for kind, draw in survey_figures(survey).items()}
+        placed = sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1
         with together(self.folder, FILES) as staging:
             storage.save(survey, staging / "survey.nc", overwrite=False)
             write_csv(staging / "survey.csv", survey_csv(survey))
-            if sum(np.isfinite(o.position) and not o.failure for o in self.outcomes) > 1:
-                from rhofit._plots.saving import save_figure
-                from rhofit._survey.section import survey_figure
-
-                save_figure(survey_figure(survey), staging / "section.png")
+            for kind, image in figures.items() if placed else ():
+                with atomic(staging / f"{kind}.png") as temporary:
+                    temporary.write_bytes(image)
+            page = survey_page(survey, self.outcomes, figures, self.heading)
+            write_text(staging / "report.html", page.encode(errors="replace").decode())
         return survey
 
     def _stations(self, source: Any, number: int) -> Iterator[xr.Dataset]:
@@ -165,6 +212,8 @@ class _Run:
                 continue
             if self.setup.model.readings.kind == "sounding":
                 self.places.add(name, data)
+                if "rhoa" in data:
+                    outcome.measure(data)
             yield data
 
     def _stored(self, key: str) -> dict[str, Any] | None:
@@ -174,12 +223,13 @@ class _Run:
             stored = json.loads((self.folder / STORE / f"{key}.json").read_bytes())
         except (OSError, ValueError):
             return None
-        return stored if isinstance(stored, dict) and "parameters" in stored else None
+        return stored if isinstance(stored, dict) and "report" in stored else None
 
 
 def _fit(task: _Task) -> dict[str, Any]:
     ON_COMMAND_LINE.set(task.on_command_line)
-    return fit_data(task.setup, task.data, task.how).to_dict()
+    result = fit_data(task.setup, task.data, task.how)
+    return result.to_dict() | {"report": station_entry(result, drawn=task.drawn)}
 
 
 def _cores() -> int:

@@ -1,13 +1,14 @@
 """Many fits as one dataset and one table."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
+from rhofit._models.sounding.geometry import drawn_spacing, spacing_of
 from rhofit.datasets._tables.csv import table_csv
 from rhofit.inverse._results.storage import FORMAT_VERSION
 
@@ -34,6 +35,22 @@ class Outcome:
     profile: Array | None = None
     """Rows of depth, lower, median and upper."""
     depth_of_investigation: float = np.nan
+    curve: Array | None = None
+    """A sounding's rows of spacing and apparent resistivity."""
+    spacing_name: str = ""
+    report: Mapping[str, Any] = field(default_factory=dict)
+    """See `station_entry`."""
+
+    def measure(self, data: xr.Dataset) -> None:
+        """Keeps a sounding's curve: at its lowest frequency, and one value a spacing."""
+        if "frequency" in data:
+            data = data.isel(reading=(data["frequency"] == data["frequency"].min()).values)
+        factor, self.spacing_name = drawn_spacing({str(n): x.values for n, x in data.items()})
+        spacing, which, counts = np.unique(
+            spacing_of(data), return_inverse=True, return_counts=True
+        )
+        rhoa = np.exp(np.bincount(which, np.log(np.abs(data["rhoa"].values))) / counts)
+        self.curve = np.array([factor * spacing, rhoa], np.float32)
 
     def fill(self, fitted: Mapping[str, Any], seen: dict[Any, Any]) -> None:
         """From `Result.to_dict`. Equal tuples are stored once, through `seen`."""
@@ -50,6 +67,7 @@ class Outcome:
             )
         self.depth_of_investigation = fitted.get("depth_of_investigation", np.nan)
         self.converged, self.rms_percent = fitted["converged"], fitted["rms_percent"]
+        self.report = fitted["report"]
         self.failure, self.warnings = "", " ".join(fitted["warnings"])
 
 
@@ -70,11 +88,13 @@ def survey_dataset(outcomes: Sequence[Outcome], attributes: Mapping[str, Any]) -
     for key in _STATION_COLUMNS:
         values = [getattr(outcome, key) for outcome in outcomes]
         variables[key] = "station", np.array(values, object if isinstance(values[0], str) else None)
+    answers = [" ".join(outcome.report.get("sentences", [])) for outcome in outcomes]
+    variables["answer"] = "station", np.array(answers, object)
     for i, key in enumerate(("unit", "role")):
         variables[key] = "parameter", np.array([entry[i] for entry in described.values()], str)
     labels = {"station": [o.name for o in outcomes], "parameter": np.array(list(column), str)}
     return xr.Dataset(
-        variables | _profiles(outcomes),
+        variables | _profiles(outcomes) | _curves(outcomes),
         labels,
         {"study": "survey", "rhofit_format_version": FORMAT_VERSION, **attributes},
     )
@@ -95,6 +115,21 @@ def _profiles(outcomes: Sequence[Outcome]) -> dict[str, Any]:
         **{
             f"profile_{key}": (("station", "depth"), x) for key, x in zip(_BAND, bands, strict=True)
         },
+    }
+
+
+def _curves(outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """Along `reading`, which each station fills from the start."""
+    curves = {row: o.curve for row, o in enumerate(outcomes) if o.curve is not None}
+    if not curves:
+        return {}
+    both = np.full((2, len(outcomes), max(x.shape[1] for x in curves.values())), np.nan, np.float32)
+    for row, curve in curves.items():
+        both[:, row, : curve.shape[1]] = curve
+    name = " or ".join(dict.fromkeys(outcomes[row].spacing_name for row in curves))
+    return {
+        "spacing": (("station", "reading"), both[0], {"units": "m", "long_name": name}),
+        "apparent_resistivity": (("station", "reading"), both[1], {"units": "Ω·m"}),
     }
 
 

@@ -1,7 +1,8 @@
 """A survey's stations: their names, and where they stand."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,10 @@ from rhofit._base.checks import InputError, finite, require_known
 from rhofit._models.setup import Setup
 from rhofit.datasets._read import find_stations
 from rhofit.datasets._sounding.places import PROJECTED, along_profile
-from rhofit.datasets._tables.stations import Stations
+from rhofit.datasets._tables.stations import Stations, listed_stations
+
+# Stations stand along a line if none is further from it than this share of its length.
+_WIDEST_LINE = 0.1
 
 
 def named_readers(setup: Setup, source: Any, number: int, taken: set[str]) -> Stations:
@@ -22,19 +26,44 @@ def named_readers(setup: Setup, source: Any, number: int, taken: set[str]) -> St
     A source that cannot be read is one station, whose reader raises the reason.
     """
     stem = Path(source).stem if isinstance(source, str | os.PathLike) else f"data{number + 1}"
+    kind, wanted = setup.model.readings.kind, setup.options["station"] or ""
     try:
-        readers = find_stations(setup.model.readings.kind, source, setup.options)
+        readers = find_stations(
+            kind, source, {**setup.options, "station": None if _is_list(setup) else wanted or None}
+        )
     except InputError as error:
         readers = {"": partial(_refuse, error)}
+    else:
+        if _is_list(setup):
+            chosen = listed_stations(wanted, readers)
+            readers = {name: reader for name, reader in readers.items() if name in chosen}
     named: Stations = {}
     for station, reader in readers.items():
-        name = wanted = f"{stem}:{station}" if station else stem
+        name = plain = f"{stem}:{station}" if station else stem
         copy = 1
         while name in taken:
-            name = f"{wanted} ({(copy := copy + 1)})"
+            name = f"{plain} ({(copy := copy + 1)})"
         taken.add(name)
         named[name] = reader
     return named
+
+
+def _is_list(setup: Setup) -> bool:
+    """Several stations may be spread over the files, so that no one file need have them all."""
+    return "," in (setup.options["station"] or "")
+
+
+def check_stations(setup: Setup, sources: Sequence[Any]) -> None:
+    """Refuse a listed station that is in no file."""
+    if not _is_list(setup):
+        return
+    names: Stations = {}
+    for source in sources:
+        with suppress(InputError):
+            names |= find_stations(
+                setup.model.readings.kind, source, {**setup.options, "station": None}
+            )
+    require_known("station", listed_stations(setup.options["station"], names), names)
 
 
 def check_positions(setup: Setup, sources: Sequence[Any], positions: Mapping[str, float]) -> None:
@@ -63,21 +92,31 @@ class Places:
 
     def positions(self) -> dict[str, float]:
         """The stated ones, and for the rest the projection on one line through all files."""
-        x, y = self._coordinates["x"], self._coordinates["y"]
-        if not (names := [name for name in x if name in y and name not in self._stated]):
+        if not (points := self._projected()):
             return self._stated
-        projected = along_profile(np.array([(x[name], y[name]) for name in names]))
-        return self._stated | dict(zip(names, projected.tolist(), strict=True))
+        projected = along_profile(np.array(list(points.values())))
+        return self._stated | dict(zip(points, projected.tolist(), strict=True))
 
-    def with_coordinates(self, survey: xr.Dataset) -> xr.Dataset:
+    def with_coordinates(self, survey: xr.Dataset, placed: Collection[str]) -> xr.Dataset:
+        """And with the `offset` from the line of each station that is not otherwise `placed`."""
+        columns = {axis: known for axis, known in self._coordinates.items() if known}
+        if points := {name: x for name, x in self._projected().items() if name not in placed}:
+            centred = np.array(list(points.values())) - np.mean(list(points.values()), axis=0)
+            along, across = np.linalg.eigh(centred.T @ centred)[1].T[::-1] @ centred.T
+            columns["offset"] = dict(zip(points, np.abs(across).round(3).tolist(), strict=True))
+            is_area = np.abs(across).max() > _WIDEST_LINE * np.ptp(along)
+            survey = survey.assign_attrs(layout="area" if is_area else "line")
         names = survey["station"].values
         return survey.assign(
             {
-                axis: ("station", [known.get(name, np.nan) for name in names], {"units": "m"})
-                for axis, known in self._coordinates.items()
-                if known
+                key: ("station", [known.get(name, np.nan) for name in names], {"units": "m"})
+                for key, known in columns.items()
             }
         )
+
+    def _projected(self) -> dict[str, tuple[float, float]]:
+        x, y = self._coordinates["x"], self._coordinates["y"]
+        return {name: (x[name], y[name]) for name in x if name in y and name not in self._stated}
 
 
 def _refuse(error: InputError) -> xr.Dataset:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.cells import Cells, Span
@@ -28,12 +29,17 @@ _MANY = 0.2
 class Zones:
     cells: Cells
     """Each profile with one cell a zone."""
-    too_thin: list[int]
-    """The zones that many profiles would make thinner than the span allows."""
+    thin: list[int]
+    """The zones that many profiles would make thinner than the span's least extent."""
 
     @property
     def count(self) -> int:
         return int(self.cells.values.shape[1])
+
+    def sense(self, zone: int) -> int:
+        """1 if an inner zone's value lies above both its neighbours', −1 if below, and else 0."""
+        above, own, below = np.median(self.cells.values[:, zone - 1 : zone + 2], axis=0)
+        return int(own > max(above, below)) - int(own < min(above, below))
 
 
 class _Parting(NamedTuple):
@@ -48,12 +54,15 @@ class _Parting(NamedTuple):
 def zones_of(cells: Cells, span: Span, count: int | None = None) -> Zones:
     """With as many zones as the profiles tell apart, unless their `count` is given."""
     some = _Grid(cells.take(slice(None, None, 1 + (len(cells.count) - 1) // _CHOOSING_DRAWS)), span)
-    levels = np.median(some.parted(some.levels(count), span.least_extent).values, axis=0)
-    values, boundaries, _ = _Grid(cells, span).parted(levels, span.least_extent)
+    levels = some.levels(count)
     extents = np.diff(some.parted(levels).boundaries, prepend=-np.inf, append=np.inf)
+    thin = np.mean(extents < span.least_extent, axis=0)
+    # The least extent keeps a few slivers from stretching an interval. It must not hide a sheet.
+    least = np.where(thin > _MOST, 0, span.least_extent)
+    levels = np.median(some.parted(levels, least).values, axis=0)
+    values, boundaries, _ = _Grid(cells, span).parted(levels, least)
     widths = np.diff(np.exp(boundaries), prepend=0)
-    too_thin = np.flatnonzero(np.mean(extents < span.least_extent, axis=0) > _MANY)
-    return Zones(Cells.of(np.exp(values), widths), too_thin.tolist())
+    return Zones(Cells.of(np.exp(values), widths), np.flatnonzero(thin > _MANY).tolist())
 
 
 class _Grid:
@@ -83,18 +92,22 @@ class _Grid:
                 return np.asarray(levels)
             cuts = np.delete(cuts, 1 + np.lexsort([support, stands])[0])
 
-    def parted(self, levels: Array, least_extent: float = 0.0) -> _Parting:
+    def parted(self, levels: Array, least_extent: Array | float = 0.0) -> _Parting:
         """No zone but the first and the last is thinner than `least_extent`."""
         room = (len(self._median) - 2) // max(len(levels) - 2, 1)
-        fewest = int(np.clip(round(least_extent / self._step), 1, room))
-        places = self._edges[_cuts_into(self._values - self._offsets[:, None], levels, fewest)]
+        sizes = np.clip(np.round(np.resize(least_extent, len(levels)) / self._step), 1, room)
+        sizes[[0, -1]] = 1
+        # What a profile does where the data fade out must not decide which zone is which.
+        weights = expit(2 * (self._span.fading - self._edges[1:]))
+        values = self._values - self._offsets[:, None]
+        places = self._edges[_cuts_into(values, weights, levels, sizes.astype(int))]
         own = self._cells.edges
         nearest = np.take_along_axis(own, np.abs(own[:, None] - places[..., None]).argmin(2), 1)
         real = np.abs(nearest - places) < self._step / 2
         boundaries = np.where(real, nearest, places)
         ends = np.pad(boundaries, [(0, 0), (1, 1)], constant_values=self._edges[[0, -1]]).T
-        values = [self._cells.log_mean(*ends[i : i + 2]) for i in range(len(levels))]
-        return _Parting(np.transpose(values), boundaries, real)
+        means = [self._cells.log_mean(*ends[i : i + 2]) for i in range(len(levels))]
+        return _Parting(np.transpose(means), boundaries, real)
 
     def _support(self, levels: Array) -> tuple[Array, Array]:
         """Whether each boundary stands, and a measure by which to rank them."""
@@ -124,13 +137,15 @@ def _best_cuts(values: Array, weights: Array, count: int) -> Array:
     return np.array([0, *cuts[:0:-1]])
 
 
-def _cuts_into(values: Array, levels: Array, fewest: int) -> Array:
-    """For each row, where each of the `levels` but the first starts, by dynamic programming."""
+def _cuts_into(values: Array, weights: Array, levels: Array, sizes: Array) -> Array:
+    """For each row, where each of the `levels` but the first starts, by dynamic programming.
+
+    `sizes` are the fewest places that each may have.
+    """
     places = np.arange(values.shape[1] + 1)
-    sizes = [1, *[fewest] * (len(levels) - 2), 1][: len(levels)]
     least, starts = np.where(places == 0, 0, np.inf), []
     for level, size in zip(levels, sizes, strict=True):
-        cost = np.pad(np.cumsum((values - level) ** 2, axis=1), [(0, 0), (1, 0)])
+        cost = np.pad(np.cumsum(weights * (values - level) ** 2, axis=1), [(0, 0), (1, 0)])
         starts.append(least - cost)
         least = np.full(cost.shape, np.inf)
         least[:, size:] = np.minimum.accumulate(starts[-1], axis=1)[:, :-size] + cost[:, size:]

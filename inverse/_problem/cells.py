@@ -128,6 +128,8 @@ class Span(NamedTuple):
     top: float
     first_seen: float
     """Above this, the data feel only the sum of what is there."""
+    fading: float
+    """Below this, a place counts with the inverse of its square."""
     bottom: float
     least_extent: float
     """Of a zone between two others."""

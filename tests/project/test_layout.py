@@ -18,9 +18,9 @@ PACKAGES = {
 LEVELS = [
     ["__main__"],
     ["_cli"],
+    ["_survey"],
     ["_report"],
     ["_plot"],
-    ["_survey"],
     [""],
     ["_models.choice"],
     ["_models.setup"],

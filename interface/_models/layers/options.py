@@ -65,7 +65,7 @@ def _texts(check: Callable[[str], Any], given: Any) -> list[str]:
     return items
 
 
-def _depths(given: Any) -> list[float]:
+def depth_list(given: Any) -> list[float]:
     return [positive_number(depth) for depth in number_list(given)]
 
 
@@ -91,7 +91,7 @@ PROFILE_OPTIONS = (
     ),
     _fit_option(
         "conductance_to",
-        _depths,
+        depth_list,
         "Give the conductance from the surface to this depth (m).",
         adds_up=True,
     ),

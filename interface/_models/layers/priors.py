@@ -47,10 +47,10 @@ def profile_prior(probed: Probed, most: int) -> CellPrior:
 def zone_span(probed: Probed, known: tuple[Known, ...]) -> Span:
     """The depths that the table describes. A borehole may show it a thinner layer."""
     met = np.unique([fact.place for fact in known if fact.softness])
-    depths = [probed.shallowest_boundary / 2, probed.depth.min(), 1.5 * probed.depth.max()]
-    top, first_seen, bottom = np.log(depths).tolist()
+    top, first_seen = np.log([probed.shallowest_boundary / 2, probed.depth.min()])
+    fading, bottom = np.log(probed.depth.max() * np.array([0.5, 1.5]))
     bottom = max(bottom, met.max(initial=-np.inf) + _LEAST_EXTENT)
-    return Span(top, first_seen, bottom, np.min(np.diff(met) / 2, initial=_LEAST_EXTENT))
+    return Span(top, first_seen, fading, bottom, np.min(np.diff(met) / 2, initial=_LEAST_EXTENT))
 
 
 def layer_guesses(depth: Array, rhoa: Array, layers: int) -> dict[str, Array]:

@@ -105,17 +105,12 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
 
 
 def _thin_layers(zones: Zones) -> list[str]:
-    rho, warnings = np.median(zones.cells.values, axis=0), []
-    for i in zones.too_thin:
-        low, high = sorted(rho[[i - 1, i + 1]])
-        if low < rho[i] < high:
-            warnings.append(
-                f"Layer {i + 1} may be no more than a transition between its neighbours."
-            )
-        else:
-            kind = "conductive" if rho[i] <= low else "resistive"
-            warnings.append(f"Layer {i + 1} may be thinner than tabled, and then more {kind}.")
-    return warnings
+    doubts = {
+        -1: "thinner than tabled, and then more conductive",
+        0: "no more than a transition between its neighbours",
+        1: "thinner than tabled, and then more resistive",
+    }
+    return [f"Layer {i + 1} may be {doubts[zones.sense(i)]}." for i in zones.thin]
 
 
 def _cells_of(fit: Fit) -> Cells:

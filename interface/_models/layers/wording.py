@@ -6,12 +6,11 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._models.wording import Wording
-from rhofit._plots.quantities import Entry, best_guess
+from rhofit._plots.quantities import Entry, best_guess, interval, stated
 from rhofit._plots.view import TermView
 from rhofit.inverse._results.text import rounded
 
 _BEDROCK, _MUCH = np.log(2), np.log(5)
-_brief = partial(best_guess, brief=True)
 
 
 def _entry(view: TermView, name: str, unit: str) -> Entry:
@@ -24,30 +23,41 @@ def _entry(view: TermView, name: str, unit: str) -> Entry:
     }
 
 
+def _words(view: TermView, entry: Entry, *, brief: bool = True) -> str:
+    """Where least squares does not resolve a layer, its best fit is a sliver and no estimate."""
+    if view.result.method == "mcmc" or entry["status"] == "resolved":
+        return best_guess(entry, brief=brief)
+    return f"{interval(entry)} (not resolved)" if brief and interval(entry) else stated(entry)
+
+
 def layer_stack(view: TermView) -> str:
     layers = view.options["layers"]
     rho = [_entry(view, f"rho{i}", "Ω·m") for i in range(1, layers + 1)]
     depths = [_entry(view, f"depth{i}", "m") for i in range(1, layers)]
-    stack = [f"{_brief(a)} down to {_brief(b)}" for a, b in zip(rho, depths, strict=False)]
+    pairs = zip(rho, depths, strict=False)
+    stack = [f"{_words(view, own)} down to {_words(view, base)}" for own, base in pairs]
     contrasts = np.diff(np.log([entry["median"] for entry in rho]))
-    text = ", over ".join([*stack, _last_layer(rho[-1], contrasts)])
+    text = ", over ".join([*stack, _last_layer(rho[-1], contrasts).format(_words(view, rho[-1]))])
     text = f"About {text}" if text[0].isdigit() else text[0].upper() + text[1:]
     if deepest := view.entry("depth_of_investigation"):
         other = " else" * any(depth["median"] > deepest for depth in depths)
         text += f"; nothing{other} is resolved below {rounded(deepest, 9 * deepest)} m"
-    conductances = (
-        f" The conductance of layer {i} is {_brief(_entry(view, f'conductance{i}', 'S'))}."
-        for i in _conductors(contrasts)
-    )
-    return f"{text}.{''.join(conductances)}"
+    for i in _conductors(contrasts):
+        conductance = _entry(view, f"conductance{i}", "S")
+        if deepest or conductance["status"] == "resolved":
+            text += f". The conductance of layer {i} is {_words(view, conductance)}"
+    return f"{text}."
 
 
 def _last_layer(rho: Entry, contrasts: Array) -> str:
+    """With {} for its resistivity."""
     if not len(contrasts):
-        return f"{_brief(rho)}, the same at all depths"
-    if rho["status"] == "resolved" or abs(contrasts[-1]) < _MUCH:
-        return _brief(rho)
-    return f"much more {'resistive' if contrasts[-1] > 0 else 'conductive'} ground, {_brief(rho)}"
+        return "{}, the same at all depths"
+    if contrasts[-1] > _MUCH and rho["status"] == "lower limit":
+        return "much more resistive ground, {}"
+    if contrasts[-1] < -_MUCH and rho["status"] == "upper limit":
+        return "much more conductive ground, {}"
+    return "{}"
 
 
 def _conductors(contrasts: Array) -> list[int]:
@@ -61,15 +71,16 @@ def _conductors(contrasts: Array) -> list[int]:
 
 def _table(view: TermView) -> tuple[list[list[str]], list[str]]:
     layers, surface = view.options["layers"], view.description.get("altitude")
+    cell = partial(_words, view, brief=False)
     heading = ["Layer", "Resistivity", "Thickness", "Depth to its base"]
     rows, shown = [heading + ["Altitude of its base"] * (surface is not None)], []
     for i in range(1, layers + 1):
         shown += [f"rho{i}", f"h{i}", f"depth{i}"]
-        rows.append([str(i), best_guess(_entry(view, f"rho{i}", "Ω·m"))])
+        rows.append([str(i), cell(_entry(view, f"rho{i}", "Ω·m"))])
         if i < layers:
             depth = _entry(view, f"depth{i}", "m")
-            rows[-1] += [best_guess(_entry(view, f"h{i}", "m")), best_guess(depth)]
-            rows[-1] += [] if surface is None else [best_guess(_altitude(depth, surface))]
+            rows[-1] += [cell(_entry(view, f"h{i}", "m")), cell(depth)]
+            rows[-1] += [] if surface is None else [cell(_altitude(depth, surface))]
         rows[-1] += ["—"] * (len(rows[0]) - len(rows[-1]))
     return rows, shown
 

@@ -10,7 +10,7 @@ from rhofit._base.options import Option, comma_separated, whole_number
 from rhofit._models.base import Fit, Options, labelled, noted, readings
 from rhofit._models.readings import Readings
 from rhofit._models.sounding.geometry import GEOMETRY, spacing_of
-from rhofit._models.sounding.review import segment_jumps, suspect_readings
+from rhofit._models.sounding.review import field_findings
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
@@ -73,7 +73,7 @@ class SoundingReadings(Readings):
         return stated or Noise(error=error, relative=True)
 
     def review(self, fit: Fit) -> Findings:
-        return suspect_readings(fit) + segment_jumps(fit) + self._excluded(fit)
+        return field_findings(fit) + self._excluded(fit)
 
     def _excluded(self, fit: Fit) -> Findings:
         """Records those readings for the figure, which sees only the result."""

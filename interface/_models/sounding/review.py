@@ -12,13 +12,21 @@ _LEAST_MISS = np.log(1.15)
 _LARGE_JUMP = np.log(1.3)
 
 
-def suspect_readings(fit: Fit) -> Findings:
-    """Errors with heavy tails let a fit pass over a bad reading, so it must be pointed out."""
+def field_findings(fit: Fit) -> Findings:
+    """Errors with heavy tails, and the segments' factors, let a fit pass over both in silence."""
     (own,) = fit.estimates.fits
     data = own.term.data
     spacing, misses = spacing_of(data.coords), np.log(np.abs(data.values / own.predicted))
-    if not len(bad := outliers(own, np.argsort(spacing, kind="stable"), _LEAST_MISS)):
-        return Findings()
+    bad = outliers(own, np.argsort(spacing, kind="stable"), _LEAST_MISS)
+    found = _suspect_readings(fit, spacing, misses, bad) if len(bad) else Findings()
+    if "segment" not in data.coords or "shift1" not in fit.best:
+        return found
+    trusted = np.where(np.isin(np.arange(len(misses)), bad), np.nan, misses)
+    return found + _segment_jumps(fit, spacing, trusted, data["segment"].values)
+
+
+def _suspect_readings(fit: Fit, spacing: Array, misses: Array, bad: Array) -> Findings:
+    data = fit.problem.terms[0].data
     rows = data["row"].values if "row" in data.coords else np.arange(data.size) + 1
     warnings = [
         f"Row {rows[i]} ({_place(fit, spacing[i])}) reads {100 * abs(np.expm1(misses[i])):.0f} % "
@@ -30,17 +38,15 @@ def suspect_readings(fit: Fit) -> Findings:
     return Findings(warnings, entries={"suspect": {n: x[bad].tolist() for n, x in columns.items()}})
 
 
-def segment_jumps(fit: Fit) -> Findings:
-    """By the ratio of neighbouring segments' factors, which leaves out the physics of MN."""
-    data = fit.problem.terms[0].data
-    if "segment" not in data.coords or "shift1" not in fit.best:
-        return Findings()
-    segment, spacing = data["segment"].values, spacing_of(data.coords)
+def _segment_jumps(fit: Fit, spacing: Array, misses: Array, segment: Array) -> Findings:
     warnings, jumps = [], []
     for number in range(1, int(segment.max()) + 1):
-        steps = np.log(_shift(fit, number + 1) / _shift(fit, number))
-        low, step, high = np.quantile(steps, [0.025, 0.5, 0.975])
-        if abs(step) > _LARGE_JUMP and low * high > 0:
+        before, after = (
+            np.flatnonzero((segment == i) & ~np.isnan(misses)) for i in (number - 1, number)
+        )
+        repeated = np.isclose(spacing[after, None], spacing[before], rtol=1e-3)
+        step = _jump(fit, number, (misses[after, None] - misses[before])[repeated])
+        if abs(step) > _LARGE_JUMP:
             start, change = float(spacing[segment == number].min()), float(np.expm1(step))
             jumps.append({"spacing": start, "factor": 1 + change})
             warnings.append(
@@ -51,11 +57,19 @@ def segment_jumps(fit: Fit) -> Findings:
     return Findings(warnings, entries={"jumps": jumps} if jumps else {})
 
 
-def _shift(fit: Fit, number: int) -> Array:
-    """Its draws, or else its one value."""
-    name, draws = f"shift{number}", fit.estimates.draws
-    sampled = fit.estimates.run["method"] == "mcmc" and name in draws
-    return draws[name] if sampled else np.array([fit.best[name]])
+def _jump(fit: Fit, number: int, overlaps: Array) -> float:
+    """ln of the step after segment `number`, less the physics of a finite MN.
+
+    `overlaps` are what the fit leaves of it at the spacings that were read with both. Without any,
+    the step is that of the fitted factors, and counts only if its direction is sure.
+    """
+    names, draws = (f"shift{number}", f"shift{number + 1}"), fit.estimates.draws
+    fitted = np.log(fit.best[names[1]] / fit.best[names[0]])
+    if len(overlaps):
+        return float(fitted + np.median(overlaps))
+    before, after = (draws.get(name, fit.best[name]) for name in names)
+    low, step, high = np.quantile(np.log(after / before), [0.025, 0.5, 0.975])
+    return float(step) * bool(low * high > 0)
 
 
 def _place(fit: Fit, spacing: float) -> str:

@@ -1,0 +1,1 @@
+"""Figures of a whole survey. Nothing is interpolated between stations."""
