@@ -68,7 +68,7 @@ class Keywords(TypedDict, total=False):
     skip_missing: bool | None
     stake: Any
     stake_tolerance: Any
-    station: str | None
+    station: Any
     stray: bool | None
     student_t: float | None
     sweep: int | None
@@ -222,7 +222,7 @@ Every model:
   tolerance: 95 % limits of measured settings: length=2%,height=0.005.
 
 Reading a sounding:
-  station: Which station, where the file holds several.
+  station: Which station, where the file holds several; a list for `read` and `batch`.
   sheet: Which sheet of a workbook, by name or number.
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…
@@ -232,7 +232,7 @@ Reading a sounding:
   repeats: Average repeats and directions, or keep each as a station. One of: mean, apart.
 
 Reading a spectrum:
-  station: Which station, where the file holds several.
+  station: Which station, where the file holds several; a list for `read` and `batch`.
   sheet: Which sheet of a workbook, by name or number.
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…
@@ -249,7 +249,7 @@ Reading a spectrum:
   fixture: How a two-port analyser held the sample. One of: reflection, series, shunt.
 
 Reading a trace:
-  station: Which station, where the file holds several.
+  station: Which station, where the file holds several; a list for `read` and `batch`.
   sheet: Which sheet of a workbook, by name or number.
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…

@@ -20,7 +20,6 @@ from rhofit.priors._distributions import lognormal, loguniform
 _TAIL, _WIDEST_RATIO = 0.025, 10.0
 # A side is open if the posterior's tail there is at least this share of what the prior would give.
 _OPEN_TAIL = 0.3
-_NEAR_THE_BOTTOM = 0.2
 
 
 def with_profile_priors(problem: Problem, averages: Mapping[str, Average]) -> Problem:
@@ -110,8 +109,7 @@ class Zoned:
             statuses[names[zones.count + i]] = UPPER_LIMIT
         if zones.count == 1:
             return statuses
-        deepest = np.quantile(zones.cells.edges[:, -2], 1 - _TAIL)
-        if deepest > layering.span.bottom - _NEAR_THE_BOTTOM:
+        if zones.open_below:
             open_ended = [names[2 * zones.count - 2], self._named(f"depth{zones.count - 1}")]
             statuses |= {x: UNRESOLVED if x in statuses else LOWER_LIMIT for x in open_ended}
         values, prior = zones.cells.values, layering.prior

@@ -149,7 +149,8 @@ def sample_average(
     from rhofit.inverse._partitions.surrogate import Surrogate
 
     surrogate, layering = Surrogate(problem, fixed_count=False), problem.context.layering
-    assert layering is not None
+    span = layering and layering.span
+    assert span is not None
     first, last = surrogate.prior.first + 0.5, surrogate.prior.last - 0.7
     depths = np.exp(np.linspace(first, last, _CHECKED_DEPTHS))
     places = [f"the profile at {z:.3g} m" for z in depths]
@@ -157,7 +158,7 @@ def sample_average(
 
     def judged(states: Array) -> dict[str, Array]:
         cells = surrogate.unpacked(states)[0]
-        found[:] = [zones_of(cells, layering.span, count)]
+        found[:] = [zones_of(cells, span, count)]
         zoned = found[0].cells
         return {
             **dict(zip(places, cells.at(depths).T, strict=True)),

@@ -22,7 +22,7 @@ _LEAST_SPREAD = 0.3
 # A boundary stays if nearly all profiles step there by a little, or most of them by a lot.
 _SMALL_STEP, _NEARLY_ALL = np.log(1.2), 0.95
 _LARGE_STEP, _MOST = np.log(2), 0.5
-_MANY = 0.2
+_SOME, _TAIL = 0.05, 0.025
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,9 @@ class Zones:
     cells: Cells
     """Each profile with one cell a zone."""
     thin: list[int]
-    """The zones that many profiles would make thinner than the span's least extent."""
+    """The zones that some profiles would make thinner than the span's least extent."""
+    open_below: bool
+    """Whether some have no last zone within the span, so that its top may lie deeper still."""
 
     @property
     def count(self) -> int:
@@ -62,7 +64,9 @@ def zones_of(cells: Cells, span: Span, count: int | None = None) -> Zones:
     levels = np.median(some.parted(levels, least).values, axis=0)
     values, boundaries, _ = _Grid(cells, span).parted(levels, least)
     widths = np.diff(np.exp(boundaries), prepend=0)
-    return Zones(Cells.of(np.exp(values), widths), np.flatnonzero(thin > _MANY).tolist())
+    at_the_bottom = np.mean((boundaries > span.bottom - 2 * _STEP).any(axis=1))
+    zoned = Cells.of(np.exp(values), widths)
+    return Zones(zoned, np.flatnonzero(thin > _SOME).tolist(), bool(at_the_bottom > _TAIL))
 
 
 class _Grid:

@@ -1,7 +1,7 @@
 """A batch of piecewise-constant profiles of a positive quantity along a positive coordinate."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -140,9 +140,6 @@ class Layering:
     """Says that an operator's parameters are `prior.most` values, then the widths, then others."""
 
     prior: CellPrior
-    span: Span
-    integrals: Mapping[str, float]
-    """The derived quantities NAME1, NAME2… that integrate a power of the value through a cell."""
     kernel: Callable[[], tuple[Any, Array] | None]
     """Gives a function for numba and its `constants`, if the operator has one.
 
@@ -154,3 +151,7 @@ class Layering:
     response_parameter: str = ""
     """The operator's parameter whose logarithm is that `setting`, if there is one."""
     known: tuple[Known, ...] = ()
+    span: Span | None = None
+    """An average over the number of cells needs it."""
+    integrals: Mapping[str, float] = field(default_factory=dict)
+    """The derived quantities NAME1, NAME2… that integrate a power of the value through a cell."""

@@ -205,13 +205,10 @@ def amended(result: Result, findings: Findings) -> Result:
 
 
 def _with_draws(result: Result, draws: Mapping[str, xr.DataArray]) -> Groups:
-    """A join may hold more draws than one of its parts made, and then repeats them in place."""
     groups = result._all_groups()
     posterior = groups["posterior"]
-    chains, length = posterior.sizes["chain"], posterior.sizes["draw"]
     for name, flat in draws.items():
-        values = flat.values.reshape(chains, -1, *flat.shape[1:])
-        values = values[:, np.arange(length) * values.shape[1] // length]
+        values = flat.values.reshape(posterior.sizes["chain"], -1, *flat.shape[1:])
         variable = xr.DataArray(values, flat.coords, ("chain", "draw", *flat.dims[1:]))
         posterior = posterior.assign({name: variable.assign_attrs(flat.attrs)})
     return {**groups, "posterior": posterior}

@@ -43,7 +43,11 @@ def in_a_process(*arguments, cwd, **environment):
 
 def test_a_sounding_is_a_sentence_and_one_row_a_layer(result):
     answer = answer_of(result)
-    assert answer.sentences == ["About 5.0 m of 600 Ω·m over 100 Ω·m."]
+    (sentence,) = answer.sentences
+    found = re.fullmatch(
+        r"About (\S+) Ω·m \(.*\) down to (\S+) m \(.*\), over (\S+) Ω·m \(.*\)\.", sentence
+    )
+    assert list(map(float, found.groups())) == pytest.approx([600, 5, 100], rel=0.02)
     (heading, first, second), *_ = answer.tables
     assert heading[-1] == "Altitude of its base"
     assert float(first[-1].split()[0]) == pytest.approx(115, abs=0.1)
@@ -75,7 +79,7 @@ def test_the_report_opens_with_the_answer_and_keeps_flags_and_paths_for_the_appe
     order = [
         "Well &lt;3&gt;",
         "Åre · 2 May 2026",
-        "Ω·m, over",
+        "), over",
         "<img",
         "How far to trust it",
         "rejected",
@@ -175,9 +179,9 @@ def test_a_western_code_page_loses_no_name_and_raises_nothing(tmp_path, result):
     assert "Пикет" in in_a_process(*words, cwd=tmp_path, PYTHONIOENCODING="cp1252").decode()
     result.save(tmp_path / "r.nc")
     script = "import rhofit; print(rhofit.load('r.nc'))"
-    assert "600 ohm·m" in in_a_process(
-        "-c", script, cwd=tmp_path, PYTHONIOENCODING="cp1252"
-    ).decode("cp1252")
+    assert " ohm·m (" in in_a_process("-c", script, cwd=tmp_path, PYTHONIOENCODING="cp1252").decode(
+        "cp1252"
+    )
 
 
 def test_the_repeat_command_has_only_quotes_that_cmd_knows(tmp_path):

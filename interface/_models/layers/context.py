@@ -47,7 +47,7 @@ def add_layering(
     own = any(parameter.name == model.kernel_parameter for parameter in operator.parameters)
     varied = model.kernel_parameter if own else ""
     prior, span = profile_prior(probed, layers), zone_span(probed, known)
-    layering = Layering(prior, span, _INTEGRALS, kernel, with_count, varied, known)
+    layering = Layering(prior, kernel, with_count, varied, known, span, _INTEGRALS)
     side = [(0, partial(side_residuals, known, layers))] if known else []
     context = problem.context = replace(problem.context, layering=layering, known=side)
     if obstacle(problem):

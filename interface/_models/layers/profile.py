@@ -85,7 +85,10 @@ def _why_not(fit: Fit) -> str:
 
 
 def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
-    profile = band(average.cells, depth_grid(probed), sampled=True)
+    # A join may hold more draws than the average has, and then repeats them in place.
+    size = len(next(iter(fit.estimates.draws.values())))
+    cells = average.cells.take(np.arange(size) * len(average.values) // size)
+    profile = band(cells, depth_grid(probed), sampled=True)
     depths = np.array(profile["depth"])
     # A change that is noticed further down cannot be told from a smaller one higher up.
     deepest = average.depth_of_investigation(depths[depths <= probed.depth.max()])
@@ -98,10 +101,10 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
         "averaged": entry,
     }
     axis = {"depth": ("depth", depths, {"units": "m"})}
-    rho = np.exp(average.cells.at(depths)).astype(np.float32)
+    rho = np.exp(cells.at(depths)).astype(np.float32)
     draws = {"profile": xr.DataArray(rho, axis, ("draw", "depth"), attrs={"units": "Ω·m"})}
     found = Findings(_thin_layers(average.zones), entries=entries, groups=groups, draws=draws)
-    return found + questions.answers(fit, average.cells, True, deepest, probed)
+    return found + questions.answers(fit, cells, True, deepest, probed)
 
 
 def _thin_layers(zones: Zones) -> list[str]:

@@ -42,5 +42,7 @@ def test_the_default_sampler_agrees_with_emcee(case):
 @pytest.mark.slow
 def test_auto_finds_the_true_count():
     """The manual's rate is 90 %, and the count must not fall significantly short of it."""
-    right = sum(true == chosen for true, chosen in chosen_counts(40))
+    right = sum(
+        true == chosen for true, chosen in chosen_counts(40, method="lsq", intervals="linear")
+    )
     assert stats.binom.cdf(right, 40, 0.9) > 0.005

@@ -1,5 +1,7 @@
 """The default answer of a sounding, on ground that rhofit's own forward did not make."""
 
+import re
+
 import numpy as np
 import pytest
 from grounds import AB2, MN2, SHORT, apparent_resistivity, short_sounding
@@ -7,6 +9,7 @@ from grounds import AB2, MN2, SHORT, apparent_resistivity, short_sounding
 import rhofit
 from rhofit import InputError
 from rhofit._models.layers.questions import depth_to
+from rhofit._report.answer import answer_of
 from rhofit.inverse._problem.cells import Cells
 
 pytestmark = pytest.mark.usefixtures("flags")
@@ -67,17 +70,62 @@ def test_too_few_layers_have_no_weight_and_the_table_has_the_simplest(result):
     }
     assert all(holds(result[name], value) for name, value in truth.items())
     assert result["rho1"]["resolved"]
-    assert not result["rho3"]["resolved"]
+    assert holds(result["rho3"], 900)
 
 
-def test_an_entry_is_widened_to_the_average(result):
-    own = result.tree["posterior"].dataset.quantile([0.025, 0.975])
-    growth = [
-        np.log(result[n]["upper"] / result[n]["lower"]) / np.ptp(np.log(x.values))
-        for n, x in own.items()
-    ]
-    assert min(growth) > 0.999
-    assert max(growth) > 1.5
+def test_the_table_summarises_the_draws_of_the_profile(result):
+    posterior, record = result.to_arviz().posterior, result.to_dict()
+    profile = posterior["profile"]
+    assert profile.dims == ("chain", "draw", "depth")
+    assert profile["depth"].values == pytest.approx(record["profile"]["depth"])
+    assert profile.quantile(0.975, ["chain", "draw"]).values == pytest.approx(
+        record["profile"]["upper"], rel=0.01
+    )
+    inside = (profile["depth"] > posterior["depth1"]) & (profile["depth"] < posterior["depth2"])
+    means = np.exp(np.log(profile).where(inside).mean("depth"))
+    assert np.quantile(np.abs(means / posterior["rho2"] - 1), 0.9) < 0.05
+    assert result["rho2"]["rhat"] < 1.05
+    assert result["rho2"]["ess"] > 200
+
+
+def test_the_sentence_has_each_estimate_its_range_and_the_conductance(result):
+    (sentence,) = answer_of(result).sentences
+    number = r"([\d.]+)"
+    layer = rf"{number} Ω·m \({number} to {number}\) down to {number} m \({number} to {number} m\)"
+    found = re.match(rf"About {layer}, over {layer}, over .*?\d+ Ω·m", sentence)
+    names = ("rho1", "depth1", "rho2", "depth2")
+    tabled = [result[name][key] for name in names for key in ("median", "lower", "upper")]
+    assert list(map(float, found.groups())) == pytest.approx(tabled, rel=0.05)
+    conductance = re.search(rf"conductance of layer 2 is {number} S", sentence)
+    assert float(conductance[1]) == pytest.approx(20 / 30, rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_thin_conductor_gets_limits_and_its_conductance():
+    rhoa = apparent_resistivity(AB2, MN2, np.array([100, 5, 100]), np.array([8, 2]))
+    result = rhofit.fit("sounding", DATA | {"rhoa": rhoa * ERRORS})
+    assert result["rho2"]["status"] == result["h2"]["status"] == "upper limit"
+    assert "Layer 2 may be thinner than tabled, and then more conductive." in result.warnings
+    assert result["conductance2"]["resolved"]
+    assert holds(result["conductance2"], 0.4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["boundiali_ves.csv", "ves_gbalo.csv"])
+def test_a_field_sounding_over_basement_has_it_in_a_usable_table(shared, name):
+    result = rhofit.fit("sounding", shared / "data/soundings" / name, station="SE2")
+    last = result.to_dict()["ranking"]["chosen"]
+    assert result[f"rho{last}"]["status"] == "lower limit"
+    assert result[f"rho{last}"]["lower"] > result[f"rho{last - 1}"]["upper"]
+    for entry in (result[f"{stem}{i}"] for stem in ("rho", "depth") for i in range(1, last)):
+        assert entry["upper"] < 10 * entry["lower"]
+
+
+def test_least_squares_gives_numbers_but_no_sliver_for_an_estimate():
+    result = rhofit.fit("sounding", short_sounding(9, 0), layers=4, method="lsq")
+    (sentence,) = answer_of(result).sentences
+    assert all(re.search(r"\d Ω·m", part) for part in sentence.split(", over "))
+    assert "perhaps" not in sentence.lower()
 
 
 def test_the_questions_are_answered(result):
@@ -96,6 +144,9 @@ def test_the_depth_to_a_resistivity_passes_over_topsoil_and_slivers():
     assert depth_to(cells, 100, "below") == pytest.approx([1])
     assert depth_to(cells, 5000, "above") == [np.inf]
     assert depth_to(cells, 5000, "below") == [0]
+    crust = Cells.of(np.array([[90.0, 900, 30, 700]]), np.array([[0.3, 0.5, 19.2]]))
+    assert depth_to(crust, 500, "above") == pytest.approx([0.3])
+    assert depth_to(crust, 500, "above", first_seen=0.5) == pytest.approx([20])
 
 
 def test_predict_goes_by_the_average(result):
