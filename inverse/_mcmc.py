@@ -30,7 +30,7 @@ from rhofit.inverse._sampling.driver import Draws, converge
 from rhofit.inverse._sampling.evidence import log_evidence
 from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.protocol import Goal
-from rhofit.inverse._zoned import Zoned, with_profile_priors
+from rhofit.inverse._zoned import Zoned, required_count, zoned_problem
 
 _DRAWS, _FEWEST_DRAWS = 8192, 4096
 _STORED_NUMBERS = 2_000_000
@@ -106,9 +106,7 @@ class Mcmc:
         problem.require_data()
         problem.space.require_proper()
         averages = self._averages(problem)
-        if averages and problem.context.with_count and not problem.context.name:
-            problem = problem.context.with_count(averages[problem.terms[0].name].zones.count)
-        problem = with_profile_priors(problem, averages)
+        problem = zoned_problem(problem, averages)
         parts: list[Optimum | Zoned] = []
         for i, part in enumerate(independent_problems(problem)):
             average = averages.get(part.terms[0].name) if len(part.terms) == 1 else None
@@ -173,16 +171,10 @@ class Mcmc:
         wanted = context.averaged if self.sampler in (AUTO, "layers") else {}
         for i, (name, widest) in enumerate(wanted.items()):
             if widest not in self._averaged:
-                term, own = next(x for x in problem.terms if x.name == name), widest()
-                spare = len(own.terms[0].operator.parameters) - len(term.operator.parameters)
-                assert own.context.layering is not None
-                # A join, or a rival model, goes by the names of the layers that it was given.
-                count = own.context.layering.prior.most - spare // 2
-                free = context.with_count and not context.name
+                own, count = widest(), required_count(problem, name)
                 goal = Goal(self.ess, self.budget or own.context.effort.budget, 0)
-                self._averaged[widest] = sample_average(
-                    own, None if free else count, goal, self._rng(i, 3), self.progress
-                )
+                average = sample_average(own, count, goal, self._rng(i, 3), self.progress)
+                self._averaged[widest] = average
             averages[name] = self._averaged[widest]
         return averages
 
@@ -271,18 +263,14 @@ def _columns(
     rhat, bulk_ess, tail_ess = np.transpose([judged[name] for name in names])
     levels = np.concatenate([fit.levels for fit in fits])[problem.noise_space.columns]
     at_best = np.append(problem.evaluate_quantities(best[None])[0], levels)
+    for name in exact.derived:
+        at_best[names.index(name)] = exact.best[name]
     columns = marginals(problem, values, tail_ess)
+    statuses = dict(zip(names, columns["status"], strict=True)) | dict(exact.statuses)
     return {
-        "best": np.array(
-            [
-                exact.best[n] if n in exact.derived else x
-                for n, x in zip(names, at_best, strict=True)
-            ]
-        ),
+        "best": at_best,
         **columns,
-        "status": [
-            exact.statuses.get(*pair) for pair in zip(names, columns["status"], strict=True)
-        ],
+        "status": list(statuses.values()),
         "ess": bulk_ess,
         "ess_tail": tail_ess,
         "rhat": rhat,

@@ -22,10 +22,22 @@ _TAIL, _WIDEST_RATIO = 0.025, 10.0
 _OPEN_TAIL = 0.3
 
 
-def with_profile_priors(problem: Problem, averages: Mapping[str, Average]) -> Problem:
-    """Where a term is averaged, its layers get the prior that the average gave each of its own."""
+def required_count(problem: Problem, term: str) -> int | None:
+    """A join, or a rival model, goes by the names of the layers that it was given."""
+    context = problem.context
+    if context.with_count and not context.name:
+        return None
+    own = next((part.problem.context for part in context.parts if part.label == term), context)
+    assert own.layering is not None
+    return own.layering.prior.most
+
+
+def zoned_problem(problem: Problem, averages: Mapping[str, Average]) -> Problem:
+    """With one layer a zone, and for each the prior that the average gave its own layers."""
     if not averages:
         return problem
+    if problem.context.with_count and not problem.context.name:
+        problem = problem.context.with_count(averages[problem.terms[0].name].zones.count)
     defaults = dict(problem.context.defaults)
     for term in (term for term in problem.terms if term.name in averages):
         count, prior = averages[term.name].zones.count, averages[term.name].layering.prior

@@ -81,19 +81,37 @@ def best_guess(entry: Entry, *, brief: bool = False) -> str:
     return f"{'perhaps ' * (entry['status'] != 'resolved')}{median}{unit} ({doubt}{again})"
 
 
-def terse(entry: Entry) -> str:
-    """Two digits and no unit, for a crowded table or a map: `22`, `22?`, `>390` or `<0.56`."""
+def terse(entry: Entry, reach: float = 0.0) -> str:
+    """Two digits and no unit, for a crowded table or a map: `22`, `22?`, `>390` or `<0.56`.
+
+    A depth that probably lies within `reach` keeps its estimate beside its limit: `33 (>20)`.
+    """
     signs = {"upper limit": ("<", "upper"), "lower limit": (">", "lower")}
     sign, key = signs.get(entry["status"], ("", "median"))
-    doubt = "?" * (entry["status"] == "unresolved" and not math.isnan(entry[key]))
-    return f"{sign}{rounded(entry[key], 9 * abs(entry[key]))}{doubt}"
+    quoted, median = (rounded(entry[x], 9 * abs(float(entry[x]))) for x in (key, "median"))
+    if sign == ">" and is_within(entry, reach):
+        return f"{median} (>{quoted})"
+    return f"{sign}{quoted}{'?' * (entry['status'] == 'unresolved' and quoted != '—')}"
+
+
+def is_within(depth: Entry, reach: float) -> bool:
+    """Draws of a depth that is not reached stop at `reach`, and their median may be one."""
+    return bool(depth["median"] < 0.999 * reach)
+
+
+def asked(name: str) -> tuple[str, str]:
+    """`above` or `below` and the resistivity, of a row that `--depth-to` gives; else nothing."""
+    match = re.fullmatch(r"depth_to_(above|below)_([\d_em]+)", name)
+    return (match[1], _number(match[2])) if match else ("", "")
 
 
 def question(name: str) -> str:
     """A heading for what `--depth-to` or `--conductance-to` gives; nothing for other names."""
-    if not (match := re.fullmatch(r"(depth_to_above|depth_to_below|conductance_to)_(.+)", name)):
-        return ""
-    number = match[2].replace("_", ".").replace("m", "-")
-    if match[1] == "conductance_to":
-        return f"Conductance to {number} m (S)"
-    return f"Depth to {'>' if 'above' in match[1] else '<'} {number} Ω·m (m)"
+    direction, rho = asked(name)
+    if name.startswith("conductance_to_"):
+        return f"Conductance to {_number(name.removeprefix('conductance_to_'))} m (S)"
+    return f"Depth to {'>' if direction == 'above' else '<'} {rho} Ω·m (m)" * bool(direction)
+
+
+def _number(in_a_name: str) -> str:
+    return in_a_name.replace("_", ".").replace("m", "-")

@@ -18,6 +18,7 @@ def short_table(survey: xr.Dataset, *, ranges: bool) -> list[list[str]]:
     """Rows under a heading. With `ranges`, all but the resistivities have their intervals."""
     names, columns = survey["parameter"].values.tolist(), _columns(survey)
     arrays = [survey[key].values for key in _KEYS]
+    reach = survey.get("depth_of_investigation", 0 * survey["rms_percent"]).values
     rows = [["Station", *columns, "Misfit"]]
     states = (survey[key].values for key in ("station", "failure", "converged", "rms_percent"))
     for i, (station, failure, converged, misfit) in enumerate(zip(*states, strict=True)):
@@ -25,9 +26,14 @@ def short_table(survey: xr.Dataset, *, ranges: bool) -> list[list[str]]:
             name: dict(zip(_KEYS, values, strict=True))
             for name, *values in zip(names, *(x[i] for x in arrays), strict=True)
         }
-        cells = [_cell(entries, own, ranges and "rho1" not in own) for own in columns.values()]
+        cells = [
+            _cell(entries, own, False, 0)
+            if "rho1" in own
+            else _cell(entries, own, ranges, reach[i])
+            for own in columns.values()
+        ]
         state = "failed" if failure else f"{misfit:.2g} %" if converged else "not converged"
-        rows.append([station, *cells, state])
+        rows.append([str(station), *cells, state])
     return rows
 
 
@@ -43,12 +49,12 @@ def _columns(survey: xr.Dataset) -> dict[str, list[str]]:
     return {names[i] + f" ({units[i]})" * bool(units[i]): [names[i]] for i in free}
 
 
-def _cell(entries: Mapping[str, Entry], names: list[str], ranges: bool) -> str:
+def _cell(entries: Mapping[str, Entry], names: list[str], ranges: bool, reach: float) -> str:
     parts = []
     for entry in (entries[name] for name in names if entries[name]["status"]):
-        spread = 5 * (entry["upper"] - entry["lower"])
+        spread = 5 * float(entry["upper"] - entry["lower"])
         lower, median, upper = (rounded(entry[key], spread) for key in _KEYS[:3])
-        estimate = median if entry["status"] == "resolved" else terse(entry)
+        estimate = median if entry["status"] == "resolved" else terse(entry, reach)
         bounded = ranges and not entry["status"].endswith("limit")
-        parts.append(estimate + f" ({lower} to {upper})" * bounded)
+        parts.append(estimate + f" ({lower}\u00a0to\u00a0{upper})" * bounded)
     return " / ".join(parts) or "—"

@@ -26,44 +26,38 @@ def named_readers(setup: Setup, source: Any, number: int, taken: set[str]) -> St
     A source that cannot be read is one station, whose reader raises the reason.
     """
     stem = Path(source).stem if isinstance(source, str | os.PathLike) else f"data{number + 1}"
-    kind, wanted = setup.model.readings.kind, setup.options["station"] or ""
     try:
-        readers = find_stations(
-            kind, source, {**setup.options, "station": None if _is_list(setup) else wanted or None}
-        )
+        readers = _readers(setup, source)
     except InputError as error:
         readers = {"": partial(_refuse, error)}
-    else:
-        if _is_list(setup):
-            chosen = listed_stations(wanted, readers)
-            readers = {name: reader for name, reader in readers.items() if name in chosen}
     named: Stations = {}
     for station, reader in readers.items():
-        name = plain = f"{stem}:{station}" if station else stem
+        name = wanted = f"{stem}:{station}" if station else stem
         copy = 1
         while name in taken:
-            name = f"{plain} ({(copy := copy + 1)})"
+            name = f"{wanted} ({(copy := copy + 1)})"
         taken.add(name)
         named[name] = reader
     return named
 
 
-def _is_list(setup: Setup) -> bool:
-    """Several stations may be spread over the files, so that no one file need have them all."""
-    return "," in (setup.options["station"] or "")
+def _readers(setup: Setup, source: Any) -> Stations:
+    """A list of stations may be spread over the files, so that no one file need have them all."""
+    kind, wanted = setup.model.readings.kind, setup.options["station"] or ""
+    if "," not in wanted:
+        return find_stations(kind, source, setup.options)
+    every = find_stations(kind, source, {**setup.options, "station": None})
+    return {name: every[name] for name in listed_stations(wanted, every) if name in every}
 
 
 def check_stations(setup: Setup, sources: Sequence[Any]) -> None:
     """Refuse a listed station that is in no file."""
-    if not _is_list(setup):
-        return
-    names: Stations = {}
-    for source in sources:
-        with suppress(InputError):
-            names |= find_stations(
-                setup.model.readings.kind, source, {**setup.options, "station": None}
-            )
-    require_known("station", listed_stations(setup.options["station"], names), names)
+    if "," in (wanted := setup.options["station"] or ""):
+        names: Stations = {}
+        for source in sources:
+            with suppress(InputError):
+                names |= _readers(setup.changed(station=None), source)
+        require_known("station", listed_stations(wanted, names), names)
 
 
 def check_positions(setup: Setup, sources: Sequence[Any], positions: Mapping[str, float]) -> None:

@@ -140,16 +140,16 @@ class Average:
 def sample_average(
     problem: Problem, count: int | None, goal: Goal, rng: np.random.Generator, progress: bool
 ) -> Average:
-    """Convergence is judged on the profile's value at depths all along it, and on its zones.
+    """Convergence is judged on the profile all along it, on its zones, and on other parameters.
 
-    There are `count` of those, or else as many as the draws tell apart.
+    There are `count` zones, or else as many as the draws tell apart.
     """
     # Only this needs numba, which is slow to import.
     from rhofit.inverse._partitions.chains import LayerChains
     from rhofit.inverse._partitions.surrogate import Surrogate
 
     surrogate, layering = Surrogate(problem, fixed_count=False), problem.context.layering
-    span = layering and layering.span
+    span = layering.span if layering else None
     assert span is not None
     first, last = surrogate.prior.first + 0.5, surrogate.prior.last - 0.7
     depths = np.exp(np.linspace(first, last, _CHECKED_DEPTHS))
@@ -159,8 +159,10 @@ def sample_average(
     def judged(states: Array) -> dict[str, Array]:
         cells = surrogate.unpacked(states)[0]
         found[:] = [zones_of(cells, span, count)]
-        zoned = found[0].cells
+        zoned, stack = found[0].cells, 2 * cells.values.shape[1] - 1
+        names = [*problem.space.names, *problem.noise_space.names][stack:]
         return {
+            **dict(zip(names, np.hstack(surrogate.physical(states)).T[stack:], strict=True)),
             **dict(zip(places, cells.at(depths).T, strict=True)),
             **{f"layer {i}": x for i, x in enumerate(zoned.values.T, 1)},
             **{f"the base of layer {i}": x for i, x in enumerate(zoned.edges.T[1:-1], 1)},

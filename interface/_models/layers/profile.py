@@ -35,7 +35,7 @@ def profile_findings(fit: Fit, probed: Probed) -> Findings:
     some = cells.take(slice(None, None, 1 + len(cells.count) // _MOST_DRAWS))
     profile = band(some, depth_grid(probed), sampled)
     found = Findings([warning] * bool(reason), entries={"profile": profile})
-    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], probed)
+    return found + questions.answers(fit, cells, sampled, profile["depth"][-1], probed.rhoa)
 
 
 def depth_grid(probed: Probed) -> Array:
@@ -87,7 +87,8 @@ def _why_not(fit: Fit) -> str:
 def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
     # A join may hold more draws than the average has, and then repeats them in place.
     size = len(next(iter(fit.estimates.draws.values())))
-    cells = average.cells.take(np.arange(size) * len(average.values) // size)
+    rows = np.arange(size) * len(average.values) // size
+    cells, zones = average.cells.take(rows), average.zones.cells.take(rows)
     profile = band(cells, depth_grid(probed), sampled=True)
     depths = np.array(profile["depth"])
     # A change that is noticed further down cannot be told from a smaller one higher up.
@@ -104,7 +105,7 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
     rho = np.exp(cells.at(depths)).astype(np.float32)
     draws = {"profile": xr.DataArray(rho, axis, ("draw", "depth"), attrs={"units": "Ω·m"})}
     found = Findings(_thin_layers(average.zones), entries=entries, groups=groups, draws=draws)
-    return found + questions.answers(fit, cells, True, deepest, probed)
+    return found + questions.answers(fit, cells, True, deepest, probed.rhoa, zones)
 
 
 def _thin_layers(zones: Zones) -> list[str]:

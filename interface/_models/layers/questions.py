@@ -8,7 +8,6 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit
 from rhofit._models.layers.options import threshold
-from rhofit._models.layers.priors import Probed
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
@@ -17,15 +16,17 @@ from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED
 # A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
 _LEAST_EXTENT = np.log(1.5)
 _WIDEST_RATIO = 10.0
-_TOPSOIL = 4.0
 
 
-def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, probed: Probed) -> Findings:
-    """Rows of the summary. Nothing is known below `deepest`."""
+def answers(
+    fit: Fit, cells: Cells, sampled: bool, deepest: float, rhoa: Array, zones: Cells | None = None
+) -> Findings:
+    """Rows of the summary. Nothing is known below `deepest`. `zones` summarise `cells`."""
     rows, draws, notes = {}, {}, []
     for direction, rho in map(threshold, fit.options["depth_to"] or []):
-        direction = direction or ("above" if np.log(rho) > np.log(probed.rhoa).mean() else "below")
-        depths = depth_to(cells, rho, direction, probed.depth.min())
+        direction = direction or ("above" if np.log(rho) > np.log(rhoa).mean() else "below")
+        tabled = np.nan_to_num(depth_to(zones, rho, direction), posinf=0) if zones else 0.0
+        depths = depth_to(cells, rho, direction, tabled)
         name = _name(f"depth_to_{direction}", rho)
         draws[name] = np.minimum(depths, deepest)
         rows[name] = _row(draws[name], "m", sampled)
@@ -52,18 +53,18 @@ def answers(fit: Fit, cells: Cells, sampled: bool, deepest: float, probed: Probe
     )
 
 
-def depth_to(cells: Cells, rho: float, direction: str, first_seen: float = 0.0) -> Array:
+def depth_to(cells: Cells, rho: float, direction: str, tabled: Array | float = 0.0) -> Array:
     """The top of the first thick body beyond `rho`; ∞ if there is none.
 
-    One at the surface, such as dry topsoil, counts only where nothing else lies below it. So it
-    is with a shallow one that starts above `first_seen`, where the readings cannot place it.
+    One at the surface, such as dry topsoil, counts only where nothing else lies below it. One
+    that ends above the depth that the table gives is a lens in a layer of other ground.
     """
     beyond = ((cells.values > np.log(rho)) == (direction == "above")) & cells.used
     depths, base = np.full(len(beyond), np.inf), np.full(len(beyond), np.inf)
     for i in reversed(range(1, beyond.shape[1])):
         top = cells.edges[:, i]
         starts = beyond[:, i] & ~beyond[:, i - 1] & (base - top > _LEAST_EXTENT)
-        starts &= (np.exp(top) > first_seen) | (np.exp(base) > _TOPSOIL * first_seen)
+        starts &= np.exp(base) > tabled
         depths = np.where(starts, np.exp(top), depths)
         base = np.where(beyond[:, i] | ~cells.used[:, i], base, top)
     return np.where((beyond == cells.used).all(axis=1), 0, depths)

@@ -1,12 +1,13 @@
 """A sounding in words, and as one row a layer."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._models.wording import Wording
-from rhofit._plots.quantities import Entry, best_guess, interval, stated
+from rhofit._plots.quantities import Entry, asked, best_guess, interval, is_within, stated
 from rhofit._plots.view import TermView
 from rhofit.inverse._results.text import rounded
 
@@ -46,7 +47,16 @@ def layer_stack(view: TermView) -> str:
         conductance = _entry(view, f"conductance{i}", "S")
         if deepest or conductance["status"] == "resolved":
             text += f". The conductance of layer {i} is {_words(view, conductance)}"
-    return f"{text}."
+    return " ".join([f"{text}.", *(_depths_asked(view, deepest) if deepest else ())])
+
+
+def _depths_asked(view: TermView, deepest: float) -> Iterator[str]:
+    for name, entry in view.result.parameters.items():
+        direction, rho = asked(view.own_name(name))
+        if direction:
+            reached = f"begins at {_words(view, entry)}"
+            missed = f"is probably not reached within {rounded(deepest, 9 * deepest)} m"
+            yield f"Ground {direction} {rho} Ω·m {reached if is_within(entry, deepest) else missed}."
 
 
 def _last_layer(rho: Entry, contrasts: Array) -> str:

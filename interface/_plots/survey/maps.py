@@ -38,7 +38,8 @@ def map_figure(survey: xr.Dataset, total: int) -> Figure:
     for axes, name in zip(every[len(depths) :], asked, strict=True):
         one = survey[["lower", "median", "upper", "status", "resolved"]].sel(parameter=name)
         rows = zip(*(x.values for x in one.values()), strict=True)
-        words = [terse(dict(zip(map(str, one), row, strict=True))) for row in rows]
+        entries = (dict(zip(map(str, one), row, strict=True)) for row in rows)
+        words = list(map(terse, entries, survey["depth_of_investigation"].values))
         values, known = one["median"].values, one["resolved"].values
         colours = ScalarMappable(profiles.colour_scale(values, known).norm, "cividis_r")
         _draw_dots(axes, survey, values, known, words, colours)

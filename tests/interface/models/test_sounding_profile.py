@@ -98,6 +98,9 @@ def test_the_sentence_has_each_estimate_its_range_and_the_conductance(result):
     assert list(map(float, found.groups())) == pytest.approx(tabled, rel=0.05)
     conductance = re.search(rf"conductance of layer 2 is {number} S", sentence)
     assert float(conductance[1]) == pytest.approx(20 / 30, rel=0.15)
+    bedrock = re.search(rf"Ground above 200 Ω·m begins at {number} m", sentence)
+    assert float(bedrock[1]) == pytest.approx(23, rel=0.15)
+    assert "Ground below 1 Ω·m is probably not reached within" in sentence
 
 
 @pytest.mark.slow
@@ -144,9 +147,9 @@ def test_the_depth_to_a_resistivity_passes_over_topsoil_and_slivers():
     assert depth_to(cells, 100, "below") == pytest.approx([1])
     assert depth_to(cells, 5000, "above") == [np.inf]
     assert depth_to(cells, 5000, "below") == [0]
-    crust = Cells.of(np.array([[90.0, 900, 30, 700]]), np.array([[0.3, 0.5, 19.2]]))
-    assert depth_to(crust, 500, "above") == pytest.approx([0.3])
-    assert depth_to(crust, 500, "above", first_seen=0.5) == pytest.approx([20])
+    lens = Cells.of(np.array([[90.0, 900, 30, 700]]), np.array([[0.3, 0.5, 19.2]]))
+    assert depth_to(lens, 500, "above") == pytest.approx([0.3])
+    assert depth_to(lens, 500, "above", tabled=18) == pytest.approx([20])
 
 
 def test_predict_goes_by_the_average(result):
