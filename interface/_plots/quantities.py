@@ -67,7 +67,8 @@ def best_guess(entry: Entry, *, brief: bool = False) -> str:
     """
     (lower, median, upper), unit = _numbers(entry)
     if brief:
-        spread, unit = 5 * (entry["upper"] - entry["lower"]), f" {entry['unit']}"
+        spread = min(5 * (entry["upper"] - entry["lower"]), 9 * abs(entry["median"]))
+        unit = f" {entry['unit']}"
         lower, median, upper = (rounded(entry[key], spread) for key in ("lower", "median", "upper"))
     if entry["lower"] == entry["upper"]:
         return f"{median}{unit} (fixed)"

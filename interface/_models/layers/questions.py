@@ -25,8 +25,7 @@ def answers(
     rows, draws, notes = {}, {}, []
     for direction, rho in map(threshold, fit.options["depth_to"] or []):
         direction = direction or ("above" if np.log(rho) > np.log(rhoa).mean() else "below")
-        tabled = np.nan_to_num(depth_to(zones, rho, direction), posinf=0) if zones else 0.0
-        depths = depth_to(cells, rho, direction, tabled)
+        depths = depth_to(cells, rho, direction, _tabled(zones, rho, direction) if zones else 0.0)
         name = _name(f"depth_to_{direction}", rho)
         draws[name] = np.minimum(depths, deepest)
         rows[name] = _row(draws[name], "m", sampled)
@@ -68,6 +67,13 @@ def depth_to(cells: Cells, rho: float, direction: str, tabled: Array | float = 0
         depths = np.where(starts, np.exp(top), depths)
         base = np.where(beyond[:, i] | ~cells.used[:, i], base, top)
     return np.where((beyond == cells.used).all(axis=1), 0, depths)
+
+
+def _tabled(zones: Cells, rho: float, direction: str) -> Array:
+    """The depth that the zones give, and at least one just below a surface zone beyond `rho`."""
+    at_surface = (zones.values[:, 0] > np.log(rho)) == (direction == "above")
+    cover = np.where(at_surface & (zones.count > 1), 1.01 * np.exp(zones.edges[:, 1]), 0)
+    return np.asarray(np.maximum(np.nan_to_num(depth_to(zones, rho, direction), posinf=0), cover))
 
 
 def _name(stem: str, number: float) -> str:

@@ -56,7 +56,8 @@ def _depths_asked(view: TermView, deepest: float) -> Iterator[str]:
         if direction:
             reached = f"begins at {_words(view, entry)}"
             missed = f"is probably not reached within {rounded(deepest, 9 * deepest)} m"
-            yield f"Ground {direction} {rho} Ω·m {reached if is_within(entry, deepest) else missed}."
+            outcome = reached if is_within(entry, deepest) else missed
+            yield f"Ground {direction} {rho} Ω·m {outcome}."
 
 
 def _last_layer(rho: Entry, contrasts: Array) -> str:
