@@ -21,7 +21,7 @@ _CHOOSING_DRAWS = 1000
 _LEAST_SPREAD = 0.3
 # A boundary stays if nearly all profiles step there by a little, or most of them by a lot.
 _SMALL_STEP, _NEARLY_ALL = np.log(1.2), 0.95
-_LARGE_STEP, _MOST = np.log(2), 0.5
+_LARGE_STEP, _MOST, _FOUR_IN_FIVE = np.log(2), 0.5, 0.8
 _SOME, _TAIL = 0.05, 0.025
 
 
@@ -120,8 +120,11 @@ class _Grid:
         small, large = (np.mean(steps > size, axis=0) for size in (_SMALL_STEP, _LARGE_STEP))
         # A profile of many cells has a large step somewhere by chance. The median must share it.
         shared = np.abs(np.diff(levels)) > _LARGE_STEP
-        seen = np.median(boundaries, axis=0) > self._span.first_seen
-        return (small >= _NEARLY_ALL) | ((large >= _MOST) & shared & seen), small + large
+        places = np.median(boundaries, axis=0)
+        # Where the data fade, profiles also step merely because they return to the prior.
+        likely = large >= np.where(places > self._span.fading, _FOUR_IN_FIVE, _MOST)
+        seen = places > self._span.first_seen
+        return (small >= _NEARLY_ALL) | (likely & shared & seen), small + large
 
 
 def _best_cuts(values: Array, weights: Array, count: int) -> Array:

@@ -59,6 +59,12 @@ def test_a_basement_that_some_profiles_lack_is_open_below():
     assert (zones.count, zones.open_below) == (2, True)
 
 
+@pytest.mark.parametrize(("depth", "count"), [(10, 3), (70, 2)])
+def test_a_step_that_two_profiles_in_three_share_counts_only_where_the_data_see(depth, count):
+    values = np.where(np.arange(DRAWS)[:, None] % 3, [30, 600, 100], [30, 600, 600])
+    assert zones_of(profiles(values, [2, depth]), SPAN).count == count
+
+
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_a_stated_count_is_kept(count):
     zones = zones_of(profiles([300, 30, 900], [2, 20]), SPAN, count)
