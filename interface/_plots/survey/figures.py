@@ -11,7 +11,7 @@ from rhofit._base.checks import InputError, require_known
 from rhofit._plots import style
 from rhofit._plots.diagnostics import panels
 from rhofit._plots.survey.maps import map_figure
-from rhofit._plots.survey.profiles import with_profiles
+from rhofit._plots.survey.profiles import MOST_LABELS, with_profiles
 from rhofit._plots.survey.section import pseudosection_figure, section_figure
 
 _NEEDS = {
@@ -36,7 +36,9 @@ def survey_figures(survey: xr.Dataset) -> dict[str, Callable[[], Figure]]:
     total, fitted = survey.sizes["station"], survey.isel(station=survey["failure"].values == "")
     if not fitted.sizes["station"]:
         return {}
-    if "rho1" not in survey["parameter"]:
+    # Columns that have neither positions nor names would say nothing.
+    anonymous = fitted.sizes["station"] > MOST_LABELS and fitted["position"].count() < 2
+    if "rho1" not in survey["parameter"] or anonymous:
         return {"section": partial(_by_station, fitted)}
     fitted, figures = with_profiles(fitted), dict[str, Callable[[], Figure]]()
     if survey.attrs.get("layout") != "area":
