@@ -50,6 +50,7 @@ _RESERVED = (
     *("seed", "intervals", "ess", "budget", "sampler", "progress", "json", "out", "overwrite"),
     *("quiet", "title", "site", "date", "at", "evaluations", "count", "target", "by", "workers"),
     *("scheduler", "positions", "candidates", "help", "name", "rename", "over"),
+    *("depth_axis", "map_depths"),
 )
 
 

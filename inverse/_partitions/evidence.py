@@ -8,7 +8,7 @@ from scipy.special import gammaln
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.cells import BEYOND, CellPrior, Cells
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.evidence import _bridge
+from rhofit.inverse._sampling.evidence import bridge
 from rhofit.inverse._sampling.mixture import crossed_mixtures
 from rhofit.inverse._sampling.protocol import CHAINS
 
@@ -50,7 +50,7 @@ def log_evidence(
     chains = zip(crossed_mixtures(z), z, densities[rows].reshape(CHAINS, -1), strict=True)
     for proposal, draws, density in chains:
         fresh = proposal.draw(_DRAWS, random)
-        estimate, variance = _bridge(
+        estimate, variance = bridge(
             density - proposal.log_density(draws), target(fresh) - proposal.log_density(fresh)
         )
         estimates.append(estimate - proposal.log_constant)

@@ -25,6 +25,7 @@ _LEAST_DOF, _DIMENSIONS_OVER_DOF = 8, 9
 # In prior widths. A shorter axis bends nothing.
 _SHORTEST_AXIS = 1e-3
 _NOISE_STEPS, _LINE = 6, np.array([[0], [0.1], [0.3], [1], [3], [10]])
+_NOISE_SETTLED = 0.1
 # A half-normal that is this many decay lengths wide covers an exponential.
 _WALL = 1.7
 # A shape counts as this many points a dimension, so that few points do not spoil it.
@@ -84,7 +85,11 @@ class Bent:
         return np.asarray(self.anchor + x @ self.axes.T)
 
     def standardised(self, z: Array) -> Array:
-        return np.asarray((self.straightened(z) - self.centre) @ np.linalg.inv(self.shape).T)
+        return np.asarray((self.straightened(z) - self.centre) @ self._whitening)
+
+    @cached_property
+    def _whitening(self) -> Array:
+        return np.linalg.inv(self.shape).T
 
     def moved(self, z: Array, drawn: Array, wanted: Array) -> "Bent":
         """By the difference between the moments of `z` under the weights `wanted` and `drawn`.
@@ -114,7 +119,10 @@ def with_noise(objective: Objective, u: Array) -> Array:
     )
     for _ in range(_NOISE_STEPS):
         trials = np.clip(w + _LINE * _noise_step(problem, misfits, w)[0], noise.lower, noise.upper)
-        w = trials[np.nanargmax(_pointwise(problem, misfits, trials).sum(axis=1))]
+        heights = _pointwise(problem, misfits, trials).sum(axis=1)
+        w = trials[np.nanargmax(heights)]
+        if np.nanmax(heights) - heights[0] < _NOISE_SETTLED:
+            break
     return np.append(u, w)
 
 

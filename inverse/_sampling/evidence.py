@@ -29,7 +29,7 @@ def log_evidence(
     estimates, variances = [], []
     for proposal, draws, density in zip(proposals, z, log_prob, strict=True):
         rows, fresh = rng.permutation(len(draws))[:_DRAWS], proposal.draw(_DRAWS, random)
-        estimate, variance = _bridge(
+        estimate, variance = bridge(
             density[rows] - proposal.log_density(draws[rows]),
             target(fresh) - proposal.log_density(fresh),
         )
@@ -40,7 +40,7 @@ def log_evidence(
     return float(np.mean(estimates) - mass), float(np.sqrt(variance + mass_error**2))
 
 
-def _bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
+def bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
     """The estimate and its variance, from ln(posterior/proposal) at draws of each."""
     estimate = float(np.median(at_posterior))
     for _ in range(_ITERATIONS):

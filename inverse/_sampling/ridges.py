@@ -42,6 +42,8 @@ class _Batch(NamedTuple):
     z: Array
     log_prob: Array
     log_weight: Array
+    shares: Array
+    """Of each component in the proposal's density, shaped (draw, component)."""
 
 
 class RidgeChains(Sampler):
@@ -79,7 +81,7 @@ class RidgeChains(Sampler):
         for remaining in reversed(range(_TUNING_ROUNDS)):
             self._batch = self._tuning_batch()
             self._tune(_ADDED if remaining else 0)
-        z, log_prob, log_weight = self._batch
+        z, log_prob, log_weight, _ = self._batch
         if not np.isfinite(log_prob).any():
             z, log_prob, log_weight = self._found, self._found_log_prob, self._found_log_prob
         rows = self._random.choice(len(z), self.size, p=_truncated(log_weight))
@@ -135,7 +137,8 @@ class RidgeChains(Sampler):
         parts = []
         for part in np.array_split(z[:count], 1 + count // _TUNING_DRAWS):
             log_prob = self._target(part)
-            parts.append((part, log_prob, log_prob - self.fitted.log_density(part)))
+            log_density, shares = self.fitted.shares(self.fitted.distances(part))
+            parts.append((part, log_prob, log_prob - log_density, shares.T))
             self.spend(len(part))
         return _Batch(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -146,11 +149,10 @@ class RidgeChains(Sampler):
 
     def _tune(self, added: int) -> None:
         """Move and weigh the components, and add up to twice `added` where they are too thin."""
-        z, log_prob, log_weight = self._batch
+        z, log_prob, log_weight, shares = self._batch
         if not np.isfinite(log_weight).any():
             return
-        mixture, wanted = self.fitted, _truncated(log_weight)
-        shares = mixture.shares(mixture.distances(z))[1] + 1e-100
+        mixture, wanted, shares = self.fitted, _truncated(log_weight), shares.T + 1e-100
         pairs = zip(mixture.components, shares, strict=True)
         components = [component.moved(z, own, own * wanted) for component, own in pairs]
         least = _LEAST_SHARE

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from rhofit._base.checks import Array
 from rhofit._models.loop.review import AS_WELL
 from rhofit._plots import style
+from rhofit._plots.diagnostics import residual_label
 from rhofit._plots.view import TermView
 
 _COLOURS = (style.FIT, style.SECOND, "#2e8b57", "#8e44ad", "#b03a48")
@@ -46,7 +47,7 @@ def _draw_traces(axes: Axes, below: Axes, view: TermView) -> None:
         style.points(below, time[rows], view.residuals[rows], color=dots)
     style.residual_guides(below)
     style.dress(axes, "", f"{view.name} ({view.unit})" if view.unit else "signal (A or V)")
-    style.dress(below, "time (µs)", "residual / error")
+    style.dress(below, "time (µs)", residual_label(view))
     if stretched := "capacitor" in view.geometry and several:
         # Each capacitor has its own time scale.
         shortest = min(np.ptp(time[trace == number]) for number in np.unique(trace))

@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 
 from rhofit._base.checks import Array
 from rhofit._plots import style
-from rhofit._plots.diagnostics import draw_residuals
+from rhofit._plots.diagnostics import draw_residuals, residual_label
 from rhofit._plots.view import TermView
 
 _BAND = "95 % of new readings"
@@ -39,7 +39,7 @@ def bode_figure(view: TermView, beside: Sequence[str]) -> tuple[Figure, dict[str
     style.dress(axes["amplitude"], "", style.with_unit("amplitude", view.unit), log="xy")
     axes["amplitude"].legend(fontsize="small")
     draw_residuals(axes["residuals"], view, frequency)
-    style.dress(axes["residuals"], "frequency (Hz)", "residual / error", log="x")
+    style.dress(axes["residuals"], "frequency (Hz)", residual_label(view), log="x")
     if has_phase:
         small = np.abs(np.angle(view.observed)).max() < 0.3
         unit, factor = ("mrad", 1e3) if small else ("°", 180 / np.pi)

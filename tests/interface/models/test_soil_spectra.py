@@ -215,3 +215,13 @@ def test_what_lies_across_ohms_is_a_capacitance():
     assert result["parallel_capacitance"]["best"] == pytest.approx(5e-11, rel=1e-3)
     assert "50.0" in str(result).splitlines()[0]
     assert "permittivity" not in str(result).lower()
+
+
+def test_a_polarising_grounding_is_named_on_soil_too():
+    surface = 1 / (2 * np.pi * 2e-7 * (1j * F) ** 0.7)
+    sigma = soils.alipio_visacro(F, 800)
+    z = soils.wire(F, sigma, 50, 0.005, **LINE, shunt=2e4 + surface, radius=5e-4)
+    data = {"frequency": F, "z": z + soils.rod(0.4, 0.004) / sigma}
+    result = rhofit.fit("wire-line", data, **LAID, **STAKE, **METER, **QUICK)
+    assert any("with --complex-grounding" in text for text in result.warnings)
+    assert not result["rho"]["resolved"]

@@ -1,6 +1,7 @@
 """The checks of a wire's fit: what the band reaches, and whether the circuit is the right one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from rhofit._models.spectra.wire.priors import inductive_frequency
 from rhofit.forward._impedance.wire_line import wire_factor_at
 from rhofit.inverse._choice.criteria import quick_criteria
 from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
 
 _EXTRAS = {
@@ -24,6 +26,7 @@ _PHASE_ERROR = np.radians(2)
 _LOOSE_CAPACITANCE = 1.5
 _DECISIVE, _STRONG = 10.0, 6.0
 _NOTABLE = 0.01
+_NEAR_STARTS = 6
 _ONE_HEIGHT = (
     "rho assumes that each wire lies at about one height. If it touches the ground only here and "
     "there, rho can be two or three times too high; a --stake does not depend on that."
@@ -45,7 +48,10 @@ def wire_findings(fit: Fit) -> Findings:
     def bic(**changes: Any) -> float:
         """From the best fit among other starts, so that no variant wins by a luckier search."""
         kept = {name: x for name, x in start.items() if name not in changes.get("fix", {})}
-        return quick_criteria(fit.rebuild(**changes, start=kept), seed)["bic"]
+        problem = fit.rebuild(**changes, start=kept)
+        if "dispersion" in priors:
+            _search_near(problem, kept)
+        return quick_criteria(problem, seed)["bic"]
 
     own = bic()
     missing = _missing_extras(fit, lambda name: own - bic(**{name: True}))
@@ -59,6 +65,13 @@ def wire_findings(fit: Fit) -> Findings:
         note = f"The classical circuit {verdict}: its BIC is {behind:+.1f} against this model's."
         found += Findings(notes=[note])
     return found + missing
+
+
+def _search_near(problem: Problem, best: dict[str, float]) -> None:
+    """Among a soil's many unknowns, drawing only the new ones finds more than a blind search."""
+    guess = {name: np.full(_NEAR_STARTS, x) for name, x in best.items()}
+    effort = replace(problem.context.effort, screened=64, descents=1)
+    problem.context = replace(problem.context, effort=effort, guesses=[guess])
 
 
 def _of_the_ground(fit: Fit, doubted: bool) -> Findings:
