@@ -118,12 +118,14 @@ def _pool(workers: int) -> Iterator[tuple[Any, int]]:
     # Unlike the standard pool, loky's does not run the user's script again in each worker.
     from loky import ProcessPoolExecutor
 
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    environment = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    # The compiled chains and matplotlib alone exceed what loky takes for a leak.
+    environment["LOKY_MAX_MEMORY_LEAK_SIZE"] = "1e9"
     pool = None
     try:
         try:
             pool = ProcessPoolExecutor(
-                workers, initializer=_leave_interrupts_to_parent, env=threads
+                workers, initializer=_leave_interrupts_to_parent, env=environment
             )
             with _without_log("concurrent.futures"):
                 # The first task starts all of the pool's processes and threads.

@@ -40,7 +40,7 @@ def _relaxations(view: TermView) -> str:
 
 def _frequency(entry: Mapping[str, Any]) -> str:
     hertz = entry["frequency"]
-    prefix, size = next(x for x in (("M", 1e6), ("k", 1e3), ("", 1.0)) if hertz >= x[1] or not x[0])
+    prefix, size = ("M", 1e6) if hertz >= 1e6 else ("k", 1e3) if hertz >= 1e3 else ("", 1.0)
     return f"{hertz / size:.3g} {prefix}Hz"
 
 
