@@ -171,6 +171,7 @@ def test_a_misspelt_position_is_refused_before_any_fit(files, tmp_path):
     assert not (tmp_path / "o").exists()
 
 
+@pytest.mark.slow
 def test_coordinates_of_several_files_and_warnings_on_the_terminal(cli):
     for name, place in (("west", "300,400,12"), ("east", "360,480,15")):
         rows = (f"{2**i},{20 + 80 / (1 + 4**i / 10)},{place}\n" for i in range(8))

@@ -70,6 +70,7 @@ def test_a_pseudosection_has_the_readings(line):
     assert line["apparent_resistivity"].values[:, 0] == pytest.approx(20, rel=0.03)
 
 
+@pytest.mark.slow
 def test_an_area_gets_maps_a_report_and_a_short_table(cli, monkeypatch):
     write_survey("area.csv", [("<b>A", *AREA[0][1:]), *AREA[1:]])
     arguments = ("batch", "sounding", "area.csv", "absent.csv", *FLAGS, "--out=o", "--depth-to=100")

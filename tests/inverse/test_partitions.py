@@ -44,6 +44,7 @@ def figures(cells, weights=None):
     return np.average(np.hstack([counts, logs, logs**2 / 4]), axis=0, weights=weights)
 
 
+@pytest.mark.slow
 def test_without_information_the_chains_return_the_prior():
     """This fails if any move has a wrong Hastings ratio or Jacobian."""
     target = layered(short_sounding(6, 0), error="1e6%")

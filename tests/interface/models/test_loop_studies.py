@@ -21,6 +21,7 @@ def test_a_second_value_of_rho_is_named():
     assert 5 < float(re.search(r"could also give rho = ([\d.]+)", first)[1]) < 100
 
 
+@pytest.mark.slow
 def test_the_recording_does_not_swamp_the_sobol_indices():
     problem = rhofit.plan("loop", TIMES, **SQUARE, fix={"capacitance": 47e-12})
     study = rhofit.sobol(problem, evaluations=30_000)

@@ -40,6 +40,7 @@ def staked():
     return rhofit.fit("wire-line", data, **LAID, **STAKE, **METER)
 
 
+@pytest.mark.slow
 def test_one_fit_gives_all_five(staked):
     assert staked.converged
     assert not staked.warnings
@@ -60,6 +61,7 @@ def test_one_fit_gives_all_five(staked):
     assert all(x in answer for x in ("capacitance", "α", "τ", "at 100 Hz", "permittivity at"))
 
 
+@pytest.mark.slow
 def test_a_saved_fit_draws_its_soil_and_predicts(staked, tmp_path):
     staked.save(tmp_path / "wire.nc")
     loaded = rhofit.load(tmp_path / "wire.nc")
@@ -73,6 +75,7 @@ def test_a_saved_fit_draws_its_soil_and_predicts(staked, tmp_path):
 
 
 @pytest.mark.parametrize("law", [soils.constant, soils.alipio_visacro, soils.messier])
+@pytest.mark.slow
 def test_two_equal_wires_need_no_stake(law):
     data = wire_spectrum(law, 500, stake=0, f=np.geomspace(100, 2e6, 36))
     result = rhofit.fit("wire-line", data, dipole=True, method="lsq", **LAID, **METER)
@@ -121,6 +124,7 @@ def test_a_rejected_wire_has_no_limit_in_its_headline():
     assert not any(words in str(result) for words in ("less than", "more than", "only the upper"))
 
 
+@pytest.mark.slow
 def test_tau_is_estimated_below_its_corner_if_the_phase_tells():
     data = rhofit.simulate(
         "wire-line", length=50, fix=LINE | {"earth_resistance": 31, "shunt": 1e6}
@@ -176,6 +180,7 @@ def test_simulations_and_studies_are_constant_unless_asked():
     assert errors[0] < errors[1] < 0.05
 
 
+@pytest.mark.slow
 def test_the_command_line_takes_a_stake_and_its_tolerance(cli):
     flags = "--length", 50, "--height", 0.005, "--stake", "0.4,0.004", "--accuracy", "1%,1deg"
     flags += "--method", "lsq", "--intervals", "linear", "--max-frequency", 1e5, "--json"

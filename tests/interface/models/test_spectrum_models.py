@@ -118,6 +118,7 @@ def test_amplitude_alone_and_errors_on_the_parts():
     assert alone["tau1"]["sd"] > 2 * both["tau1"]["sd"]
 
 
+@pytest.mark.slow
 def test_wrong_sign_or_unit_of_the_phase_is_named():
     f = np.geomspace(100, 1e5, 19)
     z = forward.line_impedance(f, 50, 8e-11, 0.97, 30, 1e6)
