@@ -8,7 +8,7 @@ from scipy.special import gammaln
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.cells import BEYOND, CellPrior, Cells
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.evidence import bridge
+from rhofit.inverse._sampling.evidence import log_integral
 from rhofit.inverse._sampling.mixture import crossed_mixtures
 from rhofit.inverse._sampling.protocol import CHAINS
 
@@ -46,19 +46,12 @@ def log_evidence(
     z = np.hstack([cells.values[rows, :count], cells.edges[rows, 1:count], others[rows]])
     z = z.reshape(CHAINS, -1, z.shape[1])
     target = partial(_density_with, problem, count, cells.values.shape[1])
-    random, estimates, variances = np.random.RandomState(rng.integers(2**32)), [], []
+    random = np.random.RandomState(rng.integers(2**32))
     chains = zip(crossed_mixtures(z), z, densities[rows].reshape(CHAINS, -1), strict=True)
-    for proposal, draws, density in chains:
-        fresh = proposal.draw(_DRAWS, random)
-        estimate, variance = bridge(
-            density - proposal.log_density(draws), target(fresh) - proposal.log_density(fresh)
-        )
-        estimates.append(estimate - proposal.log_constant)
-        variances.append(variance)
+    estimate, variance = log_integral(target, chains, _DRAWS, random)
     shares = np.mean(cells.count.reshape(CHAINS, -1) == count, axis=1)
-    bridged = max(np.mean(variances), np.var(estimates, ddof=1))
-    error = np.sqrt((bridged + np.var(shares / shares.mean(), ddof=1)) / CHAINS)
-    return float(np.mean(estimates) - np.log(shares.mean())), float(error)
+    error = np.sqrt(variance + np.var(shares / shares.mean(), ddof=1) / CHAINS)
+    return float(estimate - np.log(shares.mean())), float(error)
 
 
 def _density_with(problem: Problem, count: int, most: int, z: Array) -> Array:

@@ -1,6 +1,6 @@
 """The evidence, by Meng and Wong's bridge sampling between the posterior and the proposal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from scipy.special import expit
@@ -21,26 +21,42 @@ def log_evidence(
     log_prob: Array,
     rng: np.random.Generator,
 ) -> tuple[float, float]:
-    """ln of the evidence and its standard error, from each chain's draws and its own proposal.
+    """ln of the evidence and its standard error, from each chain's draws and its own proposal."""
+    random = np.random.RandomState(rng.integers(2**32))
+    rows = [rng.permutation(len(draws))[:_DRAWS] for draws in z]
+    draws, densities = (
+        [x[own] for x, own in zip(each, rows, strict=True)] for each in (z, log_prob)
+    )
+    chains = zip(proposals, draws, densities, strict=True)
+    estimate, variance = log_integral(LogPosterior(problem), chains, _DRAWS, random)
+    mass, mass_error = log_prior_mass(problem)
+    return estimate - mass, float(np.sqrt(variance + mass_error**2))
 
-    The error is the larger of the theoretical one and the scatter between the chains.
+
+def log_integral(
+    target: Callable[[Array], Array],
+    chains: Iterable[tuple[Density, Array, Array]],
+    count: int,
+    random: np.random.RandomState,
+) -> tuple[float, float]:
+    """ln ∫ exp(target) and its variance, from each chain's proposal, draws and their `target`.
+
+    Each proposal gives `count` fresh draws. The variance is the larger of the theoretical one and
+    the scatter between the chains.
     """
-    target, random = LogPosterior(problem), np.random.RandomState(rng.integers(2**32))
     estimates, variances = [], []
-    for proposal, draws, density in zip(proposals, z, log_prob, strict=True):
-        rows, fresh = rng.permutation(len(draws))[:_DRAWS], proposal.draw(_DRAWS, random)
-        estimate, variance = bridge(
-            density[rows] - proposal.log_density(draws[rows]),
-            target(fresh) - proposal.log_density(fresh),
+    for proposal, draws, density in chains:
+        fresh = proposal.draw(count, random)
+        estimate, variance = _bridge(
+            density - proposal.log_density(draws), target(fresh) - proposal.log_density(fresh)
         )
         estimates.append(estimate - proposal.log_constant)
         variances.append(variance)
-    mass, mass_error = log_prior_mass(problem)
     variance = max(np.mean(variances), np.var(estimates, ddof=1)) / len(estimates)
-    return float(np.mean(estimates) - mass), float(np.sqrt(variance + mass_error**2))
+    return float(np.mean(estimates)), float(variance)
 
 
-def bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
+def _bridge(at_posterior: Array, at_proposal: Array) -> tuple[float, float]:
     """The estimate and its variance, from ln(posterior/proposal) at draws of each."""
     estimate = float(np.median(at_posterior))
     for _ in range(_ITERATIONS):
