@@ -26,12 +26,18 @@ def place(columns: Columns) -> Variables:
     return variables
 
 
+def along_and_across(points: Array) -> tuple[Array, Array]:
+    """Each point's place along the line that fits them best, and its distance (m) from it."""
+    centred = points - points.mean(axis=0)
+    east, north = direction = np.linalg.svd(centred, full_matrices=False)[2][0]
+    return centred @ direction, np.abs(centred @ [-north, east])
+
+
 def along_profile(points: Array) -> Array:
     """Distances (m) along the line that best fits (x, y) `points`: x itself if y is constant."""
     if not np.ptp(points[:, 1]):
         return points[:, 0]
-    centred = points - points.mean(axis=0)
-    distances = centred @ np.linalg.svd(centred, full_matrices=False)[2][0]
+    distances, _ = along_and_across(points)
     distances *= 1 if distances[-1] >= distances[0] else -1
     return np.asarray(distances - distances.min())
 

@@ -13,7 +13,7 @@ import xarray as xr
 from rhofit._base.checks import InputError, finite, require_known
 from rhofit._models.setup import Setup
 from rhofit.datasets._read import find_stations
-from rhofit.datasets._sounding.places import PROJECTED, along_profile
+from rhofit.datasets._sounding.places import PROJECTED, along_and_across, along_profile
 from rhofit.datasets._tables.stations import Stations, listed_stations
 
 # Stations stand along a line if none is further from it than this share of its length.
@@ -95,10 +95,9 @@ class Places:
         """And with the `offset` from the line of each station that is not otherwise `placed`."""
         columns = {axis: known for axis, known in self._coordinates.items() if known}
         if points := {name: x for name, x in self._projected().items() if name not in placed}:
-            centred = np.array(list(points.values())) - np.mean(list(points.values()), axis=0)
-            along, across = np.linalg.eigh(centred.T @ centred)[1].T[::-1] @ centred.T
-            columns["offset"] = dict(zip(points, np.abs(across).round(3).tolist(), strict=True))
-            is_area = np.abs(across).max() > _WIDEST_LINE * np.ptp(along)
+            along, across = along_and_across(np.array(list(points.values())))
+            columns["offset"] = dict(zip(points, across.round(3).tolist(), strict=True))
+            is_area = across.max() > _WIDEST_LINE * np.ptp(along)
             survey = survey.assign_attrs(layout="area" if is_area else "line")
         names = survey["station"].values
         return survey.assign(
