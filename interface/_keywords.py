@@ -17,6 +17,7 @@ class Keywords(TypedDict, total=False):
     columns: Any
     complex_grounding: bool | None
     conductance_to: Any
+    corners: Any
     correlated: bool | None
     coupling: str | None
     damping: float | None
@@ -64,6 +65,7 @@ class Keywords(TypedDict, total=False):
     shunt: float | None
     side: Any
     signal: Any
+    size_tolerance: Any
     skin_effect: bool | None
     skip_missing: bool | None
     stake: Any
@@ -77,7 +79,9 @@ class Keywords(TypedDict, total=False):
     terms: int | str | None
     tolerance: Any
     try_coupling: bool | None
+    uneven: bool | None
     units: Any
+    wire_length: float | None
     wire_radius: float | None
     wire_resistance: float | None
 
@@ -172,7 +176,11 @@ debye: A distribution of relaxation times in a spectrum. It reads a spectrum.
 loop: Current in a loop after turn-off. It reads a trace.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
+  corners: Surveyed corners (m) in the order of the wire: X1,Y1,X2,Y2,… Side A is the first.
   terminals: Their distance (m) from a corner along side A (full). Default 0.
+  wire_length: The measured length (m) of the wire in the loop. The outline is scaled to it.
+  size_tolerance: 95 % limit of the loop's size (full). A fit takes 3%, or 0.5% with
+      `wire_length`.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
@@ -180,6 +188,10 @@ loop: Current in a loop after turn-off. It reads a trace.
   coupling: The model of the loop. Without it, a fit weighs full and published by their
       evidence; other commands take published. One of: published, modal, full.
   layers: 1 to 3. More than one implies coupling='full'. Default: 1.
+  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
+      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
+  uneven: Let the capacitance vary along the wire (full). Without it, a fit does so, and a
+      simulation or a planned survey does not.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
@@ -197,7 +209,11 @@ loop: Current in a loop after turn-off. It reads a trace.
 loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
+  corners: Surveyed corners (m) in the order of the wire: X1,Y1,X2,Y2,… Side A is the first.
   terminals: Their distance (m) from a corner along side A (full). Default 0.
+  wire_length: The measured length (m) of the wire in the loop. The outline is scaled to it.
+  size_tolerance: 95 % limit of the loop's size (full). A fit takes 3%, or 0.5% with
+      `wire_length`.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
@@ -205,6 +221,10 @@ loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   coupling: The model of the loop. Without it, a fit weighs full and published by their
       evidence; other commands take published. One of: published, modal, full.
   layers: 1 to 3. More than one implies coupling='full'. Default: 1.
+  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
+      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
+  uneven: Let the capacitance vary along the wire (full). Without it, a fit does so, and a
+      simulation or a planned survey does not.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.

@@ -2,104 +2,77 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from rhofit._base.checks import Array
-from rhofit.forward._ground import constant_conductivity
+from rhofit.forward._ground import Conductivity
 from rhofit.forward._induction import carried_up, complex_tanh, vertical_wavenumber
-from rhofit.forward._layers import layer_parameters
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import EPS0
 from rhofit.forward._loop.nodes import ANGLE
-from rhofit.forward._loop.outline import Weights, outline_of
-from rhofit.forward._loop.published import GROUND, MU0, Ground, shunt_admittance, skin_factor
-from rhofit.forward._operator import Parameter
-
-SETTINGS = (
-    Parameter("permittivity", "", 1),
-    Parameter("wire_radius", "m", 0),
-    Parameter("wire_resistance", "Ω/m", 0),
-    Parameter("height", "m", 0),
-)
-"""Stated in a `Loop`, and parameters of the full model so that a fit can doubt them."""
+from rhofit.forward._loop.outline import outline_of
+from rhofit.forward._loop.published import MU0, Ground, shunt_admittance, skin_factor
+from rhofit.forward._loop.site import Site
 
 
-def full_parameters(layers: int) -> tuple[Parameter, ...]:
-    earth = GROUND[:1] if layers == 1 else layer_parameters(layers)
-    return (*earth, *GROUND[1:], *SETTINGS, Parameter("terminal_capacitance", "F", 0))
+class Kernels:
+    """What the outline's `Weights` multiply, at the nodes `s`, which lie at `ANGLE`.
 
-
-class Site(NamedTuple):
-    """A batch of the `full_parameters`: a column each, or one for each layer."""
-
-    rho: Array
-    thickness: Array
-    capacitance: Array
-    alpha: Array
-    permittivity: Array
-    wire_radius: Array
-    wire_resistance: Array
-    height: Array
-    terminal_capacitance: Array
-
-    @classmethod
-    def of(cls, values: Array, layers: int) -> "Site":
-        rest = values.T[2 * layers - 1 : 2 * layers + 6, :, None]
-        return cls(values[:, :layers], values[:, layers : 2 * layers - 1], *rest)
-
-
-class Couplings:
-    """Impedances per metre at the nodes `s`, which lie at `ANGLE`, for the pairs in `weights`.
-
-    The first pairs are the currents of wavenumbers `own` with themselves; the wire adds to those.
+    A loop of another size has the same weights, at wavenumbers that are smaller by that factor.
     """
 
-    def __init__(self, loop: Layout, s: Array, weights: Weights, own: Array) -> None:
-        wavenumbers = outline_of(loop).wavenumbers
-        self._loop, self._wavenumbers, self._s = loop, wavenumbers, s
-        self._weights, self._squares = weights, own[:, None, None] ** 2
-        self._air = np.sqrt(wavenumbers[:, None, None] ** 2 + s * s * MU0 * EPS0)
-        self._air_admittance = s * EPS0 / self._air
+    def __init__(self, loop: Layout, s: Array) -> None:
+        self._loop, self._s, self._conductivity = loop, s, Conductivity(s, loop.ground)
+        self._wavenumbers = outline_of(loop).wavenumbers[:, None, None]
 
-    def at(self, site: Site) -> tuple[Array, Array]:
-        """The series impedance and the one that charges meet, each shaped (pair, model, node)."""
-        s, count = self._s, len(self._squares)
-        induction, spreading = self._kernels(site)
-        series = _weighted(self._weights.induction, induction) * (s * MU0)
-        shunt = _weighted(self._weights.spreading, spreading)
+    def at(self, site: Site) -> tuple[Array, Array, Array]:
+        """Impedances per metre: those that currents meet and those that charges meet, each shaped
+        (row of weights, model, node), and the insulation's for the mean capacitance."""
+        s, loop = self._s, self._loop
+        series, shunt = self._sunde(site)
+        series[:-1] *= s * MU0
         # The static weights are for the stated height; another changes only the nearest field.
-        lifted = np.log(self._loop.height / site.height) / np.pi
-        inductance = MU0 / (2 * np.pi) * np.log(2 * self._loop.height / site.wire_radius)
+        height = loop.height * site.size
         wire = site.wire_resistance
-        if self._loop.skin_effect:
+        if loop.skin_effect:
             wire = wire * np.exp(_skin_table()(np.log(np.abs(s) * MU0 / (np.pi * wire))))
-        series[:count] += wire + s * inductance
-        insulation = 1 / shunt_admittance(s, Ground(site.rho, site.capacitance, site.alpha))
-        shunt[:count] += self._squares * (insulation + lifted * spreading[-1])
-        return series, shunt
+        series[-1] = wire + s * (MU0 / (2 * np.pi) * np.log(2 * height / site.wire_radius))
+        shunt[-1] = shunt[-2] * (np.log(height / site.height) / np.pi)
+        shunt *= site.size**-2
+        leakage = shunt_admittance(s, Ground(site.rho, site.capacitance, site.alpha))
+        return series, shunt, 1 / (leakage * site.size**2)
 
-    def _kernels(self, site: Site) -> tuple[Array, Array]:
-        """Sunde's P/sμ₀ and Q less their limits at large λ, and in a last row those limits."""
-        s, wavenumbers = self._s, self._wavenumbers[:, None, None]
-        admittivity = constant_conductivity(s, site.rho.T[:, :, None], site.permittivity)
-        te, tm = _surface(wavenumbers**2, s * MU0, admittivity, site.thickness.T[:, :, None])
-        te += self._air
+    def _sunde(self, site: Site) -> tuple[Array, Array]:
+        """Sunde's P/sμ₀ and Q less their limits at large λ, then those limits, then a spare row."""
+        s, wavenumbers = self._s, self._wavenumbers / site.size
+        admittivity = np.array(
+            [self._conductivity(rho[:, None], site.permittivity, site.soil) for rho in site.rho.T]
+        )
+        squares, thickness = wavenumbers**2, site.thickness.T[:, :, None]
+        te, tm = _surface(squares, s * MU0, admittivity, thickness)
+        air = vertical_wavenumber(squares, s * s * MU0 * EPS0)
+        te += air
         np.reciprocal(te, out=te)
-        tm += self._air_admittance
+        tm += s * EPS0 * np.reciprocal(air)
         np.reciprocal(tm, out=tm)
         tm -= te * (s * MU0)
-        induction, spreading = np.empty((2, len(te) + 1, *te.shape[1:]), dtype=complex)
-        induction[-1], spreading[-1] = 0.5, 1 / (admittivity[0] + s * EPS0)
+        induction, spreading = np.empty((2, len(te) + 2, *te.shape[1:]), dtype=complex)
+        induction[-2], spreading[-2] = 0.5, 1 / (admittivity[0] + s * EPS0)
         decay = np.exp(-2 * wavenumbers * site.height)
         te -= 0.5 / wavenumbers
-        np.multiply(te, decay * wavenumbers, out=induction[:-1])
+        np.multiply(te, decay * wavenumbers, out=induction[:-2])
         tm *= 1 / wavenumbers
-        tm -= spreading[-1]
-        np.multiply(tm, decay, out=spreading[:-1])
+        tm -= spreading[-2]
+        np.multiply(tm, decay, out=spreading[:-2])
         return induction, spreading
+
+
+def weighted(weights: Array, kernel: Array) -> Array:
+    """(column of weights, model, node)."""
+    flat = weights.T @ kernel.reshape(len(kernel), -1).view(float)
+    return np.asarray(flat.view(complex).reshape(-1, *kernel.shape[1:]))
 
 
 def _surface(
@@ -113,11 +86,6 @@ def _surface(
         tanh = complex_tanh(u, depth)
         te, tm = carried_up(te, u, tanh), carried_up(tm, own * np.reciprocal(u), tanh)
     return te, tm
-
-
-def _weighted(weights: Array, kernel: Array) -> Array:
-    flat = weights.T @ kernel.reshape(len(kernel), -1).view(float)
-    return np.asarray(flat.view(complex).reshape(-1, *kernel.shape[1:]))
 
 
 @cache

@@ -7,32 +7,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, positive
+from rhofit.forward._ground import SOIL
 from rhofit.forward._loop.circuit import Circuit
-from rhofit.forward._loop.earth import Site
-from rhofit.forward._loop.loop import Loop, nominal_values, pole, site_parameters, spectrum_line
+from rhofit.forward._loop.loop import Loop, pole, spectrum_line
 from rhofit.forward._loop.published import GROUND
+from rhofit.forward._loop.site import Site, nominal_values, site_parameters
 from rhofit.forward._loop.switch import SHAPE
+from rhofit.forward._loop.wander import UNEVENNESS, WANDER, unevenness
 from rhofit.forward._operator import Operator, Parameter
 
 # Keeps the work arrays in the processor's cache.
 _MODELS_PER_BLOCK = 32
+_RINGING = Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0)
 _STEP = 1e-6
 _SCALES = {"terminal_capacitance": 1e-9, "esr": 1.0} | {parameter.name: 10.0 for parameter in SHAPE}
 _SCALES |= dict.fromkeys(("current", "baseline", "gain", "offset"), 1.0)
+_SCALES |= {parameter.name: 1.0 for parameter in (*SOIL, *WANDER)}
 
 
 class LoopOperator(Operator):
-    loop: Loop
     nominal: dict[str, float]
     """The values of the parameters that a call may leave out."""
-    derived = (Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0))
+    derived: tuple[Parameter, ...] = _RINGING
+
+    def __init__(self, loop: Loop) -> None:
+        self.loop, self.derived = loop, (*_RINGING, *[UNEVENNESS] * loop.uneven)
 
     def __call__(self, **values: ArrayLike) -> Array:
         return super().__call__(**{**self.nominal, **values})
 
     def derive(self, values: Array) -> Array:
         s = pole(self.loop, values)
-        return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real)])
+        wire = [unevenness(Site.of(values, self.loop).wander)] if self.loop.uneven else []
+        return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real), *wire])
 
     def jacobian(self, values: Array) -> Array | None:
         """Differences, with steps that stay above rounding where a parameter is zero."""
@@ -54,8 +61,8 @@ class LoopOperator(Operator):
         loop = self.loop
         if loop.coupling != "full":
             return Circuit(loop.damping, loop.wire_resistance * loop.perimeter)
-        site = Site.of(values, loop.layers)
-        resistance = site.wire_resistance * loop.perimeter
+        site = Site.of(values, loop)
+        resistance = site.wire_resistance * site.size * loop.perimeter
         return Circuit(loop.damping, resistance, site.terminal_capacitance)
 
 
@@ -70,7 +77,8 @@ class LoopImpedance(LoopOperator):
     parameters: tuple[Parameter, ...] = GROUND
 
     def __init__(self, loop: Loop, frequency: ArrayLike) -> None:
-        self.loop, self.parameters, self.nominal = loop, site_parameters(loop), nominal_values(loop)
+        super().__init__(loop)
+        self.parameters, self.nominal = site_parameters(loop), nominal_values(loop)
         self._s = 2j * np.pi * vector("frequency", positive("the frequency", frequency))
         self._line = spectrum_line(loop, self._s)
 

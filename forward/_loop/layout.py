@@ -2,10 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rhofit._base.checks import InputError, finite, positive, require_known
+from rhofit.forward._ground import GROUNDS
+from rhofit.forward._loop.corners import checked_corners
 
 COUPLINGS = ("published", "modal", "full")
 MOST_LAYERS = 3
@@ -31,10 +34,17 @@ class Layout:
     mutual_coupling: bool = True
     layers: int = 1
     terminals: float = 0.0
+    corners: tuple[tuple[float, float], ...] | None = None
+    ground: str = "constant"
+    uneven: bool = False
+    uncertain_size: bool = False
 
     def __post_init__(self) -> None:
-        if (self.side is None) == (self.radius is None):
-            raise InputError("give the loop's side (--side) or its radius (--radius), one of them")
+        if sum(x is not None for x in (self.side, self.radius, self.corners)) != 1:
+            raise InputError(
+                "give the loop's side (--side), its radius (--radius) or its corners (--corners), "
+                "one of them"
+            )
         needed = ("wire_radius", "wire_resistance", "height", "permittivity")
         for name in (*needed, "radius", "damping"):
             if name in needed or getattr(self, name) is not None:
@@ -47,6 +57,9 @@ class Layout:
             if len(sides) not in (1, 2):
                 raise InputError("give one side for a square, or two for a rectangle")
             object.__setattr__(self, "side", sides[0] if len(sides) == 1 else tuple(sides))
+        if self.corners is not None:
+            object.__setattr__(self, "corners", checked_corners(self.corners))
+        require_known("ground", [self.ground], GROUNDS)
         require_known("coupling", [self.coupling], COUPLINGS)
         self._check_proportions()
         self._check_coupling()
@@ -59,11 +72,17 @@ class Layout:
             raise InputError("the full model always has the earth return; use --coupling modal")
         if self.layers not in range(1, MOST_LAYERS + 1):
             raise InputError(f"a loop takes 1 to {MOST_LAYERS} layers, not {self.layers}")
-        if self.layers > 1 and self.coupling != "full":
-            raise InputError(f"the {self.coupling} model has no layers; use --coupling full")
+        only_full = {
+            "layers": self.layers > 1,
+            "soil": self.ground == "soil",
+            "uneven wire": self.uneven,
+            "tolerance of the size": self.uncertain_size,
+        }
+        for name in (name for name, used in only_full.items() if used and self.coupling != "full"):
+            raise InputError(f"the {self.coupling} model has no {name}; use --coupling full")
         if self.coupling == "full" and self.permittivity < 1:
             raise InputError(f"a relative permittivity is at least 1, not {self.permittivity:g}")
-        first = self.sides[0] if self.sides else math.inf
+        first = abs(self.vertices[1]) if self.vertices else math.inf
         if not 0 <= finite("the terminals' distance", self.terminals) < first:
             raise InputError(
                 f"the terminals lie {self.terminals:g} m from a corner, which is not on the first "
@@ -86,17 +105,26 @@ class Layout:
     def sides(self) -> tuple[float, float] | None:
         return (self.side, self.side) if isinstance(self.side, float | int) else self.side
 
-    @property
+    @cached_property
+    def vertices(self) -> tuple[complex, ...]:
+        """The corners as x + iy, from the first of them. A circle has none."""
+        if self.sides:
+            a, b = self.sides
+            return 0, a, complex(a, b), complex(0, b)
+        corners = [complex(*corner) for corner in self.corners or ()]
+        return tuple(corner - corners[0] for corner in corners)
+
+    @cached_property
     def perimeter(self) -> float:
         if self.radius is not None:
             return 2 * math.pi * self.radius
-        return float(2 * np.resize(np.array(self.side), 2).sum())
+        return float(np.abs(np.diff([*self.vertices, 0])).sum())
 
-    @property
+    @cached_property
     def area(self) -> float:
         if self.radius is not None:
             return math.pi * self.radius**2
-        return float(np.resize(np.array(self.side), 2).prod())
+        return float(abs(np.vdot(self.vertices, np.roll(self.vertices, 1)).imag) / 2)
 
     @property
     def typical_inductance(self) -> float:

@@ -11,13 +11,12 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, positive
 from rhofit.forward._loop import published as line
-from rhofit.forward._loop.earth import SETTINGS, full_parameters
 from rhofit.forward._loop.full import FullLine, full_pole
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import ModalLine, modal_pole
 from rhofit.forward._loop.published import GROUND, Ground, PublishedLine, Response
 from rhofit.forward._loop.series import Frequencies
-from rhofit.forward._operator import Parameter
+from rhofit.forward._loop.site import nominal_values
 
 _LINES: dict[str, type[PublishedLine | ModalLine]] = {
     "published": PublishedLine,
@@ -48,8 +47,9 @@ class Ringing(NamedTuple):
 class Loop(Layout):
     """A single-turn loop of insulated wire on the ground, in SI units.
 
-    side, radius
-        Give one: the side of a square, the two sides of a rectangle, or the radius of a circle.
+    side, radius, corners
+        Give one: the side of a square or the two sides of a rectangle, the radius of a circle, or
+        the x and y of each corner in the order of the wire.
     wire_radius, wire_resistance, height
         The conductor's radius, its DC resistance per metre, and its axis's height above ground.
     damping
@@ -63,6 +63,11 @@ class Loop(Layout):
         1 to 3, in the full model. With several, rho1… and h1… replace rho in its operators.
     terminals
         Their distance (m) from a corner along the first side, in the full model.
+    ground, uneven, uncertain_size
+        In the full model, these add parameters that a call may leave out. "soil" adds those of a
+        ground whose ρ and ε change with frequency; rho is then the value at 100 Hz. An uneven
+        wire's capacitance varies along it, by wander times the Fourier terms wander_cos1… and
+        wander_sin1…. The last adds size, the factor by which the loop is larger than stated.
     earth_return, skin_effect, mutual_coupling
         Without them the wire's image lies in a perfect conductor, its resistance is that at DC,
         and the two halves of the loop do not couple. The full model needs the first, and only
@@ -102,9 +107,10 @@ class Loop(Layout):
         """
         columns = np.broadcast_arrays(*_checked(rho, capacitance, alpha))
         ground = Ground(*(column.reshape(-1, 1) for column in columns))
-        stated = [np.full_like(ground.rho, x) for x in nominal_values(self).values()]
+        uniform = replace(self, layers=1)
+        stated = [np.full_like(ground.rho, x) for x in nominal_values(uniform).values()]
         with np.errstate(all="ignore"):
-            s = pole(replace(self, layers=1), np.hstack([*ground, *stated]))
+            s = pole(uniform, np.hstack([*ground, *stated]))
         if not np.all((s.real < 0) & (s.imag > -s.real)):
             raise InputError("the loop is too heavily damped to ring at these values")
         admittance = np.abs(line.shunt_admittance(1j * s.imag, ground))
@@ -129,17 +135,6 @@ class Loop(Layout):
         omega = np.sqrt(squared)
         critical = 0.5 * np.sqrt(inductance / c)
         return Ringing(omega / (2 * np.pi), 1 / rate, omega / (2 * rate), critical)
-
-
-def site_parameters(loop: Loop) -> tuple[Parameter, ...]:
-    """Those of the ground and the wire, which come first in both operators."""
-    return full_parameters(loop.layers) if loop.coupling == "full" else GROUND
-
-
-def nominal_values(loop: Loop) -> dict[str, float]:
-    """The full model's parameters as `loop` states them."""
-    stated = {parameter.name: getattr(loop, parameter.name) for parameter in SETTINGS}
-    return stated | {"terminal_capacitance": 0.0} if loop.coupling == "full" else {}
 
 
 def spectrum_line(loop: Loop, s: Array) -> PublishedLine | ModalLine | FullLine:

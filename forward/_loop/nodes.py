@@ -3,6 +3,8 @@
 The ray keeps clear of the imaginary axis, where the kernels have their branch points.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rhofit._base.checks import Array
@@ -24,15 +26,17 @@ class Nodes:
         equations = np.stack([basis.real, basis.imag], axis=1).reshape(2 * count, -1)
         self._fit = np.linalg.pinv(equations, _CUTOFF).T
 
-    def weights(self, s: Array) -> Array:
-        """w with f(s) = f(nodes).view(float) @ w, for s along the last axis."""
-        return np.ascontiguousarray(self._fit @ self._basis(s).T)
+    def weights(self, s: Array, trend: Callable[[Array], Array]) -> Array:
+        """w with f(s) = f(nodes).view(float) @ w, for an f that is about as large as `trend`."""
+        real, imaginary = (
+            (self._fit @ self._basis(s).T * trend(s)).reshape(-1, 2, len(s)).swapaxes(0, 1)
+        )
+        scale = 1 / trend(self.s)[:, None]
+        turned = (
+            real * scale.real + imaginary * scale.imag,
+            imaginary * scale.real - real * scale.imag,
+        )
+        return np.stack(turned, axis=1).reshape(-1, len(s))
 
     def _basis(self, s: Array) -> Array:
         return np.column_stack([self._poles / (s[:, None] + self._poles), np.ones(len(s))])
-
-
-def spread(at_nodes: Array, weights: Array) -> Array:
-    """Complex values from complex `weights` on real and imaginary parts, in one real product."""
-    flat = at_nodes.reshape(-1, at_nodes.shape[-1]).view(float) @ weights.view(float)
-    return np.asarray(flat.view(complex).reshape(*at_nodes.shape[:-1], -1))

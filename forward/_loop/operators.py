@@ -18,7 +18,8 @@ from rhofit._base.checks import (
 from rhofit.forward._loop import series
 from rhofit.forward._loop.circuit import SIGNALS, Circuit, typical_period
 from rhofit.forward._loop.impedance import LoopOperator, blocks, vector
-from rhofit.forward._loop.loop import Loop, SeriesLines, nominal_values, site_parameters
+from rhofit.forward._loop.loop import Loop, SeriesLines
+from rhofit.forward._loop.site import nominal_values, site_parameters
 from rhofit.forward._loop.switch import SHAPE, fall_rate
 from rhofit.forward._loop.windows import Recording, windows_for
 from rhofit.forward._operator import Parameter
@@ -75,7 +76,7 @@ class LoopRingdown(LoopOperator):
         signal: str | Sequence[str] = "current",
         capacitor: ArrayLike = 0.0,
     ) -> None:
-        self.loop = loop
+        super().__init__(loop)
         times = vector("time", finite("the time", time))
         positions = _each("position", checked_positions(position), len(times), "readings")
         self._trace = _trace_indices(trace, len(times))

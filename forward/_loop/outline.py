@@ -1,4 +1,4 @@
-"""What the full model needs of a loop's shape: Galerkin weights for Fourier series along the wire.
+"""What the full model needs of a loop's shape: Galerkin weights for currents along the wire.
 
 A kernel f(λ) couples two currents e(x) and g(x) by (1/2πP) ∬ e g ∫ f J₀(λR) dλ dx dx′, which is a
 weighted sum of f on one grid of wavenumbers. The weights depend on the geometry alone.
@@ -12,126 +12,97 @@ from scipy.interpolate import make_interp_spline
 
 from rhofit._base.checks import Array
 from rhofit.forward._hankel import HankelGrid
+from rhofit.forward._loop.currents import currents
 from rhofit.forward._loop.layout import Layout
 
-COUPLED_ORDERS = 12
-"""Corners couple the orders below this. Higher ones are taken one by one."""
 # ln(λa), with a = P/2π: finest where the low orders feel the ground.
 _GRID = np.interp(np.arange(32), [0, 2, 5, 19, 26, 31], [-5, -2.4, -0.9, 3.3, 6.3, 10])
-_NEGLIGIBLE = 1e-6
 
 
 class Weights(NamedTuple):
-    """One column a pair of currents, one row a wavenumber, and a last row for e^(−2λh)."""
+    """One column a pair of currents. A row for each wavenumber is followed by one for e^(−2λh),
+    and one for what each metre of wire adds by itself."""
 
     induction: Array
     spreading: Array
 
 
-class Modes(NamedTuple):
-    """Currents √2 cos(kx − phase) of unit mean square, and the pairs of them that couple."""
-
-    wavenumber: Array
-    phase: Array
-    first: Array
-    second: Array
-
-    def at(self, x: Array) -> Array:
-        size = np.where(self.wavenumber > 0, np.sqrt(2), 1)
-        return np.asarray(size * np.cos(x[..., None] * self.wavenumber - self.phase))
-
-    def slope(self, x: Array) -> Array:
-        turned = self._replace(phase=self.phase - np.pi / 2)
-        return np.asarray(self.wavenumber * turned.at(x))
-
-
 class Outline:
-    """x runs along the wire from the terminals."""
+    """x runs along the wire from the terminals. Without `vertices`, the loop is a circle."""
 
-    def __init__(self, loop: Layout) -> None:
-        self._loop, self.perimeter = loop, loop.perimeter
-        self.wavenumbers = np.exp(_GRID) * 2 * np.pi / self.perimeter
-        first, second = loop.sides or (self.perimeter / 4,) * 2
-        self._reached = np.cumsum([0, first, second, first, second])
-        self._corners = np.array([0, first, first + 1j * second, 1j * second, 0])
-        distances = np.geomspace(loop.height / 100, self.perimeter / 2, 220)
+    def __init__(
+        self, vertices: tuple[complex, ...], perimeter: float, terminals: float, height: float
+    ) -> None:
+        self.perimeter, self._terminals, self._height = perimeter, terminals, height
+        self.wavenumbers = np.exp(_GRID) * 2 * np.pi / perimeter
+        self._corners = np.array([*vertices, *vertices[:1]])
+        self._reached = np.append(0, np.abs(np.diff(self._corners)).cumsum())
+        distances = np.geomspace(height / 100, perimeter / 2, 220)
         transforms = _transforms(self.wavenumbers, distances)
         self._transform = make_interp_spline(np.log(distances), transforms)
         self._nearest = distances[0]
 
     @lru_cache(maxsize=16)  # noqa: B019 (outlines are few, and cached themselves)
-    def coupled(self, orders: int) -> tuple[Modes, Weights]:
-        """The modes below `orders`; the weights of each with itself, and then of the pairs."""
-        modes = self._modes(orders)
-        low = np.flatnonzero(modes.wavenumber * self.perimeter < 2 * np.pi * (COUPLED_ORDERS - 0.5))
-        count = len(low)
-        near = Modes(*(field[:count] for field in modes))
-        matrices = np.zeros((2, len(self.wavenumbers) + 1, count, count))
-        for lag, weight in zip(*self._lags(COUPLED_ORDERS), strict=True):
-            x, kernels = self._kernels(lag)
-            for total, kernel, value in zip(matrices, kernels, (near.at, near.slope), strict=True):
-                total += weight * (kernel.T[:, None, :] * value(x).T) @ value(x + lag)
+    def coupled(self, count: int) -> Weights:
+        """For the lower triangle of the pairs of that many `Currents`, row by row."""
+        shapes, length = currents(count), self.perimeter
+        matrices = np.zeros((2, len(self.wavenumbers) + 2, count + 1, count + 1))
+        for lag, weight in zip(*self._lags(count), strict=True):
+            x, kernels = self._kernels(lag, count)
+            here, there = x / length % 1, (x + lag) / length % 1
+            for total, kernel, f in zip(matrices, kernels, (shapes.at, shapes.slopes), strict=True):
+                total[:-1] += weight * (kernel.T[:, None, :] * f(here).T) @ f(there)
         matrices += matrices.swapaxes(2, 3)
-        strength = np.abs(matrices[0]).max(axis=0)
-        first, second = np.nonzero(np.triu(strength > _NEGLIGIBLE * strength.max(), 1))
-        rest = self.averaged(np.rint(modes.wavenumber[count:] * self.perimeter / (2 * np.pi)))
-        weights = (
-            np.hstack([matrix[:, low, low], high, matrix[:, first, second]])
-            for matrix, high in zip(matrices, rest, strict=True)
-        )
-        return modes._replace(first=first, second=second), Weights(*weights)
+        for total, f in zip(matrices, (shapes.at, shapes.slopes), strict=True):
+            total[-1] = f(shapes.points).T * shapes.weights @ f(shapes.points)
+        induction, spreading = matrices[:, :, *np.tril_indices(count + 1)]
+        return Weights(induction, spreading / length**2)
 
-    def averaged(self, orders: Array) -> Weights:
-        """Each order with itself, as a travelling wave."""
-        k, total = 2 * np.pi * orders / self.perimeter, np.zeros((2, len(_GRID) + 1, len(orders)))
-        if len(orders):
-            lags, weights = self._lags(int(orders.max()))
-            sums = np.array([self._kernels(lag)[1].sum(axis=1) for lag in lags])
-            total = sums.transpose(1, 2, 0) @ (2 * weights[:, None] * np.cos(lags[:, None] * k))
+    @lru_cache(maxsize=16)  # noqa: B019
+    def travelling(self, orders: tuple[int, ...]) -> Weights:
+        """For waves of these orders, each with itself."""
+        k = 2 * np.pi * np.array(orders) / self.perimeter
+        lags, weights = self._lags(max(orders))
+        sums = np.array([self._kernels(lag, 0)[1].sum(axis=1) for lag in lags])
+        total = sums.transpose(1, 2, 0) @ (2 * weights[:, None] * np.cos(lags[:, None] * k))
+        total = np.pad(total, [(0, 0), (0, 1), (0, 0)], constant_values=1)
         return Weights(total[0], total[1] * k**2)
-
-    def _modes(self, orders: int) -> Modes:
-        """Even and odd about a line of symmetry, so that the two of one order do not couple.
-
-        If that line passes through the terminals, the odd ones carry no current.
-        """
-        loop, k = self._loop, 2 * np.pi / self.perimeter * np.repeat(np.arange(orders), 2)[1:]
-        first, second = loop.sides or (0, 0)
-        axis = 0 if first == second and not loop.terminals else first / 2 - loop.terminals
-        odd = (np.arange(len(k)) % 2 == 0) & (k > 0)
-        kept = ~odd if axis == 0 else np.ones(len(k), dtype=bool)
-        none = np.empty(0, dtype=int)
-        return Modes(k[kept], (k * axis + odd * np.pi / 2)[kept], none, none)
 
     def _lags(self, order: int) -> tuple[Array, Array]:
         """A quadrature over x′ − x, graded towards the singularity at 0."""
         even = np.linspace(0, self.perimeter / 2, max(order // 2, 8) + 1)
-        graded = np.geomspace(self._loop.height / 2, even[1], 9)[:-1]
+        graded = np.geomspace(self._height / 2, even[1], 9)[:-1]
         return _gauss(np.unique(np.concatenate([even, graded, self._reached[1:2]])), 6)
 
-    def _kernels(self, lag: float) -> tuple[Array, Array]:
+    def _kernels(self, lag: float, count: int) -> tuple[Array, Array]:
         """Points x, and what each adds to the two integrals with its partner at x + `lag`."""
-        corners = self._reached[:-1] - self._loop.terminals
-        edges = np.unique(np.append(corners, corners - lag) % self.perimeter)
-        x, weights = _gauss(np.append(edges, edges[0] + self.perimeter), 20)
+        even = np.linspace(0, self.perimeter, max(count // 6, 2), endpoint=False)
+        kinks = np.append(self._reached[:-1] - self._terminals, 0)
+        edges = np.unique(np.concatenate([even, kinks, kinks - lag]) % self.perimeter)
+        x, weights = _gauss(np.append(edges, self.perimeter), 20)
         (here, heading), (there, other) = self._place(x), self._place(x + lag)
         distance = np.maximum(np.abs(here - there), self._nearest)
-        static = 1 / np.hypot(distance, 2 * self._loop.height)
+        static = 1 / np.hypot(distance, 2 * self._height)
         values = np.column_stack([self._transform(np.log(distance)), static])
         values *= weights[:, None] / (2 * np.pi * self.perimeter)
         return x, np.array([values * (heading * other.conj()).real[:, None], values])
 
     def _place(self, x: Array) -> tuple[Array, Array]:
         """The point and the wire's direction, as complex numbers."""
-        if self._loop.radius is not None:
-            turn = np.exp(1j * x / self._loop.radius)
-            return self._loop.radius * turn, 1j * turn
-        along = (x + self._loop.terminals) % self.perimeter
-        side = np.searchsorted(self._reached, along, side="right") - 1
-        return np.interp(along, self._reached, self._corners), 1j**side
+        if not len(self._corners):
+            turn = np.exp(2j * np.pi * x / self.perimeter)
+            return self.perimeter / (2 * np.pi) * turn, 1j * turn
+        along = (x + self._terminals) % self.perimeter
+        side = np.searchsorted(self._reached[1:-1], along, side="right")
+        headings = np.diff(self._corners) / np.diff(self._reached)
+        return np.interp(along, self._reached, self._corners), headings[side]
 
 
-outline_of = lru_cache(maxsize=8)(Outline)
+def outline_of(loop: Layout) -> Outline:
+    return _outline(loop.vertices, loop.perimeter, loop.terminals, loop.height)
+
+
+_outline = lru_cache(maxsize=8)(Outline)
 
 
 def _transforms(wavenumbers: Array, distances: Array) -> Array:

@@ -98,13 +98,13 @@ def _priors(model: Model, options: Options) -> dict[str, Prior]:
     priors = {}
     for name, text in given.items():
         value = settings[name]
-        spread = np.log1p(_share(name, text, value)) / 1.96
+        spread = np.log1p(share_of(name, text, value)) / 1.96
         reach = float(np.exp(_REACH * spread))
         priors[name] = lognormal(value, spread, value / reach, value * reach)
     return priors
 
 
-def _share(name: str, text: Any, value: float) -> float:
+def share_of(name: str, text: Any, value: float) -> float:
     try:
         size = positive_number(text.removesuffix("%"))
     except ValueError:

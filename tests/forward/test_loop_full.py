@@ -38,7 +38,9 @@ def test_the_reference_rectangles_are_met(reference):
         z = LoopImpedance(loop, frequency).predict(values)[0]
         assert_allclose(z, rows["z_real"] + 1j * rows["z_imag"], rtol=0.005)
         assert_allclose(z.real, rows["z_real"], rtol=0.01)
-        line = FullLine(loop, 2j * np.pi * frequency, np.array([0.5]), np.ones(len(rows)), 12)
+        line = FullLine(
+            loop, 2j * np.pi * frequency[None], np.array([0.5]), np.ones((1, len(rows)))
+        )
         far = line.respond(values).shape[0, 0]
         assert_allclose(far, rows["far_real"] + 1j * rows["far_imag"], rtol=0.005)
 

@@ -7,7 +7,9 @@ from rhofit._models.loop.depth import depth_statements
 from rhofit._models.loop.options import loop_of, rival_couplings
 from rhofit._models.model import Model
 from rhofit._models.parts import Choice, Roles, Studies
-from rhofit.forward._loop.loop import nominal_values
+from rhofit._models.soil import latent_soil
+from rhofit.forward._loop.site import nominal_values
+from rhofit.forward._loop.wander import WANDER
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.problem import Problem
 
@@ -16,12 +18,17 @@ def nominal_site(operator: Operator, options: Options) -> dict[str, float]:
     return {"alpha": 1.0} | nominal_values(loop_of(options))
 
 
+def latent_site(operator: Operator, options: Options) -> list[str]:
+    names = [parameter.name for parameter in operator.parameters]
+    return [*latent_soil(operator, options), *(p.name for p in WANDER if p.name in names)]
+
+
 def _settings(operator: Operator, options: Options) -> list[str]:
     return list(nominal_values(loop_of(options)))
 
 
 class LoopFamily(Model):
-    roles = Roles(nominal=nominal_site, incidental=_settings)
+    roles = Roles(nominal=nominal_site, incidental=_settings, latent=latent_site)
     choice = Choice(rivals=rival_couplings)
 
     @property

@@ -9,9 +9,10 @@ import numpy as np
 from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
-from rhofit._models.loop.options import loop_of
+from rhofit._models.loop.options import IDEAL_LOOP, loop_of
 from rhofit._models.loop.site import site_starts
-from rhofit.forward._loop.loop import Loop, site_parameters
+from rhofit.forward._loop.loop import Loop
+from rhofit.forward._loop.site import site_parameters
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._problem.context import Estimates, Findings
@@ -67,7 +68,7 @@ def _alternatives(fit: Fit) -> Iterator[tuple[Loop, Problem]]:
     own = fit.options["coupling"]
     other = "published" if own != "published" else "full" if fit.estimates.rivals else "modal"
     whole = {} if other == "published" else {"mutual_coupling": True, "earth_return": True}
-    changes: list[dict[str, Any]] = [{"coupling": other, **whole}]
+    changes: list[dict[str, Any]] = [{"coupling": other, **whole, **IDEAL_LOOP}]
     if own != "full":
         alpha = 1.0 if fit.problem.space.fixed.get("alpha") == _LOSSY_ALPHA else _LOSSY_ALPHA
         changes.append({"fix": {"alpha": alpha}})

@@ -8,7 +8,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._models.base import Fit, Options, Saved, drawn_by
-from rhofit._models.loop.base import LoopFamily, nominal_site
+from rhofit._models.loop.base import LoopFamily, latent_site, nominal_site
 from rhofit._models.loop.layout import (
     laid_out,
     operator_on,
@@ -87,7 +87,7 @@ class LoopModel(LoopFamily):
             screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge", probes=3
         ),
     )
-    roles = Roles(nominal=_nominal, private=_recording, incidental=_recording)
+    roles = Roles(nominal=_nominal, private=_recording, incidental=_recording, latent=latent_site)
     report = Report(review=_review, wording=WORDING, figure=drawn_by("loop.figure:ringdown_figure"))
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:

@@ -10,8 +10,12 @@ from numpy.typing import ArrayLike
 from rhofit._base.checks import Array
 from rhofit._models.base import Options
 from rhofit._models.loop.options import loop_of
-from rhofit.forward._loop.earth import SETTINGS
-from rhofit.forward._loop.loop import Loop, nominal_values, pole, site_parameters
+from rhofit._models.loop.size import size_tolerance
+from rhofit._models.soil import SOIL_PRIORS
+from rhofit.forward._ground import SOIL
+from rhofit.forward._loop.loop import Loop, pole
+from rhofit.forward._loop.site import SETTINGS, SIZE, nominal_values, site_parameters
+from rhofit.forward._loop.wander import TERMS
 from rhofit.priors._distributions import Prior, lognormal, loguniform, normal, uniform
 
 CAPACITANCE_RANGE = (5e-12, 1e-9)
@@ -23,8 +27,11 @@ _DOUBT = {
     "height": (2.0, 3.0),
 }
 _SWITCH_CAPACITANCE = 1e-9
+# No measurement of it is known. A wet wire has twice the capacitance of a dry one.
+_WANDER = lognormal(0.15, 0.9, upper=0.7)
 _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
 _STARTING_LAYERS = (15.0, 150, 1500)
+_STARTING_FIELD = {"wander": 0.15, "dispersion": 0.3, "polarisation": 0.008}
 
 
 def site_defaults(options: Options) -> dict[str, Any]:
@@ -44,7 +51,15 @@ def site_defaults(options: Options) -> dict[str, Any]:
         for setting in SETTINGS:
             factor = _DOUBT[setting.name][options[setting.name] is None]
             defaults[setting.name] = within(factor, getattr(loop, setting.name), setting.lower)
+        defaults |= _as_it_lies(loop, size_tolerance(options))
     return defaults
+
+
+def _as_it_lies(loop: Loop, tolerance: float) -> dict[str, Prior]:
+    priors = {p.name: SOIL_PRIORS[p.name] for p in SOIL if loop.ground == "soil"}
+    if loop.uneven:
+        priors |= {"wander": _WANDER} | dict.fromkeys(TERMS, normal(0, 1))
+    return priors | ({SIZE.name: within(1 + tolerance, 1)} if tolerance else {})
 
 
 def within(factor: float, value: float, least: float = 0.0) -> Prior:
@@ -60,7 +75,8 @@ def site_starts(loop: Loop, frequency: float | None) -> dict[str, Array]:
     """Models across the range of rho that all ring at `frequency`, if that is known."""
     starts = _uniform_starts(loop) if loop.layers == 1 else _layered_starts(loop)
     count = len(starts["alpha"])
-    starts |= {name: np.full(count, value) for name, value in nominal_values(loop).items()}
+    usual = {name: _STARTING_FIELD.get(name, x) for name, x in nominal_values(loop).items()}
+    starts |= {name: np.full(count, value) for name, value in usual.items()}
     starts["capacitance"] = np.full(count, 5e-11)
     for _ in range(3 * (frequency is not None)):
         tuned = starts["capacitance"] * (ring_frequency(loop, starts) / frequency) ** 2

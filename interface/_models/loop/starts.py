@@ -1,7 +1,6 @@
 """Starting models from scans over the period, so that no fit locks onto a wrong one."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._models.base import Options
 from rhofit._models.loop.layout import capacitors_of, operator_on
-from rhofit._models.loop.options import loop_of
+from rhofit._models.loop.options import IDEAL_LOOP, loop_of
 from rhofit._models.loop.records import Record, records_of
 from rhofit._models.loop.site import CAPACITANCE_RANGE, ring_frequency, site_starts
 from rhofit.forward._loop.circuit import typical_period
@@ -72,7 +71,8 @@ def _only(data: xr.Dataset, traces: list[int]) -> xr.Dataset:
 def _scan_open(data: xr.Dataset, options: Options) -> list[tuple[float | None, float, list[Array]]]:
     """For each likely period: the frequency, the ramp, and each trace's scale, start and level."""
     # The published model is the cheapest, and any finds the period.
-    quick = replace(loop_of(options), coupling="published", earth_return=True, layers=1)
+    published = {"coupling": "published", "earth_return": True, "layers": 1}
+    quick = loop_of({**options, **IDEAL_LOOP, **published})
     operator = ringdown_operator(quick, data, options, harmonics=128)
     site = _SCAN | {"capacitance": np.geomspace(*CAPACITANCE_RANGE, _SCANNED)}
     frequency = ring_frequency(quick, site)
@@ -100,7 +100,10 @@ def _timings(records: list[Record], period: Array) -> list[tuple[float, Array]]:
 
 def _scan_capacitor(data: xr.Dataset, options: Options) -> tuple[Array, float]:
     """One trace's scale, start and level, and the frequency at which it rings."""
-    loop, turn_off = replace(loop_of(options), layers=1), records_of(data)[0].turn_off
+    loop, turn_off = (
+        loop_of({**options, **IDEAL_LOOP, "coupling": "full", "layers": 1}),
+        records_of(data)[0].turn_off,
+    )
     operator = ringdown_operator(loop, data, options, harmonics=128)
     farads = capacitors_of(data) * _CAPACITOR_FACTORS
     periods = np.array([typical_period(loop, x) for x in farads])

@@ -1,0 +1,73 @@
+"""The full model at high overtones, where corners hardly reflect.
+
+The loop is then a line whose waves travel as the true ones do. Along an uneven wire they follow the
+local speed and impedance, as in the WKB approximation.
+"""
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.forward._loop.earth import Kernels, weighted
+from rhofit.forward._loop.layout import Layout
+from rhofit.forward._loop.nodes import ANGLE
+from rhofit.forward._loop.outline import outline_of
+from rhofit.forward._loop.published import Response
+from rhofit.forward._loop.series import quick_exp
+from rhofit.forward._loop.site import Site
+from rhofit.forward._loop.wander import Profile
+
+_ORDERS = (1, 3, 8, 20, 50)
+_NODES = 6
+_POINTS = 25
+
+
+class TravellingWaves:
+    def __init__(self, loop: Layout, s: Array, positions: Array) -> None:
+        logs = np.log(s) - 1j * ANGLE
+        centre, reach = (logs.real.max() + logs.real.min()) / 2, np.ptp(logs.real) / 2 + 0.1
+        x = np.polynomial.chebyshev.chebpts1(_NODES)
+        self._loop, self._s, self._nodes = loop, s, np.exp(centre + reach * x + 1j * ANGLE)
+        self._spread = np.linalg.solve(np.vander(x).T, np.vander((logs - centre) / reach, len(x)).T)
+        self._to_powers = np.linalg.inv(np.vander(np.log1p(_ORDERS), increasing=True))
+        self._kernels = Kernels(loop, self._nodes)
+        self._weights = outline_of(loop).travelling(_ORDERS)
+        self._profile = Profile(np.append(np.arange(_POINTS) / _POINTS, positions))
+        self._integrals = _integrals(np.append(positions, 1))
+
+    def respond(self, site: Site) -> Response:
+        inductance, ground, insulation = self._line(site)
+        profile = self._profile(site.wander).T[:, :, None]
+        slowness = 2 * np.pi * np.sqrt(inductance / (ground + insulation / profile))
+        delays = np.tensordot(self._integrals, slowness[:_POINTS], 1)
+        # A wave reaches each position from each of the terminals.
+        delays = np.stack([delays[:-1], delays[-1] - delays[:-1]])
+        ahead, behind = quick_exp(delays @ self._spread * -self._s)
+        round_trip = ahead[0] * behind[0]
+        scale = np.reciprocal(1 + round_trip)
+        swell = np.sqrt(slowness[_POINTS:] / slowness[0]) @ self._spread
+        matching = 2 * self._loop.perimeter * site.size * inductance / slowness[0] @ self._spread
+        return Response(swell * (ahead + behind) * scale, matching * (1 - round_trip) * scale)
+
+    def _line(self, site: Site) -> tuple[Array, Array, Array]:
+        """The inductance, and the ground's and the insulation's elastance times (2π/P)².
+
+        They are those of a free wave's order n, at which s²·inductance + n²·elastance = 0.
+        """
+        s, (series, shunt, insulation) = self._nodes, self._kernels.at(site)
+        series, shunt = map(weighted, self._weights, (series, shunt))
+        insulation = insulation * s * (2 * np.pi / self._loop.perimeter) ** 2
+        parts = np.stack([series / s, shunt * s / np.square(_ORDERS)[:, None, None]], axis=1)
+        powers, (inductance, ground) = np.tensordot(self._to_powers, parts, 1), parts[2]
+        for _ in range(2):
+            order = -1j * s * np.sqrt(inductance / (ground + insulation))
+            # The polynomial holds only within the table, so the order saturates at its end.
+            x = np.log1p(order / (1 + order / (2 * _ORDERS[-1])))
+            inductance, ground = np.polynomial.polynomial.polyval(x, powers, tensor=False)
+        return inductance, ground, insulation
+
+
+def _integrals(ends: Array) -> Array:
+    """Weights that integrate a periodic function from 0 to each end, from `_POINTS` values."""
+    x, k = np.arange(_POINTS) / _POINTS, 2 * np.pi * np.arange(1, _POINTS // 2 + 1)[:, None, None]
+    waves = (np.sin(k * (ends[:, None] - x)) + np.sin(k * x)) / k
+    return np.asarray((ends[:, None] + 2 * waves.sum(axis=0)) / _POINTS)
