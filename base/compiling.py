@@ -58,13 +58,17 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 def _ingredients(thing: Any, seen: set[Any]) -> Iterator[bytes]:
     """What numba builds into the machine code of a function, the same in every process."""
-    if is_jitted(thing):
+    if is_jitted(thing) or inspect.isfunction(thing):  # A plain one has its code written for it.
         if thing not in seen:
             seen.add(thing)
-            if (file := inspect.getfile(thing.py_func)) not in seen:
+            function, options = (
+                getattr(thing, "py_func", thing),
+                getattr(thing, "targetoptions", {}),
+            )
+            if (file := inspect.getfile(function)) not in seen:
                 seen.add(file)
                 yield Path(file).read_bytes()
-            for used in (sorted(thing.targetoptions.items()), *_globals_of(thing.py_func)):
+            for used in (sorted(options.items()), *_globals_of(function)):
                 yield from _ingredients(used, seen)
     elif isinstance(thing, tuple | list | set):
         for item in sorted(thing) if isinstance(thing, set) else thing:

@@ -1,4 +1,4 @@
-"""Eight complex numbers as one value in compiled code, so that it runs in vector registers.
+"""Several complex numbers as one value in compiled code, so that it runs in vector registers.
 
 A compiler vectorises a plain loop only where it can prove that safe, and then keeps little in
 registers. Arithmetic on lanes is written as for one number, and is several times as fast. An array
@@ -9,14 +9,15 @@ import operator
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from rhofit._base.checks import Array
 
-WIDTH = 8
+WIDTH = 8 if binding.get_host_cpu_features().get("avx512f") else 4
+"""As many numbers as fill a register."""
 Lanes = Any
 """To the type checker. In plain Python, lanes are a complex array."""
 inner = njit(error_model="numpy", no_cpython_wrapper=True, _nrt=False, forceinline=True)

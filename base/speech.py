@@ -11,7 +11,7 @@ _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 _ITEM = r"[^\s,;()]*[^\s,;().:]"
 # What follows a flag is its value if it holds a digit, an equals sign or a comma, or is a choice.
 _CHOICES = "mcmc|lsq|apart|mean|full|published|modal|cable|reverse|series|shunt|linear|profile"
-_CHOICES += "|emcee|layers|ridge|mixture|hamiltonian|soil|constant"
+_CHOICES += "|emcee|layers|ridge|mixture|hamiltonian|surrogate|soil|constant"
 _VALUE = rf"(?: (?P<value>(?=\S*[\d=]|\S+,\w)(?!--){_ITEM}(?:,{_ITEM})*|(?:{_CHOICES})\b))?"
 _ARGUMENTS = {"prior": "priors", "station-position": "positions"}
 _PLAIN = str.maketrans(

@@ -41,6 +41,20 @@ class Parameter:
         return array
 
 
+class Structure(NamedTuple):
+    """Names of parameters whose effect a sampler can exploit. A wrong one costs only time."""
+
+    pinned: tuple[str, ...] = ()
+    """Given all the others, the data fix these tightly, and depend on them almost linearly."""
+    scale: tuple[str, ...] = ()
+    scaled: tuple[str, ...] = ()
+    """The data depend on these only through their products with the one `scale`."""
+    mirrored: tuple[str, ...] = ()
+    """The data may hardly change if all of these change sign together."""
+    proportional: tuple[str, ...] = ()
+    """Their effect grows with their value, though their priors may span decades."""
+
+
 class Operator(ABC):
     """Parameters in, predicted data out.
 
@@ -51,6 +65,7 @@ class Operator(ABC):
 
     parameters: tuple[Parameter, ...]
     derived: tuple[Parameter, ...] = ()
+    _structure = Structure()
 
     @abstractmethod
     def predict(self, values: Array) -> Array:

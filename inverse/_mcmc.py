@@ -12,7 +12,7 @@ import numpy as np
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
 from rhofit.inverse._choice.weighing import weighed, with_rivals
-from rhofit.inverse._optimise.optimum import Optimum, find_optimum
+from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._partitions.average import Average, sample_average
 from rhofit.inverse._parts import independent_problems
@@ -27,8 +27,6 @@ from rhofit.inverse._results.solution import Solution, concluded
 from rhofit.inverse._sampled import Exact, Sampled
 from rhofit.inverse._samplers import AUTO, SAMPLERS, chosen_sampler, sampler_named
 from rhofit.inverse._sampling.driver import Draws, converge
-from rhofit.inverse._sampling.evidence import log_evidence
-from rhofit.inverse._sampling.modes import weigh_modes
 from rhofit.inverse._sampling.protocol import Goal
 from rhofit.inverse._zoned import Zoned, required_count, zoned_problem
 
@@ -110,7 +108,11 @@ class Mcmc:
         parts: list[Optimum | Zoned] = []
         for i, part in enumerate(independent_problems(problem)):
             average = averages.get(part.terms[0].name) if len(part.terms) == 1 else None
-            parts.append(Zoned(part, average) if average else find_optimum(part, self._rng(i, 0)))
+            if average:
+                parts.append(Zoned(part, average))
+            else:
+                kind = sampler_named(chosen_sampler(part, self.sampler))
+                parts.append(kind.search(part, self._rng(i, 0)))
         return Optima(problem, parts)
 
     def solve(self, optima: Optima) -> Solution:
@@ -187,7 +189,7 @@ class Mcmc:
         budget = self.budget or kind.budget_factor * problem.context.effort.budget
         sampler = kind(optimum, Goal(self.ess, budget, stored), rng)
         draws = converge(sampler, partial(_by_name, problem), self.progress)
-        z, log_prob, proposals = draws.z, draws.log_prob, sampler.proposals(draws.z)
+        z, log_prob = draws.z, draws.log_prob
         if log_prob is None:
             log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
         fault = (
@@ -199,8 +201,7 @@ class Mcmc:
             sampler.description,
             draws,
             log_prob,
-            *weigh_modes(optimum, proposals, z, rng),
-            log_evidence(problem, proposals, z, log_prob, rng),
+            *sampler.summary(optimum, z, log_prob, rng),
             sampler.evaluations,
             budget,
             sampler.walkers,

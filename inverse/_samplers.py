@@ -11,10 +11,11 @@ if TYPE_CHECKING:
 
 AUTO = "auto"
 # Where the parts of a join ask for different ones, the first here that can take it is used.
-# Only "hamiltonian" copes with the dozens of unknowns of a model that asks for it.
+# Only the first two cope with the dozens of unknowns of a model that asks for them.
 # Each is imported when needed, since numba and emcee are slow to load.
 SAMPLERS = {
     "hamiltonian": "_sampling.hamiltonian:HamiltonianChains",
+    "surrogate": "_surrogate.chains:SurrogateChains",
     "layers": "_partitions.chains:FixedCountChains",
     "ridge": "_sampling.ridges:RidgeChains",
     "mixture": "_sampling.ensembles:MixtureEnsembles",

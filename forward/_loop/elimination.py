@@ -1,4 +1,4 @@
-"""Solves the full model's equations at eight frequencies at a time, compiled.
+"""Solves the full model's equations at several frequencies at a time, compiled.
 
 LAPACK would take thirty times as long over so many small systems.
 """
@@ -55,7 +55,8 @@ def _eliminate(work: Array, count: int) -> None:
 
 
 @compiled_once(
-    "void(f8[:, :, ::1], f8[:, :, :, :, ::1], i8[::1], f8[:, ::1], f8[:, :, ::1], f8[:, :, :, :, ::1])",
+    "void(f8[:, :, ::1], f8[:, :, :, :, ::1], i8[::1], f8[:, ::1], f8[:, :, ::1], "
+    "f8[:, :, :, :, ::1])",
     nogil=True,
     _nrt=False,
 )

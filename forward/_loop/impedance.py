@@ -13,12 +13,14 @@ from rhofit.forward._loop.loop import Loop, pole, spectrum_line
 from rhofit.forward._loop.published import GROUND
 from rhofit.forward._loop.site import Site, nominal_values, site_parameters
 from rhofit.forward._loop.switch import SHAPE
-from rhofit.forward._loop.wander import UNEVENNESS, WANDER, unevenness
-from rhofit.forward._operator import Operator, Parameter
+from rhofit.forward._loop.wander import SINES, TERMS, UNEVENNESS, WANDER, unevenness
+from rhofit.forward._operator import Operator, Parameter, Structure
 
 # Keeps the work arrays in the processor's cache.
 _MODELS_PER_BLOCK = 32
 _RINGING = Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0)
+_PINNED = {"capacitance", "alpha", "capacitor", "esr"}
+_PINNED |= {"current", "t0", "baseline", "gain", "delay", "offset"}
 _STEP = 1e-6
 _SCALES = {"terminal_capacitance": 1e-9, "esr": 1.0} | {parameter.name: 10.0 for parameter in SHAPE}
 _SCALES |= dict.fromkeys(("current", "baseline", "gain", "offset"), 1.0)
@@ -32,6 +34,12 @@ class LoopOperator(Operator):
 
     def __init__(self, loop: Loop) -> None:
         self.loop, self.derived = loop, (*_RINGING, *[UNEVENNESS] * loop.uneven)
+
+    @property
+    def _structure(self) -> Structure:  # type: ignore[override]
+        """The ringing's frequency and decay pin the capacitances and the losses."""
+        pinned = tuple(p.name for p in self.parameters if {p.name, p.name.rstrip(digits)} & _PINNED)
+        return Structure(pinned, (WANDER[0].name,), TERMS, SINES, ("dispersion", "polarisation"))
 
     def __call__(self, **values: ArrayLike) -> Array:
         return super().__call__(**{**self.nominal, **values})

@@ -13,6 +13,7 @@ _ORDERS = np.arange(1, 7)
 _CORRELATION_LENGTH = 0.1
 TERMS = tuple(f"wander_{kind}{order}" for kind in ("cos", "sin") for order in _ORDERS)
 WANDER = (Parameter("wander", "", 0), *(Parameter(name) for name in TERMS))
+SINES = TERMS[len(_ORDERS) :]
 UNEVENNESS = Parameter("unevenness", "", 0)
 """The standard deviation of ln C along the wire."""
 

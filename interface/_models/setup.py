@@ -102,10 +102,11 @@ class Setup:
     def changed(self, **changes: Any) -> "Setup":
         """With other options, and with entries added to `fix`, `priors`, `tie` or `start`.
 
-        A parameter that is set anew loses its former setting.
+        A parameter that is set anew loses its former setting. None drops all the entries.
         """
         added = {key: changes.pop(key, {}) for key in _CONSTRAINTS}
-        merged = overruled({key: getattr(self, key) for key in _CONSTRAINTS}, added)
+        former = {key: {} if x is None else getattr(self, key) for key, x in added.items()}
+        merged = overruled(former, {key: x or {} for key, x in added.items()})
         return replace(self, options={**self.options, **changes}, **merged)
 
     def decided(self, changes: Mapping[str, Any]) -> "Setup":

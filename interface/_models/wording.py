@@ -25,6 +25,8 @@ class Wording:
     answer: Callable[[TermView], str] | None = None
     table: Callable[[TermView], tuple[list[list[str]], list[str]]] | None = None
     """Rows under a heading, and the parameters that they show in place of a list."""
+    caveat: str = ""
+    """What a client must know of the method itself. The report gives it first among its limits."""
 
     def label(self, name: str) -> str:
         number = re.search(r"\d+(_\d+)?", name)

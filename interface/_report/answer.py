@@ -53,7 +53,8 @@ def answer_of(result: Result) -> Answer:
 
 def trust(result: Result) -> Iterator[str]:
     """The general grounds for trust, before the warnings."""
-    record = result.to_dict()
+    record, rows = result.to_dict(), dict(result.parameters)
+    yield from filter(None, dict.fromkeys(_wording(view, rows).caveat for view in views(result)))
     fit = f"The model misses the readings by {result.rms_percent:.2g} % on average"
     if all(noise["level"] != "stated" for noise in result.settings["noise"].values()):
         yield f"{fit}. The size of the errors was estimated from this misfit."

@@ -10,7 +10,7 @@ from rhofit._base.checks import Array, InputError
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.refine import refine
-from rhofit.inverse._optimise.search import Ends, group_minima, search
+from rhofit.inverse._optimise.search import Ends, group_minima, search, search_again
 from rhofit.inverse._optimise.smoothing import effective_parameters, most_evident, settled
 from rhofit.inverse._problem.hierarchy import hierarchical, latent_names
 from rhofit.inverse._problem.levels import noise_errors
@@ -20,6 +20,7 @@ from rhofit.inverse._problem.problem import Problem
 # A minimum this close to the best may overtake it when refined.
 _RIVAL = 0.5
 _MOST_REFINED = 3
+_ROUGH_ITERATIONS, _ROUGH_SHORTFALL, _MORE_SEARCHES = 10, 20.0, 7
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,30 @@ class Optimum:
         return np.asarray(self._log_volumes - 0.5 * misfit + space.log_prior(u))
 
 
+class RoughOptimum(Optimum):
+    """Its descents were cut short, and only the best end counts as a mode."""
+
+    def laplace_evidence(self) -> float:
+        """Raised by as much as it may fall short, lest a good model be passed over."""
+        return super().laplace_evidence() + _ROUGH_SHORTFALL
+
+
+def rough_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
+    """For a sampler that explores the valleys more cheaply than descents can."""
+    if hierarchical(problem):
+        return find_optimum(problem, rng)
+    objective = _plain_objective(problem)
+    ends, guessed = search(objective, rng, _ROUGH_ITERATIONS)
+    if not len(guessed.u) and problem.space.proper.all():
+        # Without the model's own guesses, one search could well miss a mode.
+        every = [ends, *search_again(objective, guessed, rng.spawn(_MORE_SEARCHES))]
+        ends = Ends.sorted(*map(np.concatenate, zip(*every, strict=True)))
+    return RoughOptimum(objective, ends, Ends(ends.u[:1], ends.cost[:1]), False, guessed)
+
+
 def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
-    if not len(problem.space):
-        raise InputError("every parameter is fixed or tied, so there is nothing to fit")
-    if not hierarchical(problem):
-        used = len(problem.space) - len(latent_names(problem))
-        return _searched(Objective(problem, used=used), rng)
+    if not hierarchical(problem) or not len(problem.space):
+        return _searched(_plain_objective(problem), rng)
     u = most_evident(problem, rng)
     objective = Objective(problem, used=effective_parameters(problem, u[0]))
     if len(problem.terms) == 1:
@@ -99,6 +118,12 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     start = dict(zip(problem.space.free, problem.space.to_physical(u)[0].tolist(), strict=True))
     held.problem.start = {name: start[name] for name in held.space.free}
     return _searched(held, rng).moved(objective, u[0])
+
+
+def _plain_objective(problem: Problem) -> Objective:
+    if not len(problem.space):
+        raise InputError("every parameter is fixed or tied, so there is nothing to fit")
+    return Objective(problem, used=len(problem.space) - len(latent_names(problem)))
 
 
 def _searched(objective: Objective, rng: np.random.Generator) -> Optimum:

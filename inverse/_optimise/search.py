@@ -33,12 +33,14 @@ class Ends(NamedTuple):
         return cls(u[order], cost[order])
 
 
-def search(objective: Objective, rng: np.random.Generator) -> tuple[Ends, Ends]:
+def search(
+    objective: Objective, rng: np.random.Generator, iterations: int = _ITERATIONS
+) -> tuple[Ends, Ends]:
     """Where all descents end, and where those from the starting guesses do."""
     problem = objective.problem
     if problem.space.proper.all():
         drawn = _screened(objective, rng)
-        u, cost = descend(objective, np.vstack([drawn, guesses(problem, rng)]), _ITERATIONS, 0.01)
+        u, cost = descend(objective, np.vstack([drawn, guesses(problem, rng)]), iterations, 0.01)
     else:
         drawn, u = np.empty(0), _user_start(problem)[None]
         # lmfit would stop where it first met a constraint, but a descent slides along it.
@@ -52,7 +54,7 @@ def search(objective: Objective, rng: np.random.Generator) -> tuple[Ends, Ends]:
         )
     guessed = Ends(u[len(drawn) :], cost[len(drawn) :])
     if len(drawn) and len(starts := _part_by_part(objective, Ends(u, cost), rng)):
-        more, costs = descend(objective, starts, _ITERATIONS, 0.01)
+        more, costs = descend(objective, starts, iterations, 0.01)
         u, cost = np.vstack([u, more]), np.append(cost, costs)
     return Ends.sorted(u, cost), guessed
 
@@ -71,6 +73,15 @@ def search_again(
         Ends.sorted(np.vstack([own, guessed.u]), np.append(costs, guessed.cost))
         for own, costs in zip(np.split(u, cuts), np.split(cost, cuts), strict=True)
     ]
+
+
+def spread_out(points: Array, apart: float) -> Array:
+    """The first point, then always the one furthest from those taken, while that is `apart`."""
+    taken, gaps = [0], np.linalg.norm(points - points[0], axis=1)
+    while gaps.max() > apart:
+        taken.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.linalg.norm(points - points[taken[-1]], axis=1))
+    return points[taken]
 
 
 def distinct_minima(objective: Objective, ends: Ends) -> Array:

@@ -25,14 +25,19 @@ class LogPosterior:
             total[inside] = self.log_prior(points) + self.inverse_temperature * log_likelihood
         return np.where(np.isfinite(total), total, -np.inf)
 
+    def given(self, z: Array, misfits: list[Array]) -> Array:
+        """For admitted models whose `misfits` are known already."""
+        total = self.log_prior(z) + self.inverse_temperature * self._log_likelihood(z, misfits)
+        return np.where(np.isfinite(total), total, -np.inf)
+
     def log_prior(self, z: Array) -> Array:
         model = self.problem.space.log_prior(z[:, : self._free])
         return np.asarray(model + self.problem.noise_space.log_prior(z[:, self._free :]))
 
-    def _log_likelihood(self, z: Array) -> Array:
+    def _log_likelihood(self, z: Array, misfits: list[Array] | None = None) -> Array:
         problem = self.problem
         levels = problem.noise_space.values(z[:, self._free :])
-        misfits = problem.misfits(z[:, : self._free])
+        misfits = misfits or problem.misfits(z[:, : self._free])
         parts = zip(problem.terms, misfits, problem.noise_columns, strict=True)
         total = sum(t.likelihood.total(e, levels[:, at]) for t, e, at in parts)
         if problem.context.known:

@@ -22,6 +22,7 @@ class Interpolated(Operator):
         self.middle = operators[len(operators) // 2]
         setting = Parameter(name, unit, float(nodes[0]), float(nodes[-1]))
         self.parameters, self.derived = (*self.middle.parameters, setting), self.middle.derived
+        self._structure = self.middle._structure
 
     def predict(self, values: Array) -> Array:
         return self._blend(values, lambda operator: operator.predict)

@@ -16,7 +16,7 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.optimum import Optimum
-from rhofit.inverse._optimise.search import Ends, distinct_minima, search_again
+from rhofit.inverse._optimise.search import Ends, distinct_minima, search_again, spread_out
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.mixture import Mixture
@@ -74,7 +74,7 @@ class Atlas:
         """Descents that are tethered to draws from the prior."""
         count = count or max(_PROBES_PER_PARAMETER * self._size, _PROBES)
         anchors = self._problem.draw(count, self.rng)
-        starts = np.resize(_spread_out(self.ends.u), anchors.shape)
+        starts = np.resize(spread_out(self.ends.u, _WIDEST), anchors.shape)
         starts[::3] = anchors[::3]
         stiffness = np.geomspace(*_STIFFNESS, len(anchors))[:, None] * np.ones(self._size)
         return Probes(starts, anchors, stiffness)
@@ -165,12 +165,3 @@ def scattered(
         z[rows] = chart.means[home] + chart.scatter(home, spreads, random)
         log_prob[rows] = target(z[rows])
     raise InputError("the posterior is not finite around the best fit; check the priors")
-
-
-def _spread_out(points: Array) -> Array:
-    """The first point, then always the one furthest from those taken, while that is far."""
-    taken, gaps = [0], np.linalg.norm(points - points[0], axis=1)
-    while gaps.max() > _WIDEST:
-        taken.append(int(gaps.argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(points - points[taken[-1]], axis=1))
-    return points[taken]

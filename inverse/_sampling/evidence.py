@@ -8,7 +8,7 @@ from scipy.special import expit
 from rhofit._base.checks import Array
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.protocol import Density
+from rhofit.inverse._sampling.mixture import Density
 
 _DRAWS = 1024
 _ITERATIONS = 30

@@ -15,10 +15,10 @@ from rhofit.inverse._optimise.gradient import Gradient
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.smoothing import rescaled
 from rhofit.inverse._problem.hierarchy import blocks
-from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._sampling.coordinates import Composed, Linear, Step, shears, straightened
 from rhofit.inverse._sampling.exchange import Exchange, exchanges
+from rhofit.inverse._sampling.noise_steps import NoiseSteps
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
 _WARM_UP, _FIRST_STEPS = (5, 7, 10, 12, 16), 100
@@ -31,7 +31,7 @@ _FEW_LEAPS, _MOST_LEAPS = 50, 150
 # stiff in directions that are also wide, is crossed soonest in between.
 _WIDENING = 0.25
 _CURVATURE_POINTS, _DIFFERENCE = 64, 1e-6
-_NOISE_STEPS, _TRADES_PER_LEAP = 8, 0.7
+_TRADES_PER_LEAP = 0.7
 _NEGLIGIBLE_MODE = 1e-4
 # A walker is lost if its ln posterior is this far below the best, plus one a dimension.
 _STRANDED = 30.0
@@ -46,14 +46,13 @@ class HamiltonianChains(Sampler):
     walkers = 16
 
     def __init__(self, optimum: Optimum, goal: Goal, rng: np.random.Generator) -> None:
-        problem, noise = optimum.problem, optimum.problem.noise_space
+        problem = optimum.problem
         self.goal, self._rng, self._problem = goal, rng, problem
         self._target, self._gradient = LogPosterior(problem), Gradient(problem)
         levels = optimum.objective.levels(problem.misfits(optimum.best[None]))[0]
-        w = np.clip(noise.to_working(levels[noise.columns]), noise.lower, noise.upper)
-        self._noise_step = 2.4 * np.minimum(noise_errors(problem, w), 1) / np.sqrt(max(len(w), 1))
+        self._noise_steps = NoiseSteps(problem, levels, rng)
         self._u = _dispersed(optimum, rng).repeat(self.walkers, axis=0)
-        self._w = np.tile(w, (len(self._u), 1))
+        self._w = np.tile(self._noise_steps.start, (len(self._u), 1))
         self._step, self._widest, self._states = 0.1, 1.0, list[Array]()
         self._most_leaps = _FEW_LEAPS
         self._exchanges: list[Exchange] = []
@@ -160,29 +159,10 @@ class HamiltonianChains(Sampler):
             self._u = exchange(np.hstack([self._u, self._w]), self._trades, rng)[:, : x.shape[1]]
             self._x = self._coordinates.inverse(self._u)
         if self._w.size:
-            self._move_noise()
+            self._w = self._noise_steps(self._problem.misfits(self._u), self._w)
         self.spend(self.evaluations_per_step)
         self._states.append(self._state())
         return float(chance.mean())
-
-    def _move_noise(self) -> None:
-        problem, noise = self._problem, self._problem.noise_space
-        parts = list(
-            zip(problem.terms, problem.misfits(self._u), problem.noise_columns, strict=True)
-        )
-
-        def log_density(w: Array) -> Array:
-            levels = noise.values(np.clip(w, noise.lower, noise.upper))
-            total = sum(term.likelihood.total(misfit, levels[:, at]) for term, misfit, at in parts)
-            return np.where(noise.contains(w), total + noise.log_prior(w), -np.inf)
-
-        present = log_density(self._w)
-        for _ in range(_NOISE_STEPS):
-            w = self._w + self._noise_step * self._rng.standard_normal(self._w.shape)
-            proposed = log_density(w)
-            taken = np.log(self._rng.random(len(w))) < proposed - present
-            self._w = np.where(taken[:, None], w, self._w)
-            present = np.where(taken, proposed, present)
 
 
 def _dispersed(optimum: Optimum, rng: np.random.Generator) -> Array:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -14,6 +15,23 @@ _INERTIA = 1.0
 _LEAST_SUPPORT = 3.0
 # Terms larger than this cancel too many digits in a distance that is worked out from `features`.
 _LARGEST_TERM = 1e9
+
+
+class Density(Protocol):
+    """A distribution near the posterior, in a mixture of components."""
+
+    @property
+    def log_constant(self) -> float:
+        """What `log_density` lacks of a normalised density."""
+
+    def log_density(self, z: Array) -> Array: ...
+    def draw(self, count: int, random: np.random.RandomState) -> Array: ...
+
+    def distances(self, z: Array) -> Array:
+        """From each component to each point, squared and in the component's own widths."""
+
+    def shares(self, distances: Array) -> tuple[Array, Array]:
+        """The log-density of each point, and each component's share of it."""
 
 
 class Mixture:
@@ -172,16 +190,16 @@ def _factors(covariances: Array) -> Array:
     return np.asarray(scales[:, :, None] * vectors * np.sqrt(np.maximum(values, 1e-14))[:, None, :])
 
 
-def crossed_mixtures(z: Array) -> list[Mixture]:
+def crossed_mixtures(z: Array, most: int = 16) -> list[Mixture]:
     """For each chain of the draws `z`, a mixture fitted to the chains of the other half."""
-    first, second = map(_fitted_from_scratch, np.split(z, 2))
+    first, second = (_fitted_from_scratch(half, most) for half in np.split(z, 2))
     return [second] * (len(z) // 2) + [first] * (len(z) // 2)
 
 
-def _fitted_from_scratch(z: Array) -> Mixture:
+def _fitted_from_scratch(z: Array, most: int) -> Mixture:
     points = np.concatenate(z)
     factor = _factors(np.atleast_2d(np.cov(points.T))[None])
     mixture = Mixture(np.ones(1), points.mean(axis=0)[None], factor)
-    for splits in (1, 2, 4, 8):
+    for splits in 2 ** np.arange(int(np.log2(most))):
         mixture = fit_mixture(points, mixture, splits, 5)
     return mixture

@@ -10,7 +10,7 @@ from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends, group_minima
 from rhofit.inverse._optimise.smoothing import descend_at_scales, rescaled
 from rhofit.inverse._problem.hierarchy import blocks, hierarchical, latent_names
-from rhofit.inverse._sampling.protocol import Density
+from rhofit.inverse._sampling.mixture import Density
 
 _MOST_DRAWS = 6000
 _SECOND_LOOK = 300

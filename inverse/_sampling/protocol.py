@@ -3,13 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit.inverse._optimise.optimum import Optimum, find_optimum
+from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._sampling.mixture import crossed_mixtures
+from rhofit.inverse._sampling.evidence import log_evidence
+from rhofit.inverse._sampling.mixture import Density, crossed_mixtures
+from rhofit.inverse._sampling.modes import weigh_modes
 
 CHAINS = 4
 USUAL_ESS, RHAT_LIMIT = 1000, 1.01
@@ -50,21 +54,12 @@ class Shortfall(NamedTuple):
     earlier_failures: int
 
 
-class Density(Protocol):
-    """A distribution near the posterior, in a mixture of components."""
-
-    @property
-    def log_constant(self) -> float:
-        """What `log_density` lacks of a normalised density."""
-
-    def log_density(self, z: Array) -> Array: ...
-    def draw(self, count: int, random: np.random.RandomState) -> Array: ...
-
-    def distances(self, z: Array) -> Array:
-        """From each component to each point, squared and in the component's own widths."""
-
-    def shares(self, distances: Array) -> tuple[Array, Array]:
-        """The log-density of each point, and each component's share of it."""
+class Summary(NamedTuple):
+    modes: Ends
+    """Best first."""
+    weights: Array
+    evidence: tuple[float, float]
+    """Its logarithm, and the standard error of that."""
 
 
 class Sampler(ABC):
@@ -94,6 +89,11 @@ class Sampler(ABC):
         """Why it cannot sample `problem`, as a clause that follows "since", or else nothing."""
         return ""
 
+    @classmethod
+    def search(cls, problem: Problem, rng: np.random.Generator) -> Optimum:
+        """The `optimum` that it is built from."""
+        return find_optimum(problem, rng)
+
     @property
     def evaluations_per_step(self) -> int:
         return CHAINS * self.walkers
@@ -113,6 +113,14 @@ class Sampler(ABC):
     def proposals(self, z: Array) -> Sequence[Density]:
         """For each chain of the draws `z`, a density that was not fitted to that chain's draws."""
         return crossed_mixtures(z)
+
+    def summary(
+        self, optimum: Optimum, z: Array, log_prob: Array, rng: np.random.Generator
+    ) -> Summary:
+        """Of the draws `z` of its last run, shaped (chain, draw, ·)."""
+        proposals = self.proposals(z)
+        modes = weigh_modes(optimum, proposals, z, rng)
+        return Summary(*modes, log_evidence(optimum.problem, proposals, z, log_prob, rng))
 
     def spend(self, evaluations: int) -> None:
         """Count forward runs against the budget."""

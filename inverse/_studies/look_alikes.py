@@ -1,6 +1,7 @@
 """Beyond the tangent at one model: what else would give nearly the same data."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,17 +44,27 @@ def look_alikes(problem: Problem, u: Array, levels: Array, sharp: Array, sd: Arr
     return statements[:_MOST_NAMED]
 
 
-def unexplained(problem: Problem, at: Point, predicted: Array) -> Array:
-    """The χ² by which each of a batch of data differs from the model `at` after a linear refit."""
+class Refit(NamedTuple):
+    shift: Array
+    """Of the working coordinates."""
+    unexplained: Array
+    """The χ² that is left."""
+
+
+def linear_refit(problem: Problem, at: Point, predicted: Array) -> Refit:
+    """Of the model `at`, to each of a batch of other data."""
     (term,), space = problem.terms, problem.space
     with numerics():
         u, levels = working_point(problem, at), noise_levels(problem, at)
         exact = _with_exact_data(problem, u).terms[0].likelihood
-        change = term.likelihood.whiten(exact.misfit(predicted), levels)
+        change = -term.likelihood.whiten(exact.misfit(predicted), levels)
         slopes = whitened_slopes(problem, u[None], levels)[0][0]
     # In working coordinates the prior's precision is about the identity.
-    basis = np.linalg.qr(np.vstack([slopes, np.eye(len(space))]))[0][: len(slopes)]
-    return np.asarray((change**2).sum(axis=1) - ((change @ basis) ** 2).sum(axis=1))
+    basis, factor = np.linalg.qr(np.vstack([slopes, np.eye(len(space))]))
+    along = change @ basis[: len(slopes)]
+    return Refit(
+        np.linalg.solve(factor, along.T).T, (change**2).sum(axis=1) - (along**2).sum(axis=1)
+    )
 
 
 def _with_exact_data(problem: Problem, u: Array) -> Problem:

@@ -33,7 +33,7 @@ LEVELS = [
     ["_plots"],
     ["inverse"],
     ["inverse._studies", "inverse._choice"],
-    ["inverse._partitions"],
+    ["inverse._partitions", "inverse._surrogate"],
     ["inverse._sampling"],
     ["inverse._results"],
     ["inverse._optimise"],

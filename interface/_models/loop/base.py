@@ -1,5 +1,7 @@
 """What the models of a ring-down and of a loop's impedance share."""
 
+from dataclasses import replace
+
 import xarray as xr
 
 from rhofit._models.base import Options
@@ -11,11 +13,21 @@ from rhofit._models.soil import latent_soil
 from rhofit.forward._loop.site import nominal_values
 from rhofit.forward._loop.wander import WANDER
 from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Effort
 from rhofit.inverse._problem.problem import Problem
+
+_SURROGATE_BUDGET = 100_000
 
 
 def nominal_site(operator: Operator, options: Options) -> dict[str, float]:
     return {"alpha": 1.0} | nominal_values(loop_of(options))
+
+
+def effort_for(usual: Effort, data: xr.Dataset, options: Options) -> Effort:
+    """The full model has too many unknowns for the `usual` sampler."""
+    if loop_of(options).coupling != "full":
+        return usual
+    return replace(usual, sampler="surrogate", budget=_SURROGATE_BUDGET)
 
 
 def latent_site(operator: Operator, options: Options) -> list[str]:

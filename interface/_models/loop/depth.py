@@ -1,20 +1,42 @@
-"""How deep a loop sees: to where one more layer could still not be explained away."""
+"""How deep a loop sees, from what one more layer would do to a fit."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._models.base import Fit
+from rhofit._models.loop.options import loop_of
 from rhofit._models.loop.site import rho_names
 from rhofit.forward._loop.layout import MOST_LAYERS
 from rhofit.forward._loop.loop import Loop
 from rhofit.forward._operator import Operator
+from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._studies.look_alikes import ALIKE, unexplained
+from rhofit.inverse._studies.look_alikes import ALIKE, linear_refit
 from rhofit.inverse._studies.point import working_point
 
 _CONTRASTS = {"conductive": 0.1, "resistive": 10.0}
 _DEPTHS = 40
+_NUDGE, _SHARE_BELOW = 1.03, 0.25
+
+
+def averaging_findings(fit: Fit) -> Findings:
+    """The depth below which the ground has at most a quarter of the say in a uniform rho."""
+    loop, problem, best = loop_of(fit.options), fit.problem, fit.best
+    if loop.coupling != "full":
+        return Findings()
+    unset = dict.fromkeys(("priors", "fix", "tie", "start"))
+    deeper = fit.rebuild(layers=2, tolerance=None, **unset).terms[0].operator
+    depths = np.geomspace(loop.perimeter / 2000, loop.perimeter / 2, _DEPTHS)
+    # The last model changes the ground at all depths.
+    top = best["rho"] * np.append(np.ones(_DEPTHS), _NUDGE)
+    model = best | {"rho1": top, "rho2": _NUDGE * best["rho"], "h1": np.append(depths, 1)}
+    predicted = deeper(**{p.name: model[p.name] for p in deeper.parameters})
+    at = {name: best[name] for name in (*problem.space.free, *problem.noise_space.free)}
+    *below, whole = linear_refit(problem, at, predicted).shift[:, problem.space.free.index("rho")]
+    felt = depths[np.abs(below) > _SHARE_BELOW * abs(whole)]
+    return Findings(entries={"averaging_depth": float(_rough(felt[-1]))} if len(felt) else {})
 
 
 def depth_statements(
@@ -35,7 +57,7 @@ def depth_statements(
         }
         model = values | added
         predicted = deeper(**{p.name: model[p.name] for p in deeper.parameters})
-        seen = top + thickness[unexplained(problem, at, predicted) > ALIKE]
+        seen = top + thickness[linear_refit(problem, at, predicted).unexplained > ALIKE]
         statements.append(f"Ground ten times as {kind} below {_where(seen)}.")
     return statements
 

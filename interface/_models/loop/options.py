@@ -94,6 +94,12 @@ def loop_of(options: Options) -> Loop:
     return fitted_to_wire(Loop(**settings), options["wire_length"])
 
 
+def quickest_loop(options: Options) -> Loop:
+    """The published model is the cheapest, and any finds the period."""
+    published = {"coupling": "published", "earth_return": True, "layers": 1}
+    return loop_of({**options, **IDEAL_LOOP, **published})
+
+
 def announce_assumptions(data: xr.Dataset, options: Options) -> xr.Dataset:
     if len(couplings(options)) > 1:
         data = noted(data, note=_FALLBACK)

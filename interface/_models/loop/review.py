@@ -1,6 +1,6 @@
 """What a loop fit must own up to: the modes of rho, and how much rho rests on the model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -20,7 +20,7 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.resolution import UNRESOLVED
 
 _LOSSY_ALPHA = 0.98
-_LEAST_WEIGHT = 0.001
+_LEAST_WEIGHT, _LIKELY = 0.001, 0.05
 _SAME_RHO = 1.2
 # In Δχ². A model with more parameters gains a little by chance, but not this much.
 AS_WELL, _FAR_BETTER = 9.0, -30.0
@@ -43,6 +43,15 @@ def rho_findings(fit: Fit) -> Findings:
         text = f"rho depends on the model. The best fit, {rho['best']:.4g} Ω·m, moves to "
         return found + Findings([f"{text}{_described(beyond)}. The interval does not cover this."])
     return found
+
+
+def is_credible(fit: Fit, found: Findings) -> bool:
+    """Whether there is a uniform rho, from a model that fits."""
+    return "rho" in fit.problem.space.free and "rho" not in found.statuses and not fit.rejected
+
+
+def likely_values(modes: Sequence[Mapping[str, float]]) -> list[float]:
+    return sorted(mode["rho"] for mode in modes if mode["weight"] >= _LIKELY)
 
 
 def ground_unresolved(fit: Fit) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The `loop` model: the current or the voltage in a loop after turn-off."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,9 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._models.base import Fit, Options, Saved, drawn_by
-from rhofit._models.loop.base import LoopFamily, latent_site, nominal_site
+from rhofit._models.loop.advice import capacitor_findings
+from rhofit._models.loop.base import LoopFamily, effort_for, latent_site, nominal_site
+from rhofit._models.loop.depth import averaging_findings
 from rhofit._models.loop.layout import (
     laid_out,
     operator_on,
@@ -20,7 +23,7 @@ from rhofit._models.loop.options import LOOP_OPTIONS, loop_of
 from rhofit._models.loop.readings import RingdownReadings
 from rhofit._models.loop.recording import recording_priors
 from rhofit._models.loop.records import records_of
-from rhofit._models.loop.review import rho_findings
+from rhofit._models.loop.review import is_credible, likely_values, rho_findings
 from rhofit._models.loop.site import site_defaults
 from rhofit._models.loop.starts import ringdown_operator, ringdown_starts
 from rhofit._models.loop.wording import WORDING
@@ -32,6 +35,7 @@ from rhofit.inverse._problem.context import Effort, Findings
 
 _NEUTRAL = {"current": 1.0, "t0": 0.0, "ramp": 1e-6, "baseline": 0.0}
 _NEUTRAL |= {"gain": 1.0, "delay": 0.0, "offset": 0.0, "esr": 0.0} | {p.name: 0.0 for p in SHAPE}
+_EFFORT = Effort(screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge", probes=3)
 _CANDIDATES = {
     "position": [0.1, 0.2, 0.3, 0.4, 0.5],
     "capacitor": [0.0, 1e-8, 3e-8, 1e-7, 3e-7, 1e-6, 3e-6],
@@ -74,19 +78,18 @@ def _forecast(saved: Saved, geometry: xr.Dataset) -> tuple[xr.Dataset, Operator]
 
 
 def _review(fit: Fit) -> Findings:
-    return misfit_findings(fit) + rho_findings(fit)
+    found = misfit_findings(fit) + rho_findings(fit)
+    if not is_credible(fit, found):
+        return found
+    two_values = len(likely_values(found.entries["rho_modes"])) > 1
+    return found + averaging_findings(fit) + capacitor_findings(fit, two_values)
 
 
 class LoopModel(LoopFamily):
     name = "loop"
     readings = RingdownReadings()
     options = LOOP_OPTIONS
-    search = Search(
-        guesses=ringdown_starts,
-        effort=Effort(
-            screened=32, descents=1, walkers=64, budget=300_000, sampler="ridge", probes=3
-        ),
-    )
+    search = Search(guesses=ringdown_starts, effort=partial(effort_for, _EFFORT))
     roles = Roles(nominal=_nominal, private=_recording, incidental=_recording, latent=latent_site)
     report = Report(review=_review, wording=WORDING, figure=drawn_by("loop.figure:ringdown_figure"))
 

@@ -31,7 +31,9 @@ _SWITCH_CAPACITANCE = 1e-9
 _WANDER = lognormal(0.15, 0.9, upper=0.7)
 _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
 _STARTING_LAYERS = (15.0, 150, 1500)
-_STARTING_FIELD = {"wander": 0.15, "dispersion": 0.3, "polarisation": 0.008}
+# A wire that is the same either way round would be a saddle of the misfit.
+_STARTING_FIELD = {"wander": 0.15, "wander_sin1": 0.5, "wander_sin2": 0.3}
+_STARTING_FIELD |= {"dispersion": 0.3, "polarisation": 0.008}
 
 
 def site_defaults(options: Options) -> dict[str, Any]:
@@ -85,7 +87,7 @@ def site_starts(loop: Loop, frequency: float | None) -> dict[str, Array]:
 
 
 def _uniform_starts(loop: Loop) -> dict[str, Array]:
-    alphas = (1.0,) if loop.coupling == "published" else (0.999, 0.97)
+    alphas = {"published": (1.0,), "modal": (0.999, 0.97), "full": (0.985,)}[loop.coupling]
     rho, alpha = (x.ravel() for x in np.meshgrid(_STARTING_RHO, alphas))
     return {"rho": rho, "alpha": alpha}
 

@@ -73,8 +73,8 @@ def fitted_to_wire(loop: Loop, length: float | None) -> Loop:
     factor = length / loop.perimeter
     if not 1 / _MOST_SLACK < factor < _MOST_SLACK:
         raise InputError(
-            f"the wire is {length:g} m long (--wire-length), but the loop is {loop.perimeter:.4g} m "
-            "round. Give only the wire that lies in the loop, and leave none of it on a reel"
+            f"the wire is {length:g} m long (--wire-length), but the loop is {loop.perimeter:.4g} "
+            "m round. Give only the wire that lies in the loop, and leave none of it on a reel"
         )
     stated = {name: getattr(loop, name) for name in ("side", "radius", "corners", "terminals")}
     scaled: dict[str, Any] = {n: np.multiply(x, factor) for n, x in stated.items() if x is not None}

@@ -9,7 +9,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._models.base import Options
 from rhofit._models.loop.layout import capacitors_of, operator_on
-from rhofit._models.loop.options import IDEAL_LOOP, loop_of
+from rhofit._models.loop.options import IDEAL_LOOP, loop_of, quickest_loop
 from rhofit._models.loop.records import Record, records_of
 from rhofit._models.loop.site import CAPACITANCE_RANGE, ring_frequency, site_starts
 from rhofit.forward._loop.circuit import typical_period
@@ -70,9 +70,7 @@ def _only(data: xr.Dataset, traces: list[int]) -> xr.Dataset:
 
 def _scan_open(data: xr.Dataset, options: Options) -> list[tuple[float | None, float, list[Array]]]:
     """For each likely period: the frequency, the ramp, and each trace's scale, start and level."""
-    # The published model is the cheapest, and any finds the period.
-    published = {"coupling": "published", "earth_return": True, "layers": 1}
-    quick = loop_of({**options, **IDEAL_LOOP, **published})
+    quick = quickest_loop(options)
     operator = ringdown_operator(quick, data, options, harmonics=128)
     site = _SCAN | {"capacitance": np.geomspace(*CAPACITANCE_RANGE, _SCANNED)}
     frequency = ring_frequency(quick, site)

@@ -1,20 +1,40 @@
 """A loop's result in words."""
 
+from collections.abc import Iterator
+
 from rhofit._models.layers.wording import layer_stack
+from rhofit._models.loop.review import likely_values
+from rhofit._models.soil import SOIL_LABELS
 from rhofit._models.wording import Wording, sentence
 from rhofit._plots.view import TermView
 
+_UNCHECKED = (
+    "This method has not yet been checked against a measurement. It has been tested only on "
+    "simulated loops, so confirm the resistivity in another way before you rely on it."
+)
+_RINGING = {"ring_frequency": "the open loop's ringing frequency", "decay_time": "its decay time"}
+
 
 def _answer(view: TermView) -> str:
-    if view.options.get("layers", 1) > 1:
-        ground = layer_stack(view)
+    ground = [layer_stack(view)] if view.options.get("layers", 1) > 1 else _uniform(view)
+    return " ".join(filter(None, [*ground, sentence(view, _RINGING)]))
+
+
+def _uniform(view: TermView) -> Iterator[str]:
+    yield sentence(view, {"rho": "the resistivity of the ground under the loop"})
+    if depth := view.entry("averaging_depth"):
+        yield f"That is a mean over about the top {depth:g} m."
+    if not (farads := view.entry("suggested_capacitor")) or not (rho := view.row("rho")):
+        return
+    if len(values := likely_values(view.entry("rho_modes"))) > 1:
+        listed = " and ".join(f"{float(f'{x:.2g}'):g}" for x in values)
+        doubt = f"allows separate values, near {listed} Ω·m"
+    elif rho["status"].endswith("limit"):
+        doubt = "gives only a limit"
     else:
-        ground = sentence(view, {"rho": "the resistivity of the ground under the loop"})
-    ringing = {
-        "ring_frequency": "the open loop's ringing frequency",
-        "decay_time": "its decay time",
-    }
-    return f"{ground} {sentence(view, ringing)}".strip()
+        doubt = "gives only a wide range"
+    size = f"{1e9 * farads:g} nF" if farads < 1e-6 else f"{1e6 * farads:g} µF"
+    yield f"The open loop {doubt}: to settle it, record again with {size} across the terminals."
 
 
 WORDING = Wording(
@@ -31,8 +51,7 @@ WORDING = Wording(
     {
         "terminal_capacitance": "Capacitance of switch and probe",
         "permittivity": "Relative permittivity of the ground",
-        "dispersion": "Dispersion of the soil",
-        "dispersion_exponent": "Exponent of that dispersion",
+        **SOIL_LABELS,
         "size": "Size of the loop over that stated",
         "wire_radius": "Radius of the conductor",
         "wire_resistance": "Resistance of the wire",
@@ -51,4 +70,5 @@ WORDING = Wording(
         "esr#": "Series resistance of capacitor #",
     },
     _answer,
+    caveat=_UNCHECKED,
 )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from rhofit._models.soil import SOIL_LABELS
 from rhofit._models.wording import Wording, sentence
 from rhofit._plots.quantities import estimate, interval, stated
 from rhofit._plots.view import TermView
@@ -17,8 +18,7 @@ _TOTALS = {
 }
 _GROUND = {"rho": "Resistivity of the ground", "eps": "Relative permittivity of the ground"}
 _SOIL_AND_LEADS = {
-    "dispersion": "Strength of the soil's dispersion (0 for none, 1.26 for a mean soil)",
-    "dispersion_exponent": "Exponent of the soil's dispersion",
+    **SOIL_LABELS,
     "stray_capacitance": "Capacitance of the leads",
 }
 _UNKNOWN_TERMINAL = (

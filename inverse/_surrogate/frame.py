@@ -1,0 +1,126 @@
+"""Coordinates in which a posterior has no thin ridges, from what its operators declare.
+
+A `scaled` coefficient becomes its product with the scale, which is what the data see. A `pinned`
+parameter becomes its distance, in standard deviations, from its best value given all the others.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._optimise.objective import Objective
+from rhofit.inverse._problem.hierarchy import Block
+from rhofit.inverse._problem.problem import Problem
+
+# In prior widths. A parameter that the data leave looser than this is not treated as pinned.
+_LOOSEST = 0.15
+# A power of the value between the first and its logarithm suits both ends of a wide prior.
+_POWER = 2 / 3
+
+
+class Frame:
+    """`centred` points are working coordinates with the products in place of the coefficients."""
+
+    def __init__(self, problem: Problem, near: Array) -> None:
+        self.problem, self._near = problem, near
+        space = problem.space
+        self.blocks = [
+            Block(int(scale[0]), scaled)
+            for scale, scaled in zip(self._each("scale"), self._each("scaled"), strict=True)
+            if len(scale) and space.logarithmic[scale[0]]
+        ]
+        self.mirrored = [own for own in self._each("mirrored") if len(own)]
+        self.pinned = _tight(problem, near, np.unique(np.concatenate(self._each("pinned"))))
+        self.others = np.setdiff1d(np.arange(len(space)), self.pinned)
+        self._inputs = np.setdiff1d(self.others, [block.scale for block in self.blocks])
+        proportional = np.isin(self._inputs, np.concatenate(self._each("proportional")))
+        self._warped = np.flatnonzero(proportional & space.logarithmic[self._inputs])
+        self._rates = _POWER * space.scale[self._inputs][self._warped]
+        penalties, slopes = (x[0] for x in space.penalties(near[None]))
+        self._precision = (slopes**2).sum(axis=0)
+        self._mean = near - penalties @ slopes / (self._precision + 1e-30)
+
+    def shifted(self, u: Array, change: Array) -> Array:
+        """`u` with that change to the centred values of its pinned parameters."""
+        centred = self.centred(u)
+        centred[:, self.pinned] += change
+        return self.working(centred)
+
+    def admits(self, centred: Array) -> Array:
+        """Whether all that is not pinned lies inside the priors."""
+        space, u = self.problem.space, self.working(centred)
+        return np.asarray(((u >= space.lower) & (u <= space.upper))[:, self.others].all(axis=1))
+
+    def centred(self, u: Array) -> Array:
+        return self._rescaled(u, 1)
+
+    def working(self, centred: Array) -> Array:
+        return self._rescaled(centred, -1)
+
+    def log_volume(self, centred: Array) -> Array:
+        """ln of the Jacobian of `working`."""
+        logs = (len(b.coefficients) * self._log_scale(centred, b)[:, 0] for b in self.blocks)
+        return -sum(logs, np.zeros(len(centred)))
+
+    def prior(self, centred: Array, power: float) -> tuple[Array, Callable[[], Array]]:
+        """−ln of that power of the prior, taken as Gaussian and without walls; its gradient."""
+        u, volume = centred.copy(), 0.0
+        shrinks = [np.exp(-self._log_scale(centred, block)) for block in self.blocks]
+        for (_, own), shrink in zip(self.blocks, shrinks, strict=True):
+            u[:, own] *= shrink
+            volume += len(own) * np.log(shrink[:, 0])
+        offsets = u - self._mean
+
+        def gradient() -> Array:
+            slopes = offsets * (power * self._precision)
+            for (scale, own), shrink in zip(self.blocks, shrinks, strict=True):
+                pull = len(own) - np.einsum("ij,ij->i", part := slopes[:, own], u[:, own])
+                slopes[:, scale] += self.problem.space.scale[scale] * pull
+                slopes[:, own] = part * shrink
+            return np.asarray(slopes)
+
+        return offsets**2 @ (power / 2 * self._precision) - volume, gradient
+
+    def inputs(self, centred: Array) -> tuple[Array, Callable[[Array, Array], None]]:
+        """What the data depend on beside the pinned parameters, and a function that adds a
+        gradient in those to one in `centred`."""
+        inputs = centred[:, self._inputs]
+        offsets = inputs[:, self._warped] - self._near[self._inputs][self._warped]
+        inputs[:, self._warped] = powers = np.exp(offsets * self._rates)
+
+        def add(own: Array, gradient: Array) -> None:
+            own[:, self._warped] *= powers * self._rates
+            gradient[:, self._inputs] += own
+
+        return inputs, add
+
+    def _rescaled(self, points: Array, power: int) -> Array:
+        moved = points.copy()
+        for block in self.blocks:
+            moved[:, block.coefficients] *= np.exp(power * self._log_scale(points, block))
+        return moved
+
+    def _log_scale(self, points: Array, block: Block) -> Array:
+        offset = points[:, [block.scale]] - self._near[block.scale]
+        return np.asarray(offset * self.problem.space.scale[block.scale])
+
+    def _each(self, role: str) -> list[Array]:
+        """For each term, the working coordinates to which its operator gives that role."""
+        problem, found = self.problem, []
+        for term in problem.terms:
+            names = [term.rename.get(x, x) for x in getattr(term.operator._structure, role)]
+            found.append(np.flatnonzero(np.isin(problem.space.free, names)))
+        return found
+
+
+def _tight(problem: Problem, near: Array, candidates: Array) -> Array:
+    """Those that the data alone fix well, once the other parameters are given."""
+    slopes = Objective(problem).held_at(near).linearise(near[None]).jacobian[0, : problem.size]
+    while len(candidates):
+        own = np.nan_to_num(slopes[:, candidates])
+        variances = np.diag(np.linalg.inv(own.T @ own + np.eye(len(candidates))))
+        if variances.max() < _LOOSEST**2:
+            break
+        candidates = np.delete(candidates, variances.argmax())
+    return candidates

@@ -1,0 +1,106 @@
+"""Learns the cheap copy, from exact runs at the places where it sends the walkers."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rhofit._base.checks import Array
+from rhofit.inverse._optimise.optimum import Optimum
+from rhofit.inverse._surrogate.approximation import Approximation
+from rhofit.inverse._surrogate.frame import Frame
+from rhofit.inverse._surrogate.moves import Moves, Tuning
+from rhofit.inverse._surrogate.training import TrainingSet, Whitening, first_models, inside_walls
+
+_FIRST_MODELS, _SWEEPS_PER_LESSON = 600, 4
+# Lessons at a higher temperature reach beyond the posterior, and so teach the copy its tails.
+_INVERSE_TEMPERATURES = (0.35, 0.45, 0.55, 0.65)
+_MOST_LESSONS, _GOOD_ENOUGH = 8, 0.6
+_TERMS, _MORE_TERMS, _MOST_TERMS = 400, 40, 900
+# In standard deviations. Beyond the first, a pinned parameter's effect is no longer linear.
+_FAR_OFF, _NEEDS_REPAIR = 15.0, 0.5
+# A walker is lost if its ln posterior is this far below that of the better ones.
+_STRANDED = 25.0
+_MOST_SHORTFALL = 4.0
+
+
+class Learner:
+    """`misfits` makes the exact runs. `count` walkers explore the `copy`."""
+
+    def __init__(
+        self,
+        optimum: Optimum,
+        misfits: Callable[[Array], list[Array]],
+        count: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self._misfits, self._count, self._rng = misfits, count, rng
+        self._frame = frame = Frame(optimum.problem, optimum.best)
+        self._training, self._lessons = TrainingSet(frame.problem), 0
+        self._tuning = Tuning(np.full(len(optimum.best), 0.2))
+        whitening = Whitening(frame, optimum.best)
+        self._add_first(first_models(frame, optimum.ends, _FIRST_MODELS, rng), whitening)
+        self.copy = Approximation(frame, whitening, self._training, None, _TERMS, rng)
+        states = frame.centred(rng.permutation(self._training.u))
+        states[:, frame.pinned] = rng.standard_normal((len(states), len(frame.pinned)))
+        better = np.sort(np.argsort(self.copy(states).value)[: len(states) // 2 + 1])
+        self.known = np.resize(states[better], (3 * count, states.shape[1]))
+        """States spread over the copy. The last of them are the walkers'."""
+        self.needs_repair = False
+        """Whether the copy misses the pinned parameters' best values."""
+
+    def learn(self, affordable: Callable[[], bool]) -> None:
+        """Takes lessons until the copy is good enough."""
+        for _ in range(_MOST_LESSONS):
+            beyond = self._lessons + 1 - len(_INVERSE_TEMPERATURES)
+            acceptance = self._lesson(_INVERSE_TEMPERATURES[self._lessons if beyond < 0 else -1])
+            self._lessons += 1
+            most = min(_TERMS + _MORE_TERMS * max(beyond, 0), _MOST_TERMS)
+            whitening, terms = Whitening(self._frame, self.copy.best), self.copy.polynomial.terms
+            self.copy = Approximation(
+                self._frame, whitening, self._training, terms, most, self._rng
+            )
+            if (beyond >= 0 and acceptance > _GOOD_ENOUGH) or not affordable():
+                break
+
+    def explore(self, inverse_temperature: float, sweeps: int) -> Moves:
+        """Moves shaped by the `known` states, which their sweeps then replace."""
+        self.copy.soften_walls(self.copy(self.known).centred)
+        moves = Moves(self.copy, inverse_temperature, self.known, self._tuning, self._rng)
+        visited = [self.known[-self._count :]]
+        for _ in range(sweeps):
+            visited.append(moves(visited[-1], tune=True))
+        self.known = np.vstack(visited[1:])
+        return moves
+
+    def _add_first(self, u: Array, whitening: Whitening) -> None:
+        off = whitening.residuals(u, misfits := self._misfits(u)) @ whitening.directions
+        near = np.linalg.norm(off, axis=1) < _FAR_OFF
+        self._training.add(u[near], [misfit[near] for misfit in misfits])
+        u = self._frame.shifted(u, -off @ whitening.widths.T)[~near]
+        self._training.add(u, self._misfits(u))
+
+    def _lesson(self, inverse_temperature: float) -> float:
+        """Adds to the training set. Returns the share of steps that an exact run would accept."""
+        self.explore(inverse_temperature, _SWEEPS_PER_LESSON)
+        copy, states = self.copy, self.known
+        u = inside_walls(self._frame, copy.at_best_pinned(states))
+        self._training.add(u, misfits := self._misfits(u))
+        residuals, energy = copy.whitening.residuals(u, misfits), copy(states, inverse_temperature)
+        off = np.linalg.norm(residuals @ copy.whitening.directions, axis=1)
+        self.needs_repair = bool(np.median(off) > _NEEDS_REPAIR)
+        errors = ((residuals**2).sum(axis=1) - off**2) / 2 - energy.misfit
+        errors = np.nan_to_num(errors, nan=1e100, posinf=1e100)
+        self._regroup(energy.value + inverse_temperature * errors, np.median(errors) - errors)
+        chances = np.exp(np.minimum(errors[:, None] - errors, 0)).mean(axis=1)
+        occupied = np.exp(np.minimum(np.quantile(errors, 0.02, method="lower") - errors, 0))
+        return float(np.average(chances, weights=occupied))
+
+    def _regroup(self, heights: Array, shortfalls: Array) -> None:
+        """Lost states are replaced, and the walkers go to mend the copy where it is too low."""
+        states, rng = self.known, self._rng
+        found = heights <= np.quantile(heights, 0.2, method="lower") + _STRANDED
+        if found.any():
+            states[~found] = rng.choice(states[found], (~found).sum())
+            weights = np.exp(np.clip(shortfalls, -_STRANDED, _MOST_SHORTFALL)) * found
+            walkers = rng.choice(states, self._count, p=weights / weights.sum())
+            self.known = np.vstack([states, walkers])
