@@ -63,7 +63,7 @@ bench: install $(VENV)/.extra-peers
 	for name in waiting sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 calibrate: install
-	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration loop_capacitors; do $(BIN)/python studies/$$name.py || exit; done
+	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
-from loop_cases import TIME, capacitor_traces
-from loop_segments import rectangle, segment_trace
+from field_loops import capacitor_set, field_site, open_trace
+from soils import longmire_smith, rho_at
 
 ROOT = Path(__file__).parents[1]
+AS_IT_LIES = "Longmire-Smith soil (values at 100 Hz); capacitance 25 % uneven; 1 A; 1 % noise."
 WIRE = "wire radius 0.0014 m; 0.0031 ohm/m; height 0.02 m; position 0.5."
 
 
@@ -28,22 +30,28 @@ def write(name, comments, traces):
     (ROOT / f"datasets/bundled/synthetic-{name}.csv").write_text(text)
 
 
+def recorded(record, side, rho, thickness=()):
+    rng = np.random.default_rng(0)
+    nodes, site = field_site(side, longmire_smith, 0.25, "smooth", rng)
+    static = [brentq(lambda x, y=y: rho_at(longmire_smith, x) - y, y, 2 * y) for y in rho]
+    return record(nodes, site | {"rho": static, "thickness": thickness}, rng)
+
+
 def main():
-    truth = {"rho": 500, "capacitance": 47e-12, "alpha": 0.98, "terminal_capacitance": 2e-10}
-    clean = segment_trace(rectangle(200, 200, 240), TIME, fall="cosine", ramp=1.5e-6, **truth)
-    current = clean + 0.01 * np.random.default_rng(0).standard_normal(len(TIME))
     comments = [
-        "Synthetic ring-down from a solver on segments: 500 ohm-m; 47 pF/m; alpha 0.98; 1 A.",
-        "A switch of 0.2 nF that falls as a cosine in 1.5 us; 0.01 A noise.",
-        f"Square of side 200 m fed at a corner; {WIRE}",
+        "Synthetic ring-down from a solver on segments: 500 ohm-m.",
+        AS_IT_LIES,
+        f"Meant as a square of side 200 m fed at a corner; {WIRE}",
+        "The sides, the corners and the wire are a little off those figures.",
     ]
-    write("loop-full", comments, [{"time": TIME, "current": current}])
+    write("loop-full", comments, [recorded(open_trace, 200, [500])])
     comments = [
-        "Synthetic ring-downs from a solver on segments: 300 over 20 ohm-m at 10 m; 0.01 A noise.",
-        "Traces: open; 30 nF; 300 nF; 3 uF. These and the wire are a little off their labels.",
-        f"Square of side 100 m fed at a corner; {WIRE}",
+        "Synthetic ring-downs from a solver on segments: 300 over 20 ohm-m at 10 m.",
+        AS_IT_LIES,
+        f"Meant as a square of side 100 m fed at a corner; {WIRE}",
+        "Traces: open; 30 nF; 300 nF; 3 uF. These and the loop are a little off their labels.",
     ]
-    write("loop-layers", comments, capacitor_traces([300, 20], [10]))
+    write("loop-layers", comments, recorded(capacitor_set, 100, [300, 20], [10]))
 
 
 if __name__ == "__main__":

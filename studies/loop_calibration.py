@@ -1,69 +1,89 @@
 """Does a default fit hold rho on traces that none of our models made?
 
-Run: python studies/loop_calibration.py [--first 100] [--sets 100]. About 20 minutes on one core.
-The traces are synthetic, from the tests' solver on segments. The fit is told only the side of
-200 m, the position, and a wire that is somewhat off the true one. One row is printed a trace.
+Run: python studies/loop_calibration.py [open] [capacitors] [even] [other-soils]. Some hours in all.
+The traces are synthetic, from the tests' solver on segments. The fit is told only the side that
+the crew meant, the position, and a wire and capacitors that are somewhat off the true ones.
 """
 
 import argparse
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 
 import rhofit
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
-from loop_cases import SQUARE, TIME, WIRE
-from loop_segments import FALLS, rectangle, segment_trace
+from field_loops import even_case, field_case
+from loop_cases import CAPACITORS, WIRE
+from soils import OTHER_LAWS
+
+# Cases below this number served to develop the model.
+FIRST = 100
+OPEN, WITH_CAPACITORS = {"side": 200}, {"side": 100, "capacitor": CAPACITORS}
+STUDIES = {
+    "open": (field_case, OPEN, 100),
+    "capacitors": (partial(field_case, capacitors=True), WITH_CAPACITORS, 30),
+    "even": (even_case, OPEN, 100),
+    "other-soils": (partial(field_case, laws=OTHER_LAWS), OPEN, 20),
+}
+REJECTIONS = ("The model does not fit", "The model explains little")
 
 
-def drawn_case(number):
-    """The truth, and its trace with 1 % noise."""
-    rng = np.random.default_rng([13, number])
-    truth = {
-        "rho": 30 * 100 ** rng.random(),
-        "capacitance": rng.uniform(30e-12, 70e-12),
-        "alpha": rng.uniform(0.97, 1),
-        "terminal_capacitance": rng.uniform(0, 3e-10),
-        "permittivity": 5 * 4 ** rng.random(),
-        "wire_radius": WIRE["wire_radius"] * rng.lognormal(0, 0.03),
-        "wire_resistance": WIRE["wire_resistance"] * rng.lognormal(0, 0.03),
-        "height": WIRE["height"] * rng.lognormal(0, 0.4),
-        "ramp": rng.uniform(0.5e-6, 2e-6),
-        "fall": list(FALLS)[number % len(FALLS)],
+def fitted(data, options, budget):
+    return rhofit.fit("loop", data, **options, **WIRE, position=0.5, budget=budget, progress=False)
+
+
+def row_of(truth, result):
+    rho, uneven = result["rho"], result.parameters.get("unevenness", {"lower": 0, "upper": 0})
+    # A limit claims only one of its ends.
+    too_high = rho["lower"] / truth["rho"] * (rho["status"] != "upper limit")
+    too_low = truth["rho"] / rho["upper"] * (rho["status"] != "lower limit")
+    return truth | {
+        **{key: rho[key] for key in ("lower", "upper", "status")},
+        "held": rho["lower"] < truth["rho"] < rho["upper"],
+        "far_off": rho["status"] != "unresolved" and max(too_high, too_low) > 1.5,
+        "rejected": any(warning.startswith(REJECTIONS) for warning in result.warnings),
+        "unevenness_held": uneven["lower"] < truth["unevenness"] < uneven["upper"],
+        "converged": result.converged,
     }
-    clean = segment_trace(rectangle(200, 200, 200), TIME, **truth)
-    return truth, {"time": TIME, "current": clean + 0.01 * rng.standard_normal(len(TIME))}
 
 
-def main(first, sets):
-    rows = []
-    for number in range(first, first + sets):
-        truth, data = drawn_case(number)
-        began = time.process_time()
-        result = rhofit.fit("loop", data, **SQUARE, position=0.5, progress=False)
-        rho, seconds = result["rho"], time.process_time() - began
-        held, ratio = rho["lower"] < truth["rho"] < rho["upper"], rho["upper"] / rho["lower"]
-        rows.append((held, ratio, result.converged, seconds))
-        print(
-            f"{number:4d} {truth['fall']:<12}{truth['rho']:7.1f} Ω·m: {rho['lower']:7.1f} to "
-            f"{rho['upper']:7.1f} {'inside ' if held else 'OUTSIDE'} {rho['status']:<12}"
-            f"full {result.model_weights['full']:.3f} {result.to_dict()['evaluations']:7d} runs "
-            f"{seconds:4.0f} s{'' if result.converged else '  NOT CONVERGED'}",
-            flush=True,
-        )
-    held, ratio, converged, seconds = np.transpose(rows)
-    print(
-        f"{held.sum():.0f} of {sets} intervals hold rho; the median ratio of their ends is "
-        f"{np.median(ratio):.2f}; {converged.sum():.0f} converged; "
-        f"median {np.median(seconds):.0f} s."
+def summary(rows):
+    table = pd.DataFrame(rows)
+    low = table["status"][table["rho"] < 300]
+    by_soil = table.groupby("soil")["held"].agg(["sum", "count"])
+    return (
+        f"{table['held'].sum()} of {len(table)} intervals hold rho "
+        f"({', '.join(f'{soil} {a} of {b}' for soil, (a, b) in by_soil.iterrows())}). "
+        f"The median ratio of their ends is {(table['upper'] / table['lower']).median():.2f}. "
+        f"Below 300 Ω·m, {(low == 'resolved').sum()} of {len(low)} are resolved. "
+        f"{table['far_off'].sum()} are off by more than 1.5 beyond their interval, "
+        f"{table['rejected'].sum()} are rejected, and {table['converged'].sum()} converged. "
+        f"{table['unevenness_held'].sum()} intervals hold the unevenness."
     )
+
+
+def main(studies, sets, budget):
+    for name in studies or STUDIES:
+        (case, options, usual), rows = STUDIES[name], []
+        for number in range(FIRST, FIRST + (sets or usual)):
+            (truth, data), began = case(number), time.process_time()
+            rows.append(row := row_of(truth, fitted(data, options, budget)))
+            print(
+                f"{number} {row['soil']:<15}{row['rho']:7.1f} Ω·m: {row['lower']:7.1f} to "
+                f"{row['upper']:7.1f} {'inside ' if row['held'] else 'OUTSIDE'} "
+                f"{row['status']:<12}{time.process_time() - began:4.0f} s",
+                flush=True,
+            )
+        print(f"{name}: {summary(rows)}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first", type=int, default=100)
-    parser.add_argument("--sets", type=int, default=100)
+    parser.add_argument("studies", nargs="*", metavar="|".join(STUDIES))
+    parser.add_argument("--sets", type=int, help="Fewer cases of each.")
+    parser.add_argument("--budget", type=int, help="Forward runs of each fit, to save time.")
     main(**vars(parser.parse_args()))

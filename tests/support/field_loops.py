@@ -1,15 +1,13 @@
 """Synthetic ring-downs of loops as they lie: on soil, uneven, and not quite as they were paced out.
 
-No rhofit code makes them.
+No rhofit code makes them, and all have 1 % noise.
 """
 
 import numpy as np
-from loop_segments import FALLS, polygon, segment_trace
+from loop_cases import CAPACITORS, TIME, WIRE, capacitor_time
+from loop_segments import FALLS, polygon, rectangle, segment_trace
 from soils import LAWS, rho_at
 
-WIRE = {"wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
-CAPACITORS = [0, 3e-8, 3e-7, 3e-6]
-OPEN_TIME = np.arange(-100, 900) * 1e-7
 # Correlations against distance, in tenths of the perimeter.
 CORRELATIONS = {"smooth": lambda x: np.exp(-(x**2) / 2), "rough": lambda x: np.exp(-x)}
 
@@ -49,16 +47,16 @@ def field_site(side, law, spread, kind, rng, segments=160):
 
 
 def open_trace(nodes, site, rng):
-    """Of a 200 m square, with 1 % noise."""
-    clean = segment_trace(nodes, OPEN_TIME, **site, harmonics=480)
-    return {"time": OPEN_TIME, "current": clean + 0.01 * rng.standard_normal(len(clean))}
+    """Of a 200 m square."""
+    clean = segment_trace(nodes, TIME, **site, harmonics=480)
+    return {"time": TIME, "current": clean + 0.01 * rng.standard_normal(len(clean))}
 
 
-def capacitor_traces(nodes, site, rng):
-    """Of a 100 m square, with 1 % noise. The capacitors are 2 % off their labels (1σ)."""
+def capacitor_set(nodes, site, rng):
+    """Of a 100 m square. The capacitors are 2 % off their labels (1σ)."""
     traces = []
     for farads in CAPACITORS:
-        time = np.arange(-50, 450) / 60 * 2 * np.pi * np.sqrt(8.5e-4 * (2e-9 + farads))
+        time = capacitor_time(farads)
         circuit = {"capacitor": farads * rng.lognormal(0, 0.02), "esr": 0.05, "harmonics": 400}
         clean = segment_trace(nodes, time, **site, **circuit)
         noise = 0.01 * np.abs(clean).max() * rng.standard_normal(len(time))
@@ -76,5 +74,25 @@ def field_case(number, capacitors=False, laws=LAWS):
     site |= {"rho": rho, "permittivity": 5 * 4 ** rng.random()}
     site |= {"law": None} if name == "constant" else {}
     truth = {"rho": float(rho_at(laws[name], rho)), "unevenness": spread, "soil": name}
-    record = capacitor_traces if capacitors else open_trace
+    record = capacitor_set if capacitors else open_trace
     return truth | {"wander": str(kind)}, record(nodes, site, rng)
+
+
+def even_case(number):
+    """The same for a true square of even wire on constant ground."""
+    rng = np.random.default_rng([13, number])
+    truth = {
+        "rho": 30 * 100 ** rng.random(),
+        "capacitance": rng.uniform(30e-12, 70e-12),
+        "alpha": rng.uniform(0.97, 1),
+        "terminal_capacitance": rng.uniform(0, 3e-10),
+        "permittivity": 5 * 4 ** rng.random(),
+        "wire_radius": WIRE["wire_radius"] * rng.lognormal(0, 0.03),
+        "wire_resistance": WIRE["wire_resistance"] * rng.lognormal(0, 0.03),
+        "height": WIRE["height"] * rng.lognormal(0, 0.4),
+        "ramp": rng.uniform(0.5e-6, 2e-6),
+        "fall": list(FALLS)[number % len(FALLS)],
+    }
+    clean = segment_trace(rectangle(200, 200, 200), TIME, **truth)
+    data = {"time": TIME, "current": clean + 0.01 * rng.standard_normal(len(TIME))}
+    return {"rho": truth["rho"], "unevenness": 0.0, "soil": "constant", "wander": "none"}, data

@@ -21,6 +21,11 @@ def ringdown(time=TIME, *, loop=None, position=0.5, bandwidth=None, **values):
     return operator(**GROUND | SWITCH | values)
 
 
+def capacitor_time(farads):
+    """About eight periods of a 100 m square."""
+    return np.arange(-50, 450) / 60 * 2 * np.pi * np.sqrt(8.5e-4 * (2e-9 + farads))
+
+
 def capacitor_traces(rho, thickness=(), seed=0, capacitors=CAPACITORS, signal="current"):
     """Of a 100 m square, with 1 % noise. Wire and capacitors are somewhat off their labels."""
     rng, traces = np.random.default_rng([14, seed]), []
@@ -30,7 +35,7 @@ def capacitor_traces(rho, thickness=(), seed=0, capacitors=CAPACITORS, signal="c
     truth |= {"rho": rho, "thickness": thickness, "capacitance": 47e-12, "alpha": 0.98}
     truth |= {"terminal_capacitance": 2e-10, "fall": "cosine", "esr": 0.05, "signal": signal}
     for farads in capacitors:
-        time = np.arange(-50, 450) / 60 * 2 * np.pi * np.sqrt(8.5e-4 * (2e-9 + farads))
+        time = capacitor_time(farads)
         true = {"capacitor": farads * rng.lognormal(0, 0.02), "harmonics": 400}
         clean = segment_trace(rectangle(100, 100, 120), time, **truth, **true)
         noise = 0.01 * np.abs(clean).max() * rng.standard_normal(len(time))
