@@ -16,7 +16,7 @@ from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.profile import Profile, profile
 from rhofit.inverse._optimise.slopes import Gauges, prediction_slopes
 from rhofit.inverse._optimise.smoothing import settled
-from rhofit.inverse._problem.hierarchy import hierarchical
+from rhofit.inverse._problem.hierarchy import blocks, hierarchical
 from rhofit.inverse._problem.levels import level_errors
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
@@ -56,7 +56,7 @@ class LeastSquares:
 
     def solve(self, optimum: Optimum) -> Solution:
         problem, best = optimum.problem, optimum.best
-        if not hierarchical(problem):
+        if not hierarchical(problem) and not blocks(problem):
             return _assess(problem, optimum, self.seed, self.intervals)
         objective, chosen = settled(optimum.objective, best)
         held = optimum.moved(objective, best[np.isin(problem.space.free, objective.space.free)])

@@ -1,7 +1,8 @@
 """The distinct minima of a problem, refined."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import logsumexp, softmax
@@ -11,15 +12,22 @@ from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.refine import refine
 from rhofit.inverse._optimise.search import Ends, group_minima, search, search_again
-from rhofit.inverse._optimise.smoothing import effective_parameters, most_evident, settled
+from rhofit.inverse._optimise.smoothing import (
+    effective_parameters,
+    most_evident,
+    scales_at,
+    settled,
+)
 from rhofit.inverse._problem.hierarchy import hierarchical, latent_names
 from rhofit.inverse._problem.levels import noise_errors
 from rhofit.inverse._problem.posterior import LogPosterior, log_prior_mass
-from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._problem.problem import Problem, restated
 
 # A minimum this close to the best may overtake it when refined.
 _RIVAL = 0.5
 _MOST_REFINED = 3
+# The quantile of its prior at which a scale is held. A high one errs towards wide intervals.
+_TYPICAL = 2 / 3
 _ROUGH_ITERATIONS, _ROUGH_SHORTFALL, _MORE_SEARCHES = 10, 20.0, 7
 
 
@@ -52,7 +60,7 @@ class Optimum:
             return Ends(u, objective.cost(u))
 
         ends, modes, guessed = map(carried, (self.ends, self.modes, self.guessed))
-        return Optimum(objective, ends, modes, self.reached, guessed)
+        return type(self)(objective, ends, modes, self.reached, guessed)
 
     def laplace_weights(self) -> Array:
         """Each mode's share of the posterior if all were Gaussian."""
@@ -96,18 +104,12 @@ def rough_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     """For a sampler that explores the valleys more cheaply than descents can."""
     if hierarchical(problem):
         return find_optimum(problem, rng)
-    objective = _plain_objective(problem)
-    ends, guessed = search(objective, rng, _ROUGH_ITERATIONS)
-    if not len(guessed.u) and problem.space.proper.all():
-        # Without the model's own guesses, one search could well miss a mode.
-        every = [ends, *search_again(objective, guessed, rng.spawn(_MORE_SEARCHES))]
-        ends = Ends.sorted(*map(np.concatenate, zip(*every, strict=True)))
-    return RoughOptimum(objective, ends, Ends(ends.u[:1], ends.cost[:1]), False, guessed)
+    return _at_typical_scales(problem, partial(_roughly_searched, rng=rng))
 
 
 def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     if not hierarchical(problem) or not len(problem.space):
-        return _searched(_plain_objective(problem), rng)
+        return _at_typical_scales(problem, partial(_searched, rng=rng))
     u = most_evident(problem, rng)
     objective = Objective(problem, used=effective_parameters(problem, u[0]))
     if len(problem.terms) == 1:
@@ -120,10 +122,30 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     return _searched(held, rng).moved(objective, u[0])
 
 
+def _at_typical_scales(problem: Problem, searched: Callable[[Objective], Optimum]) -> Optimum:
+    """A descent would only creep along the valley between a scale and its coefficients."""
+    objective, space = _plain_objective(problem), problem.space
+    if not (scales := scales_at(problem, _TYPICAL)):
+        return searched(objective)
+    optimum = searched(_plain_objective(restated(problem, fix=scales)))
+    held = optimum.problem.space
+    best = dict(zip(held.free, held.to_physical(optimum.best), strict=True))
+    return optimum.moved(objective, space.point(scales | best))
+
+
 def _plain_objective(problem: Problem) -> Objective:
     if not len(problem.space):
         raise InputError("every parameter is fixed or tied, so there is nothing to fit")
     return Objective(problem, used=len(problem.space) - len(latent_names(problem)))
+
+
+def _roughly_searched(objective: Objective, rng: np.random.Generator) -> Optimum:
+    ends, guessed = search(objective, rng, _ROUGH_ITERATIONS)
+    if not len(guessed.u) and objective.space.proper.all():
+        # Without the model's own guesses, one search could well miss a mode.
+        every = [ends, *search_again(objective, guessed, rng.spawn(_MORE_SEARCHES))]
+        ends = Ends.sorted(*map(np.concatenate, zip(*every, strict=True)))
+    return RoughOptimum(objective, ends, Ends(ends.u[:1], ends.cost[:1]), False, guessed)
 
 
 def _searched(objective: Objective, rng: np.random.Generator) -> Optimum:

@@ -23,10 +23,7 @@ _TETHER = 1e4
 def most_evident(problem: Problem, rng: np.random.Generator) -> Array:
     """The best model at those scales, as one row."""
     space, scales = problem.space, scale_columns(problem)
-    first = {
-        name: problem.start.get(name, float(space.priors[name].quantile(np.array(_SMOOTH))))
-        for name in (space.free[i] for i in scales)
-    }
+    first = scales_at(problem, _SMOOTH)
     smooth = restated(problem, fix=first)
     found = smooth.space.to_physical(search(Objective(smooth, used=0), rng)[0].u[0])
     u = space.point(first | dict(zip(smooth.space.free, found, strict=True)))[None]
@@ -43,6 +40,15 @@ def most_evident(problem: Problem, rng: np.random.Generator) -> Array:
         if np.allclose([*new, used], [*old, before], rtol=_SETTLED, atol=0):
             break
     return descend_at_scales(Objective(problem, used=used), best, 60)
+
+
+def scales_at(problem: Problem, quantile: float) -> dict[str, float]:
+    """Each scale at the user's start, or else at that quantile of its prior."""
+    space = problem.space
+    return {
+        name: problem.start.get(name, float(space.priors[name].quantile(np.array(quantile))))
+        for name in (space.free[i] for i in scale_columns(problem))
+    }
 
 
 def effective_parameters(problem: Problem, best: Array) -> float:

@@ -1,4 +1,4 @@
-"""Where the parameters of a problem's `Hierarchical` operators lie, whatever their names."""
+"""Where the parameters of a problem's operators lie by their role, whatever their names."""
 
 from typing import NamedTuple
 
@@ -42,7 +42,19 @@ def blocks(problem: Problem) -> list[Block]:
     for _, operator, columns in reversed(hierarchical(problem)):
         for scale in np.flatnonzero(free == columns[operator.hierarchy.scale]):
             owners[np.isin(free, columns[operator.hierarchy.coefficients])] = scale
+    for scales, scaled in zip(in_role(problem, "scale"), in_role(problem, "scaled"), strict=True):
+        for scale in scales:
+            owners[scaled] = scale
     return [Block(i, np.flatnonzero(owners == i)) for i in np.unique(owners[owners >= 0])]
+
+
+def in_role(problem: Problem, role: str) -> list[Array]:
+    """For each term, the working coordinates that have that role in its operator's `Structure`."""
+    found = []
+    for term in problem.terms:
+        names = [term.rename.get(x, x) for x in getattr(term.operator._structure, role)]
+        found.append(np.flatnonzero(np.isin(problem.space.free, names)))
+    return found
 
 
 def latent_names(problem: Problem) -> list[str]:

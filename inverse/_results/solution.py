@@ -11,7 +11,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
 from rhofit.inverse._problem.context import Estimates, Findings
-from rhofit.inverse._problem.hierarchy import latent_names
+from rhofit.inverse._problem.hierarchy import hierarchical, latent_names
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results import findings
 from rhofit.inverse._results.groups import data_groups, reported, summary_group
@@ -51,7 +51,7 @@ class Solution:
 
 def concluded(solution: Solution, began: float) -> Result:
     with numerics():
-        result = amended(_judged(solution), _chosen_findings(solution.chosen))
+        result = amended(_judged(solution), _chosen_findings(solution))
     rivals = solution.entries.get("rivals", {})
     run = {"method": result.method, **solution.run}
     values = solution.draws if solution.draws.size else solution.acceptable
@@ -79,13 +79,15 @@ def timed(result: Result, began: float) -> Result:
     return amended(result, Findings(entries={"seconds": perf_counter() - began}))
 
 
-def _chosen_findings(chosen: Mapping[str, float]) -> Findings:
+def _chosen_findings(solution: Solution) -> Findings:
     """A note, and hidden rows so that a study at this result finds every free parameter."""
     labels = {"unit": "", "role": "latent", "status": UNRESOLVED, "sd": 0.0}
     ends = ("best", "lower", "median", "upper")
+    chosen = solution.chosen
+    how = "Chosen by the evidence" if hierarchical(solution.problem) else "Held at a typical value"
     listed = ", ".join(f"{name} = {x:.2g}" for name, x in chosen.items())
     return Findings(
-        notes=[f"Chosen by the evidence: {listed}."] * bool(chosen),
+        notes=[f"{how}: {listed}."] * bool(chosen),
         rows={name: labels | dict.fromkeys(ends, x) for name, x in chosen.items()},
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.objective import Objective
-from rhofit.inverse._problem.hierarchy import Block
+from rhofit.inverse._problem.hierarchy import Block, blocks, in_role
 from rhofit.inverse._problem.problem import Problem
 
 # In prior widths. A parameter that the data leave looser than this is not treated as pinned.
@@ -25,16 +25,12 @@ class Frame:
     def __init__(self, problem: Problem, near: Array) -> None:
         self.problem, self._near = problem, near
         space = problem.space
-        self.blocks = [
-            Block(int(scale[0]), scaled)
-            for scale, scaled in zip(self._each("scale"), self._each("scaled"), strict=True)
-            if len(scale) and space.logarithmic[scale[0]]
-        ]
-        self.mirrored = [own for own in self._each("mirrored") if len(own)]
-        self.pinned = _tight(problem, near, np.unique(np.concatenate(self._each("pinned"))))
+        self.blocks = [block for block in blocks(problem) if space.logarithmic[block.scale]]
+        self.mirrored = [own for own in in_role(problem, "mirrored") if len(own)]
+        self.pinned = _tight(problem, near, np.unique(np.concatenate(in_role(problem, "pinned"))))
         self.others = np.setdiff1d(np.arange(len(space)), self.pinned)
         self._inputs = np.setdiff1d(self.others, [block.scale for block in self.blocks])
-        proportional = np.isin(self._inputs, np.concatenate(self._each("proportional")))
+        proportional = np.isin(self._inputs, np.concatenate(in_role(problem, "proportional")))
         self._warped = np.flatnonzero(proportional & space.logarithmic[self._inputs])
         self._rates = _POWER * space.scale[self._inputs][self._warped]
         penalties, slopes = (x[0] for x in space.penalties(near[None]))
@@ -104,14 +100,6 @@ class Frame:
     def _log_scale(self, points: Array, block: Block) -> Array:
         offset = points[:, [block.scale]] - self._near[block.scale]
         return np.asarray(offset * self.problem.space.scale[block.scale])
-
-    def _each(self, role: str) -> list[Array]:
-        """For each term, the working coordinates to which its operator gives that role."""
-        problem, found = self.problem, []
-        for term in problem.terms:
-            names = [term.rename.get(x, x) for x in getattr(term.operator._structure, role)]
-            found.append(np.flatnonzero(np.isin(problem.space.free, names)))
-        return found
 
 
 def _tight(problem: Problem, near: Array, candidates: Array) -> Array:

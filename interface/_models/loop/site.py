@@ -32,7 +32,7 @@ _WANDER = lognormal(0.15, 0.9, upper=0.7)
 _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
 _STARTING_LAYERS = (15.0, 150, 1500)
 # A wire that is the same either way round would be a saddle of the misfit.
-_STARTING_FIELD = {"wander": 0.15, "wander_sin1": 0.5, "wander_sin2": 0.3}
+_STARTING_FIELD = {"wander": 0.2, "wander_sin1": 0.5, "wander_sin2": 0.3}
 _STARTING_FIELD |= {"dispersion": 0.3, "polarisation": 0.008}
 
 
