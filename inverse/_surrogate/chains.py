@@ -1,7 +1,7 @@
 """Liu's surrogate transitions: sweeps on a cheap copy are one proposal for the exact posterior.
 
 However poor the copy is, the draws are those of the exact posterior: its errors only lower the
-share that is accepted.
+share that is accepted. Where a walker sticks for that reason, the copy is mended, ever more rarely.
 """
 
 from typing import NamedTuple
@@ -19,10 +19,12 @@ from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortf
 from rhofit.inverse._surrogate.basins import basin_modes, unreached
 from rhofit.inverse._surrogate.learning import Learner
 
-_COOLING_SWEEPS, _SWEEPS_PER_STEP = 4, 2
+_COOLING_SWEEPS, _FEWEST_SWEEPS, _MOST_SWEEPS = 4, 2, 4
 _BURN_IN, _FIRST_STEPS = 3, 32
-# The copy is learnt further if fewer steps than this are accepted, or after this many steps.
-_LEAST_ACCEPTANCE, _PATIENCE = 0.4, 160
+# If fewer steps than this are accepted, the copy is learnt further and the chains start anew.
+_LEAST_ACCEPTANCE = 0.4
+# In e-folds of weight above the usual. A walker sticks in a hole, and for long in a deep one.
+_HOLE, _DEEP_HOLE, _BETWEEN_MENDS = 2.0, 2.7, 10
 _BRIDGE_DRAWS = 512
 # In e-folds. The draws must reach every end of the search that is this near the best of them.
 _AS_GOOD = 3.0
@@ -48,7 +50,7 @@ class SurrogateChains(Sampler):
     def __init__(self, optimum: Optimum, goal: Goal, rng: np.random.Generator) -> None:
         self.goal, self._optimum, self._rng = goal, optimum, rng
         self._problem, self._target = optimum.problem, LogPosterior(optimum.problem)
-        self._size = CHAINS * self.walkers
+        self._size, self._sweeps = CHAINS * self.walkers, _FEWEST_SWEEPS
         self.steps = max(_FIRST_STEPS, 4 * goal.ess // self._size)
 
     @classmethod
@@ -65,6 +67,8 @@ class SurrogateChains(Sampler):
 
     def run(self, steps: int) -> Run:
         for _ in range(steps):
+            if len(self._history) % _BETWEEN_MENDS == _BETWEEN_MENDS - 1:
+                self._mend()
             self._advance()
             self._history.append(self._now._replace(misfits=np.empty(0)))
         _, z, log_prob, *_ = map(np.array, zip(*self._history, strict=True))
@@ -77,11 +81,12 @@ class SurrogateChains(Sampler):
         acceptance, taken = np.diff(run.z[:, :, 0], axis=0).astype(bool).mean(), len(run.z)
         poor = acceptance < _LEAST_ACCEPTANCE and shortfall.earlier_failures < 2
         # Starting anew needs room for more steps than have been taken.
-        if (poor or taken > _PATIENCE) and 5 * self.evaluations < 2 * self.goal.budget:
+        if poor and 5 * self.evaluations < 2 * self.goal.budget:
             states = self._rng.permutation(np.vstack([x.states for x in self._history]))
             self._learner.known = np.vstack([states[: 8 * self._size], self._now.states])
             self._start()
         else:
+            self._sweeps = min(self._sweeps + shortfall.slow_walkers, _MOST_SWEEPS)
             self.steps = max(taken // 3, _FIRST_STEPS // 2)
 
     def summary(
@@ -106,9 +111,25 @@ class SurrogateChains(Sampler):
         for _ in range(_BURN_IN):
             self._advance()
 
+    def _mend(self) -> None:
+        """Mends the copy if a walker is stuck. The walkers keep their models."""
+        recent, now, learner = self._history[-_BETWEEN_MENDS:], self._now, self._learner
+        states, _, _, weights, _ = map(np.concatenate, zip(*recent, strict=True))
+        usual = np.median(weights)
+        if not now.log_weight.max() > usual + _DEEP_HOLE:
+            return
+        learner.known = states
+        learner.mend(self._rng.permutation(states[weights > usual + _HOLE]))
+        self._copy, self._moves = copy, _ = learner.copy, learner.explore(1.0, 1)
+        frame, states = copy.frame, now.states.copy()
+        states[:, frame.pinned] = 0
+        moved = frame.centred(now.z[:, : states.shape[1]]) - frame.centred(self._models(states))
+        states[:, frame.pinned] = moved[:, frame.pinned] @ copy.whitening.sharpness.T
+        self._now = now._replace(states=states, log_weight=self._log_weight(states, now.log_prob))
+
     def _advance(self) -> None:
         now, states, free = self._now, self._now.states, len(self._problem.space)
-        for _ in range(_SWEEPS_PER_STEP):
+        for _ in range(self._sweeps):
             states = self._moves(states)
         new = self._exact(states, now.z[:, free:])
         taken = np.log(self._rng.random(self._size)) < new.log_weight - now.log_weight
@@ -120,24 +141,28 @@ class SurrogateChains(Sampler):
         self._now = now._replace(z=z, log_prob=log_prob, log_weight=log_weight)
 
     def _exact(self, states: Array, w: Array) -> _Walkers:
-        problem, frame, energy = self._problem, self._copy.frame, self._copy(states)
-        u, rows = frame.working(energy.centred), np.flatnonzero(frame.admits(states))
-        if self._learner.needs_repair:
-            u[rows] = self._repaired(states[rows])
+        problem, u = self._problem, np.zeros_like(states)
+        rows = np.flatnonzero(self._copy.frame.admits(states))
+        u[rows] = self._models(states[rows])
         rows = rows[problem.admits(u[rows])]
         z, log_prob = np.hstack([u, w]), np.full(len(u), -np.inf)
         misfits = np.zeros((len(u), problem.size))
         misfits[rows] = np.hstack(self._misfits(u[rows]))
         log_prob[rows] = self._target.given(z[rows], self._by_term(misfits[rows]))
-        log_weight = _or_nothing(log_prob + frame.log_volume(states) + energy.value)
-        return _Walkers(states, z, log_prob, log_weight, misfits)
+        return _Walkers(states, z, log_prob, self._log_weight(states, log_prob), misfits)
 
-    def _repaired(self, states: Array) -> Array:
-        """The models of `states`, after a forward run has corrected the pinned best values.
+    def _log_weight(self, states: Array, log_prob: Array) -> Array:
+        copy = self._copy
+        return _or_nothing(log_prob + copy.frame.log_volume(states) + copy(states).value)
+
+    def _models(self, states: Array) -> Array:
+        """Their working coordinates. If need be, a forward run corrects the pinned best values.
 
         That run does not depend on the pinned distances, so the map still keeps volumes.
         """
         copy, whitening = self._copy, self._copy.whitening
+        if not self._learner.needs_repair:
+            return copy.frame.working(copy(states).centred)
         u = copy.at_best_pinned(states)
         off = whitening.residuals(u, self._misfits(u)) @ whitening.directions
         return copy.frame.shifted(u, (states[:, copy.frame.pinned] - off) @ whitening.widths.T)

@@ -21,6 +21,8 @@ _FAR_OFF, _NEEDS_REPAIR = 15.0, 0.5
 # A walker is lost if its ln posterior is this far below that of the better ones.
 _STRANDED = 25.0
 _MOST_SHORTFALL = 4.0
+# How far from a hole it is explored, in the posterior's own widths.
+_AROUND = 0.25
 
 
 class Learner:
@@ -35,7 +37,7 @@ class Learner:
     ) -> None:
         self._misfits, self._count, self._rng = misfits, count, rng
         self._frame = frame = Frame(optimum.problem, optimum.best)
-        self._training, self._lessons = TrainingSet(frame.problem), 0
+        self._training, self._lessons, self._terms = TrainingSet(frame.problem), 0, _TERMS
         self._tuning = Tuning(np.full(len(optimum.best), 0.2))
         whitening = Whitening(frame, optimum.best)
         self._add_first(first_models(frame, optimum.ends, _FIRST_MODELS, rng), whitening)
@@ -54,11 +56,7 @@ class Learner:
             beyond = self._lessons + 1 - len(_INVERSE_TEMPERATURES)
             acceptance = self._lesson(_INVERSE_TEMPERATURES[self._lessons if beyond < 0 else -1])
             self._lessons += 1
-            most = min(_TERMS + _MORE_TERMS * max(beyond, 0), _MOST_TERMS)
-            whitening, terms = Whitening(self._frame, self.copy.best), self.copy.polynomial.terms
-            self.copy = Approximation(
-                self._frame, whitening, self._training, terms, most, self._rng
-            )
+            self._refit(Whitening(self._frame, self.copy.best), _MORE_TERMS * (beyond > 0))
             if (beyond >= 0 and acceptance > _GOOD_ENOUGH) or not affordable():
                 break
 
@@ -71,6 +69,23 @@ class Learner:
             visited.append(moves(visited[-1], tune=True))
         self.known = np.vstack(visited[1:])
         return moves
+
+    def mend(self, holes: Array) -> None:
+        """Teaches the copy the surroundings of states at which it is far too low."""
+        rng, known, count = self._rng, self.known, 2 * self._count
+        states = np.resize(holes, (count, holes.shape[1]))
+        outwards = rng.uniform(-_AROUND, _AROUND, (count, 1)) * (states - known.mean(axis=0))
+        sideways = rng.choice(known, count) - rng.choice(known, count)
+        states += outwards + rng.uniform(0, _AROUND, (count, 1)) * sideways
+        u = inside_walls(self._frame, self.copy.at_best_pinned(states))
+        self._training.add(u, self._misfits(u))
+        self._refit(self.copy.whitening, _MORE_TERMS // 2)
+
+    def _refit(self, whitening: Whitening, more_terms: int) -> None:
+        self._terms, terms = min(self._terms + more_terms, _MOST_TERMS), self.copy.polynomial.terms
+        self.copy = Approximation(
+            self._frame, whitening, self._training, terms, self._terms, self._rng
+        )
 
     def _add_first(self, u: Array, whitening: Whitening) -> None:
         off = whitening.residuals(u, misfits := self._misfits(u)) @ whitening.directions

@@ -18,25 +18,31 @@ from rhofit.inverse._studies.point import working_point
 
 _CONTRASTS = {"conductive": 0.1, "resistive": 10.0}
 _DEPTHS = 40
+_ROUND_DEPTHS = np.outer(10.0 ** np.arange(-1, 4), [1, 1.5, 2, 3, 4, 5, 7]).ravel()
 _NUDGE, _SHARE_BELOW = 1.03, 0.25
 
 
 def averaging_findings(fit: Fit) -> Findings:
     """The depth below which the ground has at most a quarter of the say in a uniform rho."""
-    loop, problem, best = loop_of(fit.options), fit.problem, fit.best
+    loop, problem = loop_of(fit.options), fit.problem
+    # The best fit may lie anywhere along the valley of the nuisance parameters.
+    usual = fit.best | {name: row["median"] for name, row in fit.estimates.parameters.items()}
     if loop.coupling != "full":
         return Findings()
     unset = dict.fromkeys(("priors", "fix", "tie", "start"))
     deeper = fit.rebuild(layers=2, tolerance=None, **unset).terms[0].operator
     depths = np.geomspace(loop.perimeter / 2000, loop.perimeter / 2, _DEPTHS)
     # The last model changes the ground at all depths.
-    top = best["rho"] * np.append(np.ones(_DEPTHS), _NUDGE)
-    model = best | {"rho1": top, "rho2": _NUDGE * best["rho"], "h1": np.append(depths, 1)}
+    top = usual["rho"] * np.append(np.ones(_DEPTHS), _NUDGE)
+    model = usual | {"rho1": top, "rho2": _NUDGE * usual["rho"], "h1": np.append(depths, 1)}
     predicted = deeper(**{p.name: model[p.name] for p in deeper.parameters})
-    at = {name: best[name] for name in (*problem.space.free, *problem.noise_space.free)}
+    at = {name: usual[name] for name in (*problem.space.free, *problem.noise_space.free)}
     *below, whole = linear_refit(problem, at, predicted).shift[:, problem.space.free.index("rho")]
     felt = depths[np.abs(below) > _SHARE_BELOW * abs(whole)]
-    return Findings(entries={"averaging_depth": float(_rough(felt[-1]))} if len(felt) else {})
+    if not len(felt):
+        return Findings()
+    depth = _ROUND_DEPTHS[np.abs(np.log(_ROUND_DEPTHS / felt[-1])).argmin()]
+    return Findings(entries={"averaging_depth": round(float(depth), 2)})
 
 
 def depth_statements(
