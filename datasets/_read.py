@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import xarray as xr
 
@@ -16,9 +16,9 @@ from rhofit._base.options import (
     comma_separated,
     pairs,
     positive_number,
-    settle,
     whole_number,
 )
+from rhofit.datasets._settings import SETTINGS, with_settings, write_settings
 from rhofit.datasets._sounding.table import soundings
 from rhofit.datasets._sounding.vocabulary import SOUNDING
 from rhofit.datasets._spectrum.formats.touchstone import FIXTURES
@@ -26,12 +26,15 @@ from rhofit.datasets._spectrum.phase import RADIANS
 from rhofit.datasets._spectrum.table import spectra
 from rhofit.datasets._spectrum.vocabulary import SPECTRUM
 from rhofit.datasets._tables.assignment import Request
+from rhofit.datasets._tables.blocks import why_no_table
+from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.stations import Stations, join_stations, listed_stations, part_stations
 from rhofit.datasets._tables.vocabulary import Vocabulary
 from rhofit.datasets._trace.table import join_traces, traces
 from rhofit.datasets._trace.vocabulary import TRACE
 
+_T = TypeVar("_T")
 _STATION = "Which station, where the file holds several; a list for `read` and `batch`."
 _COMMON = (
     Option("station", comma_separated, _STATION, adds_up=True),
@@ -41,6 +44,7 @@ _COMMON = (
     Option("decimal", str, "The decimal mark, where 1,234 is ambiguous.", None, ("point", "comma")),
     Option("encoding", str, "The text encoding, where it is misjudged."),
     Option("skip_missing", bool, "Leave out rows whose reading is missing.", False),
+    SETTINGS,
 )
 _SOUNDING = (
     Option(
@@ -67,7 +71,9 @@ _SPECTRUM = (
 _TRACE = (
     Option("channel", comma_separated, "Which channel, by name or number; several with commas."),
     Option("shunt", positive_number, "The shunt (Ω) over which the voltage was recorded."),
-    Option("sample_interval", positive_number, "Seconds a sample, if the file only counts them."),
+    Option(
+        "sample_interval", positive_number, "Seconds a sample, if the file counts or rounds them."
+    ),
 )
 
 
@@ -85,20 +91,34 @@ KINDS = {
 }
 
 
-def read(kind: str, source: Any, **options: Any) -> xr.Dataset:
+def read(
+    kind: str,
+    source: Any,
+    *,
+    save_settings: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    **options: Any,
+) -> xr.Dataset:
     """A "sounding", "spectrum" or "trace" in SI units, along the dimension `reading`.
 
     `source` is a path, a DataFrame, an xarray object, a dict or tuple of columns, or an array with
     one reading a row. The attributes `notes` and `warnings` list what was understood and assumed.
     Several stations come back together, with a `station` variable, unless `station=` picks one.
-    The options are those of `rhofit read KIND --help`; see docs/files.md.
+    The options are those of `rhofit read KIND --help`; see docs/files.md. If they read the file,
+    `save_settings` writes them to a path that `settings=` takes back.
     """
+    check_request(kind, options)
+    options = with_settings(KINDS[kind].options, options)
+    stations = {name: reader() for name, reader in find_stations(kind, source, options).items()}
+    data = next(iter(stations.values())) if len(stations) == 1 else join_stations(stations)
+    if save_settings is not None:
+        write_settings(save_settings, KINDS[kind].options, options, overwrite)
+    return data
+
+
+def check_request(kind: str, options: Mapping[str, Any]) -> None:
     require_known("kind of data", [kind], KINDS)
     require_known("option", options, [option.name for option in KINDS[kind].options])
-    stations = {name: reader() for name, reader in find_stations(kind, source, options).items()}
-    if len(stations) == 1:
-        return next(iter(stations.values()))
-    return join_stations(stations)
 
 
 def read_one(kind: str, source: Any, options: Mapping[str, Any]) -> xr.Dataset:
@@ -132,14 +152,15 @@ def read_geometry(kind: str, source: Any, options: Mapping[str, Any]) -> xr.Data
         return first()
     except InputError as error:
         data = first(ignore_measured=True)
-        warning = f"Only the geometry is used, since the readings are not usable: {error}"
+        cause = str(error).partition("\n")[0]
+        warning = f"Only the geometry is used, since the readings are not usable: {cause}"
         return data.assign_attrs(warnings=[*data.attrs["warnings"], warning])
 
 
-def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: bool) -> Stations:
+def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: Any) -> Stations:
     """`wishes` are further fields of `Request`."""
-    entry, settled = KINDS[kind], settle(KINDS[kind].options, options)
-    source = Path(source) if isinstance(source, str | os.PathLike) else source
+    entry, settled = KINDS[kind], with_settings(KINDS[kind].options, options)
+    source = as_source(source)
     with _naming(source):
         if isinstance(source, xr.Dataset) and source.attrs.get("kind") == kind:
             if spent := [o.flag for o in entry.options[1:] if settled[o.name] != o.default]:
@@ -148,15 +169,43 @@ def find_stations(kind: str, source: Any, options: Mapping[str, Any], **wishes: 
         else:
             units = settled["units"] or {}
             request = Request(settled["columns"], units, settled["skip_missing"], **wishes)
-            stations = entry.find(Source(source, entry.vocabulary, settled), request)
+            stations = _stations_in(Source(source, entry.vocabulary, settled), entry, request)
         if not stations:
-            raise InputError("there is no table of numbers here, so no readings")
+            raise InputError("there are no readings")
         if (wanted := settled["station"]) is not None:
             if list(stations) == [""]:
                 raise InputError(f"there is no station {wanted!r}: the data name no stations")
             require_known("station", names := listed_stations(wanted, stations), stations)
             stations = {name: stations[name] for name in names}
     return {name: partial(_labelled, kind, source, name, r) for name, r in stations.items()}
+
+
+def as_source(source: Any) -> Any:
+    return Path(source) if isinstance(source, str | os.PathLike) else source
+
+
+def _stations_in(source: Source, kind: Kind, request: Request) -> Stations:
+    """A question about the columns gets a suggestion only if reading by it then goes well."""
+
+    def passes(station: str, columns: str) -> bool:
+        trial = Request(columns, request.units, request.skip_missing, on_trial=True)
+        try:
+            stations = kind.find(source, trial)
+            for read in [stations[station]] if station in stations else stations.values():
+                read()
+        except InputError:
+            return False
+        return bool(stations)
+
+    def asking(station: str, action: Callable[[], _T]) -> _T:
+        try:
+            return action()
+        except Question as question:
+            raise InputError(question.message(request.columns, partial(passes, station))) from None
+
+    if not (stations := asking("", partial(kind.find, source, request))):
+        raise InputError(why_no_table(source.grids, kind.vocabulary))
+    return {name: partial(asking, name, read) for name, read in stations.items()}
 
 
 def _labelled(kind: str, source: Any, station: str, reader: Callable[[], xr.Dataset]) -> xr.Dataset:

@@ -17,6 +17,7 @@ from ._simulate import simulate as simulate
 from ._survey.batch import batch as batch
 from ._sweep import sweep as sweep
 from .datasets._examples import example as example
+from .datasets._preview import preview as preview
 from .datasets._read import read as read
 from .forward._function import FunctionOperator as FunctionOperator
 from .forward._operator import Operator as Operator

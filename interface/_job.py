@@ -1,7 +1,6 @@
 """A single or joint fit described by a TOML file."""
 
 import os
-import tomllib
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,11 @@ from rhofit._base.options import number, whole_number
 from rhofit._fit import Method, fit_data
 from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup
-from rhofit.datasets._tables.files import check_file, read_text
+from rhofit.datasets._tables.files import read_toml
 from rhofit.inverse._join import join
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
 
-_MOST_BYTES = 1_000_000
 _TABLES = ("priors", "fix", "tie", "start")
 _METHOD = [field.name for field in fields(Method) if field.name != "progress"]
 
@@ -30,8 +28,8 @@ class Job:
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Job":
         try:
-            entries = tomllib.loads(_text(Path(path)))
-        except (OSError, ValueError, RecursionError) as error:
+            entries = read_toml(Path(path))
+        except InputError as error:
             raise InputError(f"cannot read the job file {path}: {error}") from None
         require_known("job entry", entries, ["data", "out", *_METHOD, *_TABLES])
         data = entries.get("data")
@@ -68,19 +66,10 @@ class Job:
             raise InputError(f"a [[data]] table has no {missing[0]}")
         own = ("name", "model", "file", "rename")
         options = {key.replace("-", "_"): value for key, value in part.items() if key not in own}
+        if "settings" in options:
+            options["settings"] = self.folder / options["settings"]
         files = part["file"] if isinstance(part["file"], list) else [part["file"]]
         return Setup.of(part["model"], options), [self.folder / str(file) for file in files]
-
-
-def _text(path: Path) -> str:
-    """TOML is UTF-8, but Windows editors also save UTF-16 and code pages."""
-    check_file(path)
-    if path.stat().st_size > _MOST_BYTES:
-        raise InputError(f"it is larger than the limit of {_MOST_BYTES // 10**6} MB")
-    try:
-        return read_text(path, None, lambda text: 0)[0]
-    except InputError:
-        raise InputError("it is not text in a known encoding; save it as UTF-8") from None
 
 
 def _check_types(table: dict[str, Any]) -> None:
@@ -89,7 +78,7 @@ def _check_types(table: dict[str, Any]) -> None:
             if key in (*_TABLES, "rename"):
                 for entry in value.values():
                     float(entry) if key in ("fix", "start") else entry.strip()
-            elif key in ("name", "model", "out", "method", "intervals", "sampler"):
+            elif key in ("name", "model", "out", "method", "intervals", "sampler", "settings"):
                 value.strip()
             elif key in ("ess", "budget"):
                 table[key] = whole_number(number(value))

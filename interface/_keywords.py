@@ -58,6 +58,7 @@ class Keywords(TypedDict, total=False):
     reversed: bool | None
     rod_depth: float | None
     sample_interval: float | None
+    settings: Any
     shape: str | None
     sheet: str | None
     shifts: bool | None
@@ -229,6 +230,7 @@ Reading a sounding:
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
   encoding: The text encoding, where it is misjudged.
   skip_missing: Leave out rows whose reading is missing. Default: False.
+  settings: A TOML file of these options, as `read` saves it.
   repeats: Average repeats and directions, or keep each as a station. One of: mean, apart.
 
 Reading a spectrum:
@@ -239,6 +241,7 @@ Reading a spectrum:
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
   encoding: The text encoding, where it is misjudged.
   skip_missing: Leave out rows whose reading is missing. Default: False.
+  settings: A TOML file of these options, as `read` saves it.
   phase_unit: The unit of the file's phase. One of: rad, deg, mrad.
   phase_sign: Keep the file's sign (capacitive is negative) or reverse it. One of: keep,
       reverse.
@@ -256,7 +259,8 @@ Reading a trace:
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
   encoding: The text encoding, where it is misjudged.
   skip_missing: Leave out rows whose reading is missing. Default: False.
+  settings: A TOML file of these options, as `read` saves it.
   channel: Which channel, by name or number; several with commas.
   shunt: The shunt (Ω) over which the voltage was recorded.
-  sample_interval: Seconds a sample, if the file only counts them.
+  sample_interval: Seconds a sample, if the file counts or rounds them.
 """

@@ -1,39 +1,67 @@
-"""Where a sounding's electrodes stood."""
+"""A sounding's array, from its spacings. What a sheet gives twice must agree."""
+
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from rhofit._base.checks import Array, InputError
-from rhofit.datasets._sounding.vocabulary import EXAMPLE, KEYS
+from rhofit._base.checks import Array
+from rhofit.datasets._sounding.checks import agree, compare, question
+from rhofit.datasets._sounding.dipole import half_mn_from_k, refuse_lost_mn, stated_half_mn
+from rhofit.datasets._sounding.electrodes import positions, refuse_a_line
+from rhofit.datasets._sounding.vocabulary import KEYS
 from rhofit.datasets._tables.columns import Columns, Variables, row_list
 
-_PLACES_ON_A_LINE = 3
+_WENNER = 1.5
+"""AB/2 over the spacing a."""
 
 
 def key_of(columns: Columns) -> str:
     return next(key for key in KEYS if key in columns)
 
 
-def geometry(columns: Columns) -> Variables:
+def carry_spacings_down(columns: Columns, measured: Sequence[str]) -> None:
+    """Where the spacings are written once, above each run of repeated readings."""
+    roles = list(filter(columns.is_usable, (*KEYS, "mn2", "mn", "k", *"bmn")))
+    if not (measured and key_of(columns) in roles):
+        return
+    table, opens = columns.table, columns.present(key_of(columns))
+    worded = [table.body.start + i in table.grid.text for i in columns.kept.tolist()]
+    blank = ~np.any([columns.present(role) for role in roles] + [worded], axis=0)
+    repeats = blank & np.all([columns.present(role) for role in measured], axis=0)
+    opener = np.maximum.accumulate(np.where(repeats, 0, np.arange(len(opens))))
+    repeats &= opens[opener]
+    # A gap under a spacing or two is more likely a slip.
+    if len(np.unique(opener[repeats])) >= max(2, opens.sum() / 2):
+        columns.notes.append(
+            "The spacings are written once for their repeats, and are carried down."
+        )
+        for role in roles:
+            numbers = columns.numbers(columns.index(role))
+            columns.fill(role, np.where(repeats, numbers[opener], numbers))
+
+
+def geometry(columns: Columns, elsewhere: Collection[int]) -> Variables:
+    """`elsewhere` are the columns that other stations read."""
     if all(role in columns for role in "abmn"):
-        return _positions(columns)
+        return positions(columns)
     key = key_of(columns)
-    outer, inner = columns.positive(key) * (0.5 if key == "ab" else 1), _half_mn(columns)
+    outer = columns.positive(key) * {"ab": 0.5, "a": _WENNER}.get(key, 1)
+    inner = stated_half_mn(columns, columns.unit(key))
     if columns.unit(key) is None:
         columns.notes.append("Lengths have no unit and are taken as metres.")
+    if key == "ab2" and columns.is_usable("ab"):
+        compare(columns, columns.raw("ab"), 2 * outer, ("AB", "twice AB/2"), "AB/2", "ab2 ab")
     if key == "a":
-        if inner is not None or "n" in columns or "b" in columns:
-            raise InputError(f"the spacing 'a' could belong to several arrays; use {EXAMPLE}")
-        if not columns.meaning("a").given:
-            columns.warnings.append(
-                f"The spacing in {columns.label('a')} is taken as that of a Wenner array."
-            )
-        outer, inner = 1.5 * outer, 0.5 * outer
-    name = "ao" if key == "ao" else "ab2"
-    if inner is None and name == "ab2" and columns.is_usable("k"):
-        inner = _half_mn_from_k(columns, outer)
+        inner = _of_wenner(columns, outer, inner)
+    elif key != "ao" and columns.is_usable("a"):
+        inner = _beside_a(columns, outer, inner)
+    if inner is None and key != "ao" and columns.is_usable("k"):
+        inner = half_mn_from_k(columns, outer)
     if "frequency" not in columns:
         _check_spacings(columns, outer)
+    name = "ao" if key == "ao" else "ab2"
     if inner is None:
+        refuse_lost_mn(columns, columns.numbers(columns.index(key)), elsewhere)
         return {name: (outer, "m")}
     columns.require(inner >= 0, inner, "MN/2 must not be negative")
     columns.require(inner < outer, inner, f"MN/2 must be below {'AO' if key == 'ao' else 'AB/2'}")
@@ -52,59 +80,46 @@ def geometric_factor(variables: Variables) -> Array:
         return np.asarray(np.pi * (outer**2 - inner**2) / inner / (1 if "ao" in at else 2))
 
 
-def refuse_a_line(shapes: Array, places: Array) -> None:
-    """A sounding widens its array; a line moves the same arrays, one a row of `shapes`, along."""
-    shape = np.unique(np.nan_to_num(shapes, posinf=0).round(3), axis=0, return_inverse=True)[1]
-    visits = np.unique(np.column_stack([shape, places.round(3)]), axis=0)[:, 0].astype(int)
-    if (np.bincount(visits)[shape] >= _PLACES_ON_A_LINE).mean() > 0.5:
-        raise InputError(
-            "the same arrays recur at many places, so this is a 2-D line or a profile, not a "
-            "sounding; rhofit fits flat layers under one point. Take one point's readings"
-        )
-
-
-def _positions(columns: Columns) -> Variables:
-    at = {role: columns.get(role, infinite=role in "bn") for role in "abmn"}
-    refuse_a_line(np.column_stack([at[role] - at["a"] for role in "bmn"]), at["a"])
-    if columns.unit("a") is None and all((x == x.round()).all() for x in at.values()):
+def _of_wenner(columns: Columns, outer: Array, inner: Array | None) -> Array:
+    """MN/2 where `a` is the only outer spacing."""
+    half = columns.get("a") / 2
+    placed = columns.is_usable("m") and (columns.unit("m") or "x" in columns.label("m").lower())
+    if "n" in columns or "b" in columns or placed or not (inner is None or agree(inner, half)):
+        cause = f"the spacing in {columns.label('a')} could belong to several arrays"
+        raise question(columns, cause, "ab2,mn2 ab,mn a,b,m,n")
+    if inner is not None:
+        compare(columns, inner, half, ("MN", "the spacing a"), "The spacing a", "")
+    elif not columns.meaning("a").given:
         columns.warnings.append(
-            "A, B, M and N have no unit. They are taken as positions in metres, not as electrode "
-            "numbers (--units a=m confirms it)."
+            f"The spacing in {columns.label('a')} is taken as that of a Wenner array."
         )
-    return {role: (values, "m") for role, values in at.items()}
+    return half
 
 
-def _half_mn(columns: Columns) -> Array | None:
-    role = next((role for role in ("mn2", "mn") if role in columns), None)
-    if role is None or np.isnan(given := columns.raw(role)).all():
-        return None
-    written = given[~np.isnan(given)]
-    once_a_segment = not np.isnan(given[0]) and np.all(np.diff(written) != 0)
-    if once_a_segment and len(written) <= len(given) / 2:
-        columns.notes.append("MN is written once a segment, and is carried down.")
-        given = written[np.cumsum(~np.isnan(given)) - 1]
-    else:
-        given = columns.get(role)
-    unit = columns.unit(key_of(columns))
-    if columns.unit(role) is None and unit is not None and unit.factor != 1:
-        columns.warnings.append(
-            f"MN has no unit and is taken as metres, which the other spacing is not (--units "
-            f"{role}=UNIT)."
-        )
-    return np.asarray(given * (0.5 if role == "mn" else 1))
-
-
-def _half_mn_from_k(columns: Columns, outer: Array) -> Array:
-    k = columns.positive("k") / np.pi
-    columns.notes.append("There is no MN column: MN/2 is computed from K and AB/2.")
-    # K is rounded in the file, which would otherwise give each row an MN of its own.
-    return np.array([float(f"{x:.3g}") for x in outer**2 / (k + np.hypot(k, outer))])
+def _beside_a(columns: Columns, outer: Array, inner: Array | None) -> Array | None:
+    """MN/2 where there is `a` as well as AB. Writers use that letter for any of the spacings."""
+    spacing = np.abs(columns.numbers(columns.index("a")))
+    spacing = spacing * (unit.factor if (unit := columns.unit("a")) else 1)
+    if agree(_WENNER * spacing, outer):
+        compare(columns, outer, _WENNER * columns.raw("a"), ("AB", "3a"), "AB", "")
+        columns.notes.append("AB is three times the spacing a, so the array is Wenner's.")
+        if inner is None:
+            return outer / 3
+        compare(columns, inner, spacing / 2, ("MN", "the spacing a"), "MN", "ab2,mn2 ab,mn")
+    elif inner is not None and not any(
+        agree(spacing, x) for x in (outer, 2 * outer, inner, 2 * inner)
+    ):
+        doubt = f"{columns.label('a')} agrees with neither AB nor MN"
+        if unit:
+            raise question(columns, doubt, "ab2 ab a,mn")
+        columns.warnings.append(f"Not used, since {doubt}.")
+    return inner
 
 
 def _check_spacings(columns: Columns, spacing: Array) -> None:
     for role in ("position", "x", "y"):
         if columns.is_usable(role) and columns.present(role).all():
-            refuse_a_line(spacing[:, None], columns.table.values[columns.kept, columns.index(role)])
+            refuse_a_line(spacing[:, None], columns.numbers(columns.index(role)))
     restarts = (spacing[1:] <= spacing[0]) & (spacing[:-1] > 10 * spacing[0])
     if restarts.any():
         columns.warnings.append(

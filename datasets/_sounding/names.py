@@ -4,6 +4,7 @@ import re
 
 from rhofit.datasets._sounding.vocabulary import NOT_A_READING
 from rhofit.datasets._tables import vocabulary as words
+from rhofit.datasets._tables.logarithms import split_logarithm
 from rhofit.datasets._tables.units import fold, parse_unit, skeleton
 from rhofit.datasets._tables.vocabulary import split_unit
 
@@ -18,8 +19,14 @@ _WORDS = {
         "filler": r"res|measured|reading|lectura|leitura|repeat|trial|dire[cç]\w+",
         "mean": r"mean|avg|average|moy(enne)?|promedio|media|сред\w*",
         "other": NOT_A_READING,
+        "station": words.STATION.pattern,
+        "direction": r"ns|sn|ew|we|north|south|east|west|norte|sur|este|oeste|nord|sud|est|ouest",
+        "geometry": r"mn|inner|dipole|spacing|spread|electrodes?",
     }.items()
 }
+_FUNCTION = re.compile(r"\s*(1\s*/\s*\D|sqrt|√)", re.IGNORECASE)
+_MARKS = {"mean", "other", "station", "direction", "geometry"}
+"""The kinds of word that tell a column from its fellows."""
 
 
 def role(header: str) -> str | None:
@@ -28,7 +35,7 @@ def role(header: str) -> str | None:
     unit = parse_unit(unit_text, ("resistance", "resistivity"))
     if "error" in found:
         return "error"
-    if "other" in found and not any(map(str.isdigit, header)):
+    if ("other" in found and not any(map(str.isdigit, header))) or _FUNCTION.match(header):
         return None
     if unit:
         return "rhoa" if unit.dimension == "resistivity" or "rhoa" in found else "resistance"
@@ -44,16 +51,25 @@ def kinds(header: str) -> set[str]:
 
 def tag(header: str) -> str:
     """What tells the column from its fellows: the ns of res_ns_ohm, or the 2 of R2."""
-    return " ".join(word for word in _split(header) if not _kinds(word) - {"mean", "other"})
+    return " ".join(word for word in _split(header) if not _kinds(word) - _MARKS)
 
 
 def stem(header: str) -> str:
     return "".join(word for word in _split(header) if not word.isdigit())
 
 
+def without_unit(header: str) -> str:
+    header = split_logarithm(header)[1]
+    return header if re.search("( [A-H]|[ _](S|ns|NS))$", header) else split_unit(header)[0]
+
+
+def is_share_of_ab(header: str) -> bool:
+    """AB/3 and AB/4 are rough depths."""
+    return bool(re.search(r"ab/\d", fold(header)))
+
+
 def _split(header: str) -> list[str]:
-    name = header if re.search("( [A-H]|[ _](S|ns|NS))$", header) else split_unit(header)[0]
-    return re.findall(r"[^\W\d_]+|\d+", name)
+    return re.findall(r"[^\W\d_]+|\d+", without_unit(header))
 
 
 def _kinds(word: str) -> set[str]:

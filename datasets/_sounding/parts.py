@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rhofit.datasets._sounding import names
+from rhofit.datasets._sounding.side_by_side import resistivity_columns
 from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.assignment import Assignment, Request, roles_of
 from rhofit.datasets._tables.table import Table
@@ -75,10 +76,17 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
         names.stem(table.headers[i]) for i, meaning in guesses.items() if meaning.role == "rhoa"
     }
     anything = not _is_complete(roles_of(guesses)) and not {"voltage", "current"} & roles_of(own)
-    for i in (i for i, role in roles.items() if not role and not request.excludes(bare)):
-        meaning = replace(meaning_as(table.headers[i], bare, SOUNDING), loose=True)
-        if not meaning.unknown_unit and (anything or names.stem(table.headers[i]) in named):
-            guesses[i] = meaning
+    meanings = {
+        i: replace(meaning_as(table.headers[i], bare, SOUNDING), loose=True)
+        for i, role in roles.items()
+        if not role and not request.excludes(bare)
+    }
+    possible = [i for i, meaning in meanings.items() if not meaning.unknown_unit]
+    if not anything:
+        possible = [i for i in possible if names.stem(table.headers[i]) in named]
+    elif bare not in request.units:
+        possible = resistivity_columns(table, possible, ask=not request.ignore_measured)
+    guesses |= {i: meanings[i] for i in possible}
     return {i: m for i, m in sorted(guesses.items()) if not request.excludes(m.role)}
 
 

@@ -18,7 +18,7 @@ def place(columns: Columns) -> Variables:
     """Those of position, x, y and z that have one value, which may be written only once."""
     variables: Variables = {}
     for role in filter(columns.is_usable, ("position", "x", "y", "z")):
-        written = columns.table.values[columns.kept, columns.index(role)]
+        written = columns.numbers(columns.index(role))
         if len(np.unique(written[~np.isnan(written)])) == 1:
             variables[role] = np.full(len(written), np.nanmax(columns.raw(role))), "m"
     if "x" in variables and "y" not in variables and "position" not in variables:

@@ -8,22 +8,24 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array, InputError
+from rhofit._base.checks import Array
 from rhofit.datasets._sounding import names
 from rhofit.datasets._sounding.across import tables_across
+from rhofit.datasets._sounding.checks import proposals
 from rhofit.datasets._sounding.formats import FORMATS
-from rhofit.datasets._sounding.geometry import geometry, key_of
+from rhofit.datasets._sounding.geometry import carry_spacings_down, geometry, key_of
 from rhofit.datasets._sounding.groups import directions_of, stations_of
 from rhofit.datasets._sounding.parts import Block, blocks
 from rhofit.datasets._sounding.places import on_profile, place
 from rhofit.datasets._sounding.repeats import averaged
 from rhofit.datasets._sounding.values import measured_roles, readings
-from rhofit.datasets._sounding.vocabulary import EXAMPLE, KEYS, SOUNDING
+from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import Columns
 from rhofit.datasets._tables.grid import Grid
-from rhofit.datasets._tables.rows import select_rows
+from rhofit.datasets._tables.questions import Question
+from rhofit.datasets._tables.rows import leave_out_zeros, select_rows
 from rhofit.datasets._tables.source import Source, known_tables
 from rhofit.datasets._tables.stations import Reader, Stations, uniquely_named
 from rhofit.datasets._tables.table import Table
@@ -36,6 +38,7 @@ def soundings(source: Source, request: Request) -> Stations:
     for table in known_tables(source, FORMATS) or _plain_tables(source.grids, request):
         table, assignment = _assigned(table, request)
         for block in blocks(table, assignment, request):
+            request.observe(table, {i: m for part in block.parts for i, m in part.columns.items()})
             entries += _readers(table, block, request, source.options["repeats"])
     if not any(labels[-1] for labels, _ in entries):
         entries = [(labels[:-1], reader) for labels, reader in entries]
@@ -65,21 +68,26 @@ def _has_key(table: Table) -> bool:
 
 def _assigned(table: Table, request: Request) -> tuple[Table, Assignment]:
     assignment = _without_mistakes(table, assign(table, SOUNDING, request.columns))
+    request.observe(table, assignment)
     if roles_of(assignment) & set(KEYS):
         _check_bare_spacing(table, assignment)
         return table, assignment
     if any(table.headers) or request.columns is not None:
-        found = ", ".join(repr(header) for header in table.headers if header) or "the columns"
-        raise InputError(f"none of {found} is AB/2 or AB; say which with {EXAMPLE}")
+        raise _ask("no column is known to be the spacing AB/2 or AB", table, assignment)
     filled = table.filled
     roles = {2: ["ab2", "rhoa"], 3: ["ab2", "mn2", "rhoa"]}.get(len(filled))
     with np.errstate(invalid="ignore"):
         disordered = len(filled) == 3 and (np.diff(table.values[:, filled[:2]]) >= 0).mean() > 0.3
     if roles is None or disordered:
-        raise InputError(f"there is no header to explain the {len(filled)} columns; use {EXAMPLE}")
+        raise _ask(f"there is no header to explain the {len(filled)} columns", table, assignment)
     assumed = f"There is no header: the columns are taken as {', '.join(roles)} (see --columns)."
     assignment = {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}
     return replace(table, warnings=(assumed,)), assignment
+
+
+def _ask(cause: str, table: Table, assignment: Assignment) -> Question:
+    ways = "ab2,mn2,rhoa ab,mn,voltage,current a,resistance"
+    return Question(cause, table, ways, proposals(table, assignment))
 
 
 def _without_mistakes(table: Table, assignment: Assignment) -> Assignment:
@@ -109,10 +117,8 @@ def _check_bare_spacing(table: Table, assignment: Assignment) -> None:
     texts = (*table.notes, *(text for row in table.grid.text.values() for text in row.values()))
     resistances = any(names.role(header) == "resistance" for header in table.headers)
     if not (resistances or any("wenner" in text.casefold() for text in texts)):
-        raise InputError(
-            f"{table.label(column := min(keys))} may be AB/2 or a Wenner spacing; use "
-            f"--columns ab2={column + 1} or --columns a={column + 1}"
-        )
+        cause = f"{table.label(min(keys))} may be AB/2 or a Wenner spacing"
+        raise Question(cause, table, "ab2 a", proposals(table, assignment))
 
 
 def _readers(
@@ -142,8 +148,11 @@ def _read(
 ) -> xr.Dataset:
     columns = Columns(table, assignment, SOUNDING, request, rows)
     measured = measured_roles(columns)
+    carry_spacings_down(columns, measured)
     select_rows(columns, key_of(columns), measured)
-    variables = geometry(columns)
+    if measured:
+        leave_out_zeros(columns, [key_of(columns), *measured])
+    variables = geometry(columns, elsewhere)
     if "frequency" in columns:
         variables["frequency"] = columns.positive("frequency"), "Hz"
     if measured:

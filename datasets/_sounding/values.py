@@ -3,13 +3,14 @@
 import numpy as np
 
 from rhofit._base.checks import Array, InputError
+from rhofit.datasets._sounding.checks import agree, compare, question
 from rhofit.datasets._sounding.geometry import geometric_factor, key_of
-from rhofit.datasets._sounding.vocabulary import EXAMPLE
 from rhofit.datasets._tables.columns import Columns, Variables
-from rhofit.datasets._tables.rows import most
+from rhofit.datasets._tables.questions import Question
 
-_DOUBTFUL, _BEYOND_ROUNDING = 0.02, 0.1
 _SOURCES = (["rhoa"], ["voltage", "current"], ["resistance"])
+_READINGS = " ".join(map(",".join, _SOURCES))
+_BY_UNIT = "say which with --units resistance=ohm or --units rhoa=ohm-m"
 # d ln(value)/d ln K is −1 for a resistance over uniform ground.
 _FALLS_LIKE_A_RESISTANCE = -0.75
 
@@ -30,15 +31,15 @@ def measured_roles(columns: Columns) -> list[str]:
             return roles
     if columns.request.geometry_only:
         return []
-    if "rhoa" in columns:
-        return ["rhoa"]
-    raise InputError(f"no column holds the apparent resistivity, or V and I; use {EXAMPLE}")
+    if empty := [roles for roles in _SOURCES if all(role in columns for role in roles)]:
+        return empty[0]
+    raise question(columns, "no column is known to hold the readings", _READINGS)
 
 
 def readings(columns: Columns, geometry: Variables, measured: list[str]) -> Variables:
     factor = _checked_factor(columns, geometric_factor(geometry))
     with np.errstate(all="ignore"):
-        if measured == ["rhoa"]:
+        if measured == ["rhoa"] or _r_is_resistivity(columns, measured, factor):
             rhoa = columns.get("rhoa")
             _check_against_resistance(columns, rhoa, factor)
             _check_guess(columns, rhoa, factor)
@@ -48,7 +49,9 @@ def readings(columns: Columns, geometry: Variables, measured: list[str]) -> Vari
             # An array in the order A, B, M, N has K and V both negative.
             rhoa = np.where(geometric_factor(geometry) < 0, np.abs(rhoa), rhoa)
         else:
-            raise InputError("the resistivity cannot be computed from V and I without MN or K")
+            raise question(
+                columns, "the resistivity cannot be computed without MN or K", "mn2 mn k"
+            )
     columns.require(np.isfinite(rhoa) & (rhoa > 0), rhoa, "the resistivity must be positive")
     return {"rhoa": (rhoa, "Ω·m"), **_errors(columns, rhoa, factor), **_phase(columns)}
 
@@ -61,71 +64,91 @@ def _checked_factor(columns: Columns, factor: Array) -> Array:
     if columns.unit("k") is None and unit is not None:
         # A bare K may be in the spacings' unit or in metres.
         stated = min(stated, stated * unit.factor, key=lambda k: np.nansum(np.abs(k - factor)))
-    remedy = "check whether the spacings are whole or half (--columns ab=N, ab2=N, mn=N or mn2=N), "
-    remedy += "or leave K out with --columns k=-"
-    _compare(columns, stated, factor, ("K", "what the spacings give"), remedy)
+    ask = "ab2,mn2,k ab,mn,k"
+    compare(columns, stated, factor, ("K", "what the spacings give"), "The file's K", ask)
+    columns.confirmed |= agree(stated, np.abs(factor))
     return np.where(np.isnan(stated), factor, stated)
 
 
 def _resistance(columns: Columns, roles: list[str]) -> Array:
     stated = [columns.unit(role) is not None for role in roles]
     if roles == ["resistance"]:
-        header = columns.table.alias(columns.index("resistance"))
-        plain = stated[0] or columns.meaning("resistance").given
-        if not plain and header.upper().strip(" _0123456789") == "R":
-            remedy = f"--columns rhoa={header}" if header.isalpha() else "--units rhoa=ohm-m"
-            raise InputError(
-                f"{columns.label('resistance')} could be a resistance or a resistivity; "
-                f"use --units resistance=ohm or {remedy}"
-            )
-        return columns.raw("resistance")
+        if _is_bare_r(columns):
+            cause = f"{columns.label('resistance')} could be a resistance or a resistivity"
+            if not columns.table.alias(columns.index("resistance")).isalpha():
+                raise InputError(f"{cause}; {_BY_UNIT}")
+            raise Question(cause, columns.table, "resistance rhoa")
+        return _both_ways(columns, "resistance")
     if stated[0] != stated[1]:
-        raise InputError("only one of V and I has a unit; use --units voltage=mV,current=mA")
+        bare = roles[stated.index(False)]
+        raise InputError(f"only one of V and I has a unit; give the other with --units {bare}=UNIT")
     if not stated[0]:
         columns.warnings.append("V and I have no units and are taken as mV and mA (--units).")
-    ratio = np.asarray(columns.raw("voltage") / columns.raw("current"))
+    ratio = _measured(columns, roles)
     if stated[0] and columns.is_usable("resistance") and columns.unit("resistance"):
-        raw = f"voltage={columns.index('voltage') + 1},current={columns.index('current') + 1}"
-        remedy = f"choose with --columns {raw} or resistance={columns.index('resistance') + 1}"
-        remedy = "" if columns.meaning("voltage").given else remedy
-        _compare(columns, abs(ratio), columns.raw("resistance"), ("V/I", "the resistance"), remedy)
+        ask = "" if columns.is_trusted("voltage") else "resistance voltage,current"
+        written = _both_ways(columns, "resistance")
+        compare(columns, abs(ratio), written, ("V/I", "the resistance"), "V/I", ask)
     return ratio
+
+
+def _measured(columns: Columns, roles: list[str]) -> Array:
+    """The resistance, or V/I."""
+    first, *current = (_both_ways(columns, role) for role in roles)
+    return np.asarray(first / current[0] if current else first)
+
+
+def _both_ways(columns: Columns, role: str) -> Array:
+    """The mean of the forward reading and the reverse, which may be written with its sign."""
+    forward, other = columns.raw(role), f"reverse_{role}"
+    if other not in columns or not columns.present(other).any():
+        return forward
+    if columns.unit(other) is None:
+        columns.settle_unit(other, columns.unit(role))
+    elif columns.unit(role) is None:
+        raise InputError(f"{columns.label(role)} has no unit; give it with --units {role}=UNIT")
+    reverse = columns.get(other)
+    columns.notes.append(f"The {role} is the mean of the forward and the reverse reading.")
+    opposed = np.nansum(np.sign(forward * reverse)) < 0
+    return np.asarray((forward - reverse if opposed else forward + reverse) / 2)
+
+
+def _is_bare_r(columns: Columns) -> bool:
+    plain = columns.unit("resistance") or columns.meaning("resistance").given
+    header = columns.table.alias(columns.index("resistance"))
+    return not plain and header.upper().strip(" _0123456789") == "R"
+
+
+def _r_is_resistivity(columns: Columns, measured: list[str], factor: Array) -> bool:
+    """Beside V and I, a column called R shows by its values what it is."""
+    if measured != _SOURCES[1] or "rhoa" in columns or columns.meaning("voltage").given:
+        return False
+    if not (columns.is_usable("resistance") and _is_bare_r(columns)):
+        return False
+    written = columns.numbers(columns.index("resistance"))
+    if not (written > 0).all() or not agree(written, _computed(columns, measured, factor, written)):
+        return False
+    columns.settle_role("resistance", "rhoa")
+    return True
+
+
+def _computed(columns: Columns, roles: list[str], factor: Array, rhoa: Array) -> Array:
+    """K·V/I, to hold against `rhoa`. Without units, a factor of a thousand is no disagreement."""
+    computed = np.abs(factor * _measured(columns, roles))
+    ratios = (rhoa / computed)[np.isfinite(computed) & (computed > 0) & (rhoa > 0)]
+    if len(ratios) and not all(map(columns.unit, roles)):
+        computed = computed * 1000 ** np.round(np.log10(np.median(ratios)) / 3)
+    return np.where(computed == 0, np.nan, computed)
 
 
 def _check_against_resistance(columns: Columns, rhoa: Array, factor: Array) -> None:
     roles = next((r for r in _SOURCES[1:] if all(map(columns.is_usable, r))), None)
     if roles is None:
         return
-    computed = np.abs(factor * columns.raw(roles[0]) / (columns.raw(roles[1]) if roles[1:] else 1))
-    ratios = (rhoa / computed)[np.isfinite(computed) & (computed > 0) & (rhoa > 0)]
-    if len(ratios) and not all(map(columns.unit, roles)):
-        # Without units, a factor of a thousand is no disagreement.
-        computed = computed * 1000 ** np.round(np.log10(np.median(ratios)) / 3)
-    raw = ",".join(f"{role}={columns.index(role) + 1}" for role in roles)
-    remedy = (
-        f"check the units and whether the spacings are whole or half, or choose with --columns "
-        f"rhoa={columns.index('rhoa') + 1} or --columns {raw}"
-    )
-    chosen = columns.meaning("rhoa").given
-    computed[computed == 0] = np.nan
-    _compare(columns, rhoa, computed, ("The resistivity", "K·V/I"), "" if chosen else remedy)
-
-
-def _compare(
-    columns: Columns, stated: Array, expected: Array, names: tuple[str, str], remedy: str
-) -> None:
-    """Warn of rows that differ. If most do and there is a `remedy`, stop."""
-    with np.errstate(all="ignore"):
-        departure = np.where(np.isfinite(expected), stated / np.abs(expected) - 1, np.nan)
-    if not len(off := np.flatnonzero(np.abs(departure) > _DOUBTFUL)):
-        return
-    listed = ", ".join(f"row {columns.rows[i]} by {100 * departure[i]:+.0f} %" for i in off[:6])
-    listed += f" and {len(off) - 6} more" * (len(off) > 6)
-    if remedy and most(np.abs(departure) > _BEYOND_ROUNDING, ~np.isnan(departure)):
-        raise InputError(f"{names[0]} differs from {names[1]} in most rows ({listed}); {remedy}")
-    columns.warnings.append(
-        f"{names[0]} differs from {names[1]} in {listed}. The file's value is used."
-    )
+    computed = _computed(columns, roles, factor, rhoa)
+    ask = "" if columns.is_trusted("rhoa") else f"rhoa {','.join(roles)}"
+    compare(columns, rhoa, computed, ("The resistivity", "K·V/I"), "The file's resistivity", ask)
+    columns.confirmed |= agree(rhoa, computed)
 
 
 def _check_guess(columns: Columns, values: Array, factor: Array) -> None:
@@ -137,11 +160,10 @@ def _check_guess(columns: Columns, values: Array, factor: Array) -> None:
     x, y = np.log(np.abs(factor)), np.log(values)
     falls = np.isfinite(x + y).all() and np.ptp(x) > 2
     falls = falls and np.polyfit(x, y, 1)[0] < _FALLS_LIKE_A_RESISTANCE
-    remedy = "say which with --units resistance=ohm or --units rhoa=ohm-m"
     if falls and not numbered:
-        raise InputError(f"{label} falls like a resistance, but may be a resistivity; {remedy}")
+        raise InputError(f"{label} falls like a resistance, but may be a resistivity; {_BY_UNIT}")
     if falls:
-        columns.warnings.append(f"Taken as Ω·m, {label} falls like a resistance; {remedy}.")
+        columns.warnings.append(f"Taken as Ω·m, {label} falls like a resistance; {_BY_UNIT}.")
     elif not numbered:
         columns.warnings.append(f"The apparent resistivity is taken to be {label} (see --columns).")
 
@@ -150,11 +172,12 @@ def _errors(columns: Columns, rhoa: Array, factor: Array) -> Variables:
     role = next((role for role in ("relative_error", "error") if role in columns), None)
     if role is None:
         return {}
-    error, unit = columns.positive(role), columns.unit(role)
+    error, unit = columns.errors(role), columns.unit(role)
     if unit is None and (error.max() >= 0.5 or (role == "error" and rhoa.min() < 1)):
         raise InputError(
             f"the errors in {columns.label(role)} have no unit; "
-            f"use --units {role}=% (or fraction, or ohm-m), or --columns {role}=- for none"
+            f"give it with --units {role}=UNIT (%, fraction or ohm-m), or leave them out with "
+            f"--columns {role}=-"
         )
     if unit is None and role == "error":
         columns.warnings.append("The errors have no unit and are taken as fractions (--units).")
@@ -172,9 +195,11 @@ def _phase(columns: Columns) -> Variables:
     if "phase" not in columns or "frequency" not in columns:
         return {}
     if (unit := columns.unit("phase")) is None:
-        raise InputError("the phase has no unit; use --units phase=deg (or mrad, or rad)")
+        raise InputError(
+            "the phase has no unit; give it with --units phase=UNIT (deg, mrad or rad)"
+        )
     variables = {"phase": (columns.get("phase"), "rad")}
     if "phase_error" in columns:
         factor = 1 if columns.unit("phase_error") else unit.factor
-        variables["phase_error"] = columns.positive("phase_error") * factor, "rad"
+        variables["phase_error"] = columns.errors("phase_error") * factor, "rad"
     return variables

@@ -7,24 +7,56 @@ from rhofit.datasets._tables.vocabulary import APPARENT, ERROR, PHASE, Role, Voc
 
 KEYS = ("ab2", "ab", "ao", "a")
 """The roles that can lead a sounding's geometry, in order of preference."""
-EXAMPLE = "--columns ab2,mn2,rhoa (in order) or --columns ab2=1,rhoa=4"
 NOT_A_READING = (
     r"|no|n[°o]|№.*|num(ber|ero)?|id|index|row|lat(itude?)?|lon(g|gitude?)?|date|time|sp|ps|"
     r"stacks?|notes?|comments?|remarks?|obs.*|примечани.|depth|profundidade?|profondeur|глубина|"
-    r"temp(erature|eratura)?|ip|chargeability|cargabilidad|battery|azimuth?|rab|rmn|contact.*"
+    r"temp(erature|eratura)?|ip|chargeability|cargabilidad|battery|azimuth?|rab|rmn|contact.*|"
+    r"chargeabilite|caricabilita|cargabilidade|视?极化率|поляризуемость|conductivity"
 )
 _LENGTH = ("length",)
 _SPACING = "spacing|distance|distancia|separation|separacion|espacamento|espaciamiento|разнос"
 
+_HALF = "(half|demi|semi|mitad|medi[oa])"
+_SPREAD = f"(electrodes?)?({_SPACING}|spread|length)?"
+_FORWARD = r"(forward|fwd|normal|direct[oa]?|pos(itive)?|\+|прям\w*)"
+_REVERSE = r"(reversed?|rev|backward|invers[eoa]|neg(ative)?|-|обратн\w*)"
+
+
+def _half(name: str, word: str) -> str:
+    """`AB half`, `half of AB` or `outer half-spread`, in their several orders."""
+    either = f"({name}|{word})"
+    return f"{_HALF}(of)?{either}{_SPREAD}|{either}{_SPREAD}{_HALF}{_SPREAD}"
+
+
+def _with_polarity(role: Role, polarity: str) -> str:
+    return words.either_order(polarity, f"({role.pattern})")
+
+
+def _forward(role: Role) -> Role:
+    return replace(role, pattern=f"{role.pattern}|{_with_polarity(role, _FORWARD)}")
+
+
+def _reverse(role: Role) -> Role:
+    return replace(role, pattern=_with_polarity(role, _REVERSE), rivals=())
+
 
 def _spacing(name: str, *rivals: str) -> Role:
     word = f"((electrode)?({_SPACING})|полуразнос)?"
-    return Role(f"{word}({name}){word}", _LENGTH, rivals=rivals)
+    return Role(f"{word}({name}){word}", _LENGTH, rivals=rivals, may_be_missing=False)
 
 
+_RESISTANCE = Role(
+    r"(d|delta)?[vu]/i|r|(measured)?resistance|resistencia",
+    ("resistance",),
+    rivals=("voltage", "current"),
+    symbol="r",
+)
 SOUNDING: Vocabulary = {
-    "ab2": _spacing(r"ab/?2|1/2ab|halfab|l/2|c1c2/2|полуразнос", "ab", "ao", "a"),
-    "mn2": _spacing(r"m[nн]/?2|1/2mn|halfmn|p1p2/2", "mn"),
+    # O is the centre. French sheets write OA for AB/2, and AO is the three-electrode array's.
+    "ab2": _spacing(
+        f"ab/?2|1/2ab|l/2|c1c2/2|oa|полуразнос|{_half('ab', 'outer|current')}", "ab", "ao", "a"
+    ),
+    "mn2": _spacing(f"m[nн]/?2|1/2mn|p1p2/2|{_half('mn', 'inner|potential')}", "mn"),
     "ab": _spacing("ab|c1c2", "ab2", "ao", "a"),
     "mn": _spacing("m[nн]|p1p2", "mn2"),
     "ao": _spacing("ao", "ab2", "ab", "a"),
@@ -32,25 +64,23 @@ SOUNDING: Vocabulary = {
         _spacing("xa|'*a'*|wennera", "ab2", "ab", "ao"),
         loose="(electrode|probe|pin)?(spacing|separation)|separacion|espacamento|espaciamiento",
     ),
-    "b": Role("x?b", _LENGTH),
-    "m": Role("x?m", _LENGTH),
-    "n": Role("x?n", _LENGTH),
-    "resistance": Role(
-        r"(d|delta)?[vu]/i|r|(measured)?resistance|resistencia",
-        ("resistance",),
-        rivals=("voltage", "current"),
-    ),
+    **{name: Role(f"x?{name}", _LENGTH, may_be_missing=False) for name in "bmn"},
+    "resistance": _forward(_RESISTANCE),
+    "reverse_resistance": _reverse(_RESISTANCE),
     "rhoa": Role(
         rf"(?!sp$){APPARENT}?{words.RESISTIVITY}{APPARENT}?|[r?]{APPARENT}|r|(p|rho)(w|omega)",
         ("resistivity",),
+        symbol="(p|rho)a?",
     ),
     "k": Role(
         r"k|kfactor|factork|geometric(al)?factor|factorgeometrico|coefficient|"
         r"коэффициент(установки)?",
         _LENGTH,
     ),
-    "voltage": words.VOLTAGE,
-    "current": words.CURRENT,
+    "voltage": _forward(words.VOLTAGE),
+    "current": _forward(words.CURRENT),
+    "reverse_voltage": _reverse(words.VOLTAGE),
+    "reverse_current": _reverse(words.CURRENT),
     "relative_error": Role(
         f"rel(ative)?{ERROR}|{ERROR}rel(ative|ativo)?", ("share",), rivals=("error",)
     ),
@@ -58,14 +88,15 @@ SOUNDING: Vocabulary = {
         f"{ERROR}|{error_of('rhoa?')}",
         ("share", "resistivity", "resistance"),
         rivals=("relative_error",),
+        kin=("relative_error",),
     ),
     "frequency": words.FREQUENCY,
     "phase": Role(PHASE, ("angle",)),
     "phase_error": Role(error_of(PHASE), ("angle",)),
     "station": words.STATION,
     "position": Role("position|posicion|distancia|distance|chainage|координата", _LENGTH),
-    "x": Role("(utm)?x(utm)?|easting", _LENGTH),
+    "x": Role("(utm)?x(utm)?|easting", _LENGTH, kin=("position",)),
     "y": Role("(utm)?y(utm)?|northing", _LENGTH),
     "z": Role("z|elev(ation|acion)?|alt(itude?)?|cota|высота", _LENGTH),
-    "ignored": Role(f"{NOT_A_READING}|reading", ("voltage",)),
+    "ignored": Role(NOT_A_READING, ("voltage",), loose="reading"),
 }

@@ -37,5 +37,10 @@ def clear_winner(frequency: Array, readings: Mapping[str, tuple[Array, Array]]) 
     return best if scores[best] < _FITS and clear else None
 
 
+def holds(frequency: Array, values: Array) -> bool:
+    """Whether complex `values` plainly obey the relation, with either sign."""
+    return min(mismatch(frequency, np.abs(values), s * np.angle(values)) for s in (1, -1)) < _MARGIN
+
+
 def looks_negated(frequency: Array, amplitude: Array, phase: Array) -> bool:
     return mismatch(frequency, amplitude, -phase) < _FITS < mismatch(frequency, amplitude, phase)

@@ -33,12 +33,12 @@ def errors(columns: Columns, form: Form, values: Array, unit: str, options: Opti
 
 def _in_unit_of(columns: Columns, role: str, quantity: str) -> Array:
     """An error without a unit has that of its quantity."""
-    error = columns.positive(role)
+    error = columns.errors(role)
     own = columns.unit(quantity) if not columns.unit(role) and columns.is_usable(quantity) else None
     if own and own.dimension in ("decibel", "ratio"):
         raise InputError(
-            f"{columns.label(role)} has no unit; use --units {role}=% (or ohm), or leave it out "
-            f"with --columns {role}=-"
+            f"{columns.label(role)} has no unit; give it with --units {role}=UNIT (% or ohm), or "
+            f"leave it out with --columns {role}=-"
         )
     return np.asarray(error * (own.factor if own else 1))
 
@@ -46,14 +46,14 @@ def _in_unit_of(columns: Columns, role: str, quantity: str) -> Array:
 def _relative(columns: Columns, role: str, values: Array, of_z: bool) -> Array:
     stated = columns.unit(role)
     if role == "relative_error" or (stated and stated.dimension == "share"):
-        return columns.positive(role)
+        return columns.errors(role)
     error = _in_unit_of(columns, role, "amplitude" if of_z else "admittance")
     of_z = stated.dimension.startswith("resist") if stated else of_z
     return np.asarray(error / np.abs(values) if of_z else error * np.abs(values))
 
 
 def _phase_error(columns: Columns, form: Form, options: Options) -> Array:
-    error = columns.positive("phase_error")
+    error = columns.errors("phase_error")
     if columns.unit("phase_error"):
         return error
     phase = form[1] if "phase" in form[1] else "phase"

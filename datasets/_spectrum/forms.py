@@ -5,7 +5,7 @@ import numpy as np
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum.phase import phase_in_radians
 from rhofit.datasets._tables.columns import Columns
-from rhofit.datasets._tables.numbers import is_missing
+from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.source import Options
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import split_unit
@@ -37,13 +37,9 @@ _USUAL_REFERENCE = 50.0
 def form_of(columns: Columns) -> Form:
     """The user's choice, or else the plainest form that has numbers. Empty if there is none."""
 
-    def is_blank(column: int) -> bool:
-        texts = columns.table.texts.get(column, {}).values()
-        return column not in columns.table.filled and all(map(is_missing, texts))
-
     def rank(form: Form) -> tuple[int, bool, bool, bool, bool]:
         meanings = [columns.meaning(role, any_one=True) for role in form]
-        empty = any(all(map(is_blank, columns.indices(role))) for role in form)
+        empty = any(all(map(columns.table.is_blank, columns.indices(role))) for role in form)
         vague = any(m.unknown_unit or (m.loose and not m.unit) for m in meanings)
         bare = form[0] != "real" and meanings[0].unit is None
         return -sum(m.given for m in meanings), empty, len(form) == 1, vague, bare
@@ -103,10 +99,9 @@ def refuse_lost_phase(columns: Columns) -> None:
         header = columns.table.headers[i]
         angular = parse_unit(split_unit(header)[1], ["angle"]) or "phas" in header.casefold()
         if i not in columns.indices("phase_error") and (angular or i in columns.indices("imag")):
-            raise InputError(
-                f"there is an amplitude and no phase, but {columns.table.label(i)} may give it; if "
-                f"it is that phase use --columns phase={i + 1}, or else --columns phase=-"
-            )
+            cause = f"there is an amplitude and no phase, but {columns.table.label(i)} may give it"
+            others = [{"phase": j} for j in columns.unused() if not columns.role_at(j)]
+            raise Question(cause, columns.table, "phase", others)
 
 
 def _polar(columns: Columns, form: Form, frequency: Array, options: Options) -> Array:

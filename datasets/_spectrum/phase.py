@@ -5,6 +5,7 @@ import numpy as np
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum import bode
 from rhofit.datasets._tables.columns import Columns, row_list
+from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.rows import most
 from rhofit.datasets._tables.source import Options
 from rhofit.datasets._tables.units import Unit
@@ -50,7 +51,7 @@ def phase_in_radians(
             f"The phase unit looks wrong: the amplitude curve suggests {likely}. The stated unit "
             f"is used; change it with --phase-unit {likely}."
         )
-    columns.settle_unit(role, "angle", stated)
+    columns.settle_unit(role, _angle(stated))
     return np.asarray(phase * stated)
 
 
@@ -64,18 +65,18 @@ def check_parts(columns: Columns, frequency: Array, values: Array, options: Opti
     factor = stated or min(
         RADIANS.values(), key=lambda f: np.nansum(abs(abs(phase) * f - abs(angle)))
     )
-    columns.settle_unit("phase", "angle", factor)
+    columns.settle_unit("phase", _angle(factor))
     size = _comparable_amplitude(columns, values)
     gaps = [np.abs(size * np.exp(1j * sign * phase * factor) / values - 1) for sign in (1, -1)]
     opposed = np.nansum(gaps[1]) < np.nansum(gaps[0])
     off, compared = gaps[int(opposed)] > _BEYOND_ROUNDING, ~np.isnan(gaps[0])
-    chosen = columns.meaning("real").given or options["reversed"]
+    chosen = columns.is_trusted("real") or options["reversed"]
     if most(off, compared) and not chosen:
-        parts = f"real={columns.index('real') + 1},imag={columns.index('imag') + 1}"
-        raise InputError(
-            "the real and imaginary parts disagree with the amplitude and phase in most rows; "
-            f"check their units, or choose with --columns {parts} or --columns "
-            f"amplitude={_number(columns, 'amplitude')},phase={columns.index('phase') + 1}"
+        raise Question(
+            "the real and imaginary parts disagree with the amplitude and phase in most rows, so "
+            "a unit or a header is wrong",
+            columns.table,
+            "real,imag amplitude,phase",
         )
     if off.any():
         columns.warnings.append(
@@ -104,6 +105,10 @@ def with_sign_convention(
     return np.conj(values) if convention == "reverse" else values
 
 
+def _angle(factor: float) -> Unit:
+    return Unit("angle", factor, next(name for name, x in RADIANS.items() if np.isclose(x, factor)))
+
+
 def _comparable_amplitude(columns: Columns, values: Array) -> Array:
     """The file's amplitude if it is of the same quantity as the parts; a resistivity is not."""
     if columns.is_usable("amplitude"):
@@ -114,10 +119,6 @@ def _comparable_amplitude(columns: Columns, values: Array) -> Array:
         ):
             return np.abs(columns.raw("amplitude"))
     return np.asarray(np.abs(values))
-
-
-def _number(columns: Columns, role: str) -> str:
-    return str(columns.indices(role)[0] + 1) if role in columns else "N"
 
 
 def _check_opposed_signs(columns: Columns, frequency: Array, values: Array) -> None:

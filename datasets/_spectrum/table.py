@@ -24,16 +24,15 @@ from rhofit.datasets._spectrum.vocabulary import KEYS, SPECTRUM
 from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import Columns, Variables
-from rhofit.datasets._tables.rows import leave_out, select_rows
+from rhofit.datasets._tables.hints import hinted_roles
+from rhofit.datasets._tables.questions import Question
+from rhofit.datasets._tables.rows import leave_out_zeros, select_rows
 from rhofit.datasets._tables.source import Options, Source, known_tables
 from rhofit.datasets._tables.stations import Stations, by_station_column, uniquely_named
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.vocabulary import Meaning
 
-_EXAMPLE = (
-    "--columns frequency,real,imag or --columns frequency=1,amplitude=2,phase=4 if they hold an "
-    "impedance; the manual lists the roles for an admittance, S11 and LCR readings"
-)
+_WAYS = "frequency,real,imag frequency,amplitude,phase frequency,conductance,susceptance"
 
 
 def spectra(source: Source, request: Request) -> Stations:
@@ -46,6 +45,7 @@ def spectra(source: Source, request: Request) -> Stations:
     for labels, tables in groups.items():
         table = _choose_table(tables, source.options["table"])
         assignment = assign(table, SPECTRUM, request.columns)
+        request.observe(table, assignment)
         for station, rows in by_station_column(table, assignment).items():
             read = partial(_read, table, assignment, request, rows, source.options)
             readers.append(([*labels, station], read))
@@ -69,6 +69,7 @@ def _choose_table(tables: list[Table], number: int | None) -> Table:
 def _read(
     table: Table, assignment: Assignment, request: Request, rows: Array, options: Options
 ) -> xr.Dataset:
+    request.observe(table, assignment)
     if not roles_of(assignment) & set(KEYS):
         assignment = _without_header(table, assignment, request, options["phase_unit"])
         roles = ", ".join(meaning.role for meaning in assignment.values())
@@ -77,7 +78,7 @@ def _read(
     columns = Columns(table, assignment, SPECTRUM, request, rows)
     form = () if request.ignore_measured else form_of(columns)
     if not (form or request.geometry_only):
-        raise InputError(f"no columns are known to hold a spectrum; use {_EXAMPLE}")
+        raise _ask("no columns are known to hold a spectrum", table, assignment)
     frequency, sweeps = _frequencies(columns, form, options["sweep"])
     variables: Variables = {"frequency": (frequency, "Hz")}
     if form:
@@ -85,13 +86,16 @@ def _read(
     return columns.dataset(variables | ({"sweep": (sweeps, "")} if np.ptp(sweeps) else {}))
 
 
+def _ask(cause: str, table: Table, assignment: Assignment) -> Question:
+    hinted = hinted_roles(table, assignment, SPECTRUM)
+    return Question(cause, table, _WAYS, [hinted] if hinted else [])
+
+
 def _frequencies(columns: Columns, form: Form, sweep: int | None) -> tuple[Array, Array]:
     """Keep the rows to be read, and return each one's frequency and sweep."""
     key = "frequency" if "frequency" in columns else "omega"
     select_rows(columns, key, form)
-    # A potentiostat logs its rest before the sweep in the same table.
-    resting = ~np.any([columns.raw(role) for role in (key, *form)], axis=0)
-    columns.notes += leave_out(columns, resting, "are all zero")
+    leave_out_zeros(columns, [key, *form])
     frequency = columns.positive(key) / (1 if key == "frequency" else 2 * np.pi)
     if key == "frequency" and columns.unit(key) is None:
         columns.notes.append("The frequency has no unit and is taken as Hz.")
@@ -121,6 +125,7 @@ def _readings(columns: Columns, form: Form, frequency: Array, options: Options) 
     unsigned = form[1] not in ("imag", "phase", "susceptance", "admittance_phase")
     stated = unsigned or columns.table.aliases is not None or columns.meaning(form[1]).negated
     values = with_sign_convention(columns, frequency, values, options["phase_sign"], stated)
+    columns.confirmed = bode.holds(frequency, values)
     parts = {"real": (values.real, unit), "imag": (values.imag, unit)}
     return parts | errors(columns, form, values, unit, options)
 
@@ -129,7 +134,7 @@ def _without_header(
     table: Table, named: Assignment, request: Request, phase_unit: str | None
 ) -> Assignment:
     filled = table.filled
-    unclear = InputError(f"the columns cannot be told apart; say what they are with {_EXAMPLE}")
+    unclear = _ask("the columns cannot be told apart", table, named)
     if filled and roles_of(named) == {"real", "imag"} and filled[0] not in named:
         return {filled[0]: Meaning("frequency"), **named}
     if any(table.headers) or request.columns is not None or len(filled) not in (2, 3):

@@ -1,7 +1,14 @@
 """The headers of a spectrum, in each of the forms that an impedance is written in."""
 
 from rhofit.datasets._tables import vocabulary as words
-from rhofit.datasets._tables.vocabulary import ERROR, PHASE, Role, Vocabulary, error_of
+from rhofit.datasets._tables.vocabulary import (
+    ERROR,
+    PHASE,
+    Role,
+    Vocabulary,
+    either_order,
+    error_of,
+)
 
 KEYS = ("frequency", "omega")
 _OHMIC, _CONDUCTIVE = ("resistance", "resistivity"), ("conductance", "conductivity")
@@ -18,34 +25,31 @@ _AMPLITUDE = rf"({_SIZE}|\|z\||\|p\||\|rho\|){_Z}?|{_Z}{_SIZE}"
 _RESISTIVITY = f"(app|apparent)?{words.RESISTIVITY}{words.APPARENT}?"
 _REAL, _IMAGINARY = f"{_RE}{_Z}?|{_Z}{_RE}", f"{_IM}{_Z}?|{_Z}{_IM}"
 
-
-def _either_order(first: str, second: str) -> str:
-    return f"{first}(of)?{second}|{second}{first}"
-
-
 SPECTRUM: Vocabulary = {
     "frequency": words.FREQUENCY,
-    "omega": Role("w|omega|angularfrequency", rivals=("frequency",)),
+    "omega": Role("w|omega|angularfrequency", rivals=("frequency",), may_be_missing=False),
     "real": Role(rf"{_REAL}|(zs?|p|rho)'a?", _OHMIC, loose="rs?|esr|resistance"),
     "imag": Role(rf"{_IMAGINARY}|(zs?|p|rho)''b?", _OHMIC, loose="xs?|reactance"),
     "amplitude": Role(
         rf"{_AMPLITUDE}|z|imp|impedance|impedancia|импеданс|{_RESISTIVITY}",
         (*_OHMIC, "decibel", "ratio"),
     ),
-    "phase": Role(f"{PHASE}|{_Z}{PHASE}", ("angle",), loose="th|deg"),
+    "phase": Role(
+        f"{PHASE}|{_Z}{PHASE}", ("angle",), loose="th|deg", kin=("admittance_phase", "s11_phase")
+    ),
     # The bare words come after those of Z, and so stand for Y only with a unit of Y.
     "conductance": Role(
-        f"{_either_order(_RE, _Y)}|{_Y}'|{_RE}|conductance", _CONDUCTIVE, loose="gp?"
+        f"{either_order(_RE, _Y)}|{_Y}'|{_RE}|conductance", _CONDUCTIVE, loose="gp?"
     ),
     "susceptance": Role(
-        f"{_either_order(_IM, _Y)}|{_Y}''|{_IM}|susceptance", _CONDUCTIVE, loose="bp?"
+        f"{either_order(_IM, _Y)}|{_Y}''|{_IM}|susceptance", _CONDUCTIVE, loose="bp?"
     ),
     "admittance": Role(
-        rf"{_either_order(_SIZE, _Y)}|\|{_Y}\||{_SIZE}|admittance|conductivity",
+        rf"{either_order(_SIZE, _Y)}|\|{_Y}\||{_SIZE}|admittance|conductivity",
         _CONDUCTIVE,
         loose=_Y,
     ),
-    "admittance_phase": Role(_either_order(PHASE, _Y), ("angle",)),
+    "admittance_phase": Role(either_order(PHASE, _Y), ("angle",)),
     "permittivity": Role("(eps|epsilon|ε|permittivity)r?'"),
     "loss_factor": Role("(eps|epsilon|ε|permittivity)r?''"),
     "cp": Role("cp'?", ("capacitance",)),
@@ -55,15 +59,16 @@ SPECTRUM: Vocabulary = {
     "rp": Role("rp'?", ("resistance",)),
     "d": Role("d|df|dissipation(factor)?|tan(d|delta)|losstangent", ("share",)),
     "q": Role("q|quality(factor)?"),
-    "s11_real": Role(_either_order(_RE, _S11)),
-    "s11_imag": Role(_either_order(_IM, _S11)),
-    "s11": Role(rf"{_either_order(f'(log|lin)?{_SIZE}', _S11)}|\|?{_S11}\|?", ("decibel",)),
-    "s11_phase": Role(f"{_either_order(PHASE, _S11)}|{_S11}", ("angle",)),
+    "s11_real": Role(either_order(_RE, _S11)),
+    "s11_imag": Role(either_order(_IM, _S11)),
+    "s11": Role(rf"{either_order(f'(log|lin)?{_SIZE}', _S11)}|\|?{_S11}\|?", ("decibel",)),
+    "s11_phase": Role(f"{either_order(PHASE, _S11)}|{_S11}", ("angle",)),
     "relative_error": Role(f"rel(ative)?{ERROR}", ("share",), rivals=("amplitude_error",)),
     "amplitude_error": Role(
         f"{error_of(_AMPLITUDE)}|dr|{ERROR}res",
         ("share", *_OHMIC, *_CONDUCTIVE),
         rivals=("relative_error",),
+        kin=("relative_error",),
     ),
     "phase_error": Role(f"{error_of(PHASE)}|dp|dphi|{ERROR}ph", ("angle",)),
     "real_error": Role(error_of(_REAL), _OHMIC),

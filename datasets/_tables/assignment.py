@@ -1,7 +1,7 @@
 """Which column has which role: by the user's word, a known format's, or the header's."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from rhofit.datasets._tables.units import fold
 from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, meaning_as, recognise
 
 Assignment = dict[int, Meaning]
+_ROUNDED_LOGARITHM = 0.25
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,10 @@ class Request:
     geometry_only: bool = False
     """Whether the measured values may be absent."""
     ignore_measured: bool = False
+    on_trial: bool = False
+    """Whether `columns` is only a proposal, which a cross-check must bear out."""
+    observe: Callable[[Table, Assignment], None] = lambda table, assignment: None
+    """Is told what the reader takes the columns for, whenever it learns more."""
 
     @property
     def lists_all_columns(self) -> bool:
@@ -83,9 +88,29 @@ def _recognised(table: Table, vocabulary: Vocabulary) -> Assignment:
     found = {
         i: m for i in sorted(headers) if headers[i] and (m := recognise(headers[i], vocabulary))
     }
-    sure = {meaning.role for meaning in found.values() if not meaning.loose}
+    sure = {meaning.role for meaning in found.values() if not meaning.loose} - {"ignored"}
     found = {i: m for i, m in found.items() if not (m.loose and m.role in sure)}
+    found |= dict.fromkeys(_logarithms(table, found), Meaning("ignored"))
     return found | dict.fromkeys(_conversions(table, found), Meaning("ignored"))
+
+
+def _logarithms(table: Table, found: Assignment) -> list[int]:
+    """Columns that only repeat another as its logarithm."""
+
+    def repeats(logarithm: int, plain: int) -> bool:
+        with np.errstate(all="ignore"):
+            both = np.log(np.abs(table.values[:, plain])), table.values[:, logarithm]
+        natural, written = np.array(both)[:, np.isfinite(both).all(axis=0)]
+        gaps = (natural - written * np.log(base) for base in (10, np.e, 2))
+        return bool(len(natural)) and min(map(np.ptp, gaps)) < _ROUNDED_LOGARITHM
+
+    plain = {i: m.role for i, m in found.items() if m.base is None}
+    return [
+        i
+        for i, meaning in found.items()
+        if i not in plain
+        and any(role == meaning.role and repeats(i, j) for j, role in plain.items())
+    ]
 
 
 def _conversions(table: Table, found: Assignment) -> list[int]:

@@ -1,7 +1,7 @@
 """Finding the tables in a sheet: a header, perhaps a row of units, and the rows below."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache, partial
 
 import numpy as np
@@ -10,11 +10,14 @@ from rhofit._base.checks import Array
 from rhofit.datasets._tables.cell_units import with_unit_columns
 from rhofit.datasets._tables.delimited import SPACES, spaced_header
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.numbers import numeral
+from rhofit.datasets._tables.settings_lines import assigns, has_plain_numbers, is_setting, pairs_up
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, recognise, split_unit
 
-_ALIGNED_ROWS = 12
+_ALIGNED_ROWS, _MOST_SETTINGS = 12, 500
+Recogniser = Callable[[str], Meaning | None]
 
 
 def find_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> list[Table]:
@@ -36,12 +39,22 @@ def headed_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> 
             rows = numeric[start + 1 : stop] >= fewest
             if grid.delimiter != SPACES:
                 rows &= finite[start + 1 : stop, columns].any(axis=1)
-            if rows.sum() > (0 if stop == len(numeric) or not numeric[start] else 1):
-                tables.insert(0, under_header(grid, start, stop))
-                stop = start
+            if rows.sum() <= (0 if stop == len(numeric) or not numeric[start] else 1):
+                continue
+            if _names_columns(grid, start, start + 1 + _first_reading(grid, start, rows), known):
+                stop, last = start - _has_names_above(grid, start), stop
+                tables.insert(0, under_header(grid, stop, last))
         if tables:
             return tables
     return []
+
+
+def why_no_table(grids: Sequence[Grid], vocabulary: Vocabulary) -> str:
+    for grid in grids:
+        for index, cells in sorted(grid.text.items()):
+            if _count_known(cells.values(), partial(recognise, vocabulary=vocabulary)) > 1:
+                return f"row {grid.rows[index]} is a header, but there are no readings under it"
+    return "there is no table of numbers here, so no readings"
 
 
 def under_header(grid: Grid, start: int, stop: int | None = None) -> Table:
@@ -73,10 +86,12 @@ def _block_of_numbers(grid: Grid) -> list[Table]:
         return []
     # Metadata above a table may hold numbers too, but not as many as its typical row.
     typical = np.bincount(numeric[numeric > 1]).argmax()
-    first = int(np.flatnonzero(numeric == typical)[0])
+    first = _first_reading(grid, -1, numeric == typical)
     while first > 0 and _continues(grid, numeric, first):
         first -= 1
     above = [i for i in range(max(first - 3, 0), first) if len(grid.text.get(i, ())) > 1]
+    settings = [i for i in range(max(first - 3, 0), first) if is_setting(grid, i)]
+    above = [i for i in above if i > max(settings, default=-1)]
     if above and _is_unit_row(grid, above[-1]) and len(above) > 1:
         above.pop()
     if above and (grid.delimiter != SPACES or grid.widths[above[-1]] == grid.widths[first]):
@@ -91,14 +106,64 @@ def _continues(grid: Grid, numeric: Array, first: int) -> bool:
     """Whether the row above `first` has mostly numbers, or text only where `first` has."""
     text = grid.text.get(first - 1, {}).keys()
     alike = text <= grid.text.get(first, {}).keys()
+    if not alike and is_setting(grid, first - 1):
+        return False
     return bool(numeric[first - 1] and (numeric[first - 1] >= len(text) or alike))
+
+
+def _first_reading(grid: Grid, start: int, rows: Array) -> int:
+    """Of the `rows` below `start` that have enough numbers, the first that is not settings."""
+    candidates = np.flatnonzero(rows)[:_MOST_SETTINGS].tolist()
+    readings = (i for i in candidates if not is_setting(grid, start + 1 + i))
+    first = next(readings, candidates[0])
+    # Readings that start with a station's name look like settings, but also like one another.
+    alike = (
+        grid.text.get(start + 1 + first, {}).keys()
+        >= grid.text.get(start + 1 + candidates[0], {}).keys()
+    )
+    return int(candidates[0] if alike else first)
+
+
+def _names_columns(grid: Grid, index: int, first: int, known: Recogniser) -> bool:
+    """Whether a row with a key in it is the header of the readings from row `first` on."""
+    cells = grid.cells(index)
+    names = [x for x, after in zip(cells, [*cells[1:], ""], strict=True) if not _is_set(x, after)]
+    if _count_known(names, known) > 1:
+        return True
+    if assigns(grid, index) or any(is_setting(grid, i) for i in range(index + 1, first)):
+        return False
+    if not pairs_up(grid, index):
+        return True
+    # The numbers of `Time,1` may name channels, unless the row is one of a list of such pairs.
+    listed = index > 0 and is_setting(grid, index - 1)
+    fits = grid.delimiter == SPACES or grid.widths[index] == grid.widths[first]
+    return has_plain_numbers(grid, index) and bool(fits) and not listed
+
+
+def _is_set(cell: str, following: str) -> bool:
+    """Whether the next cell is the value of this one."""
+    return (
+        (cell.endswith(("=", ":")) and following[:1].isdigit())
+        or following[:1] == "="
+        or bool(numeral(following))
+    )
+
+
+def _has_names_above(grid: Grid, index: int) -> bool:
+    """Whether the row holds units, under names of which the first is left blank."""
+    names, units = (grid.text.get(i, {}).keys() for i in (index - 1, index))
+    return bool(names) and names == units - {0} and _is_unit_row(grid, index)
+
+
+def _count_known(cells: Iterable[str], known: Recogniser) -> int:
+    return sum(bool(m and m.role != "ignored") for m in map(known, cells))
 
 
 def _keys(
     grid: Grid,
     finite: Array,
     index: int,
-    known: Callable[[str], Meaning | None],
+    known: Recogniser,
     keys: Collection[str],
 ) -> list[int]:
     """The columns in which the row names a key, if it may be a header."""
@@ -122,7 +187,7 @@ def _keys(
     if not (named := named_in(index)):
         return []
     # A single letter turns up in any note, so it needs the company of another known name.
-    company = sum(bool(m and m.role != "ignored") for m in map(known, grid.text[index].values()))
+    company = _count_known(grid.text[index].values(), known)
     alone = grid.delimiter != SPACES and not numbers.any()
     return list(named) if alone or company > 1 or max(map(len, named.values())) > 1 else []
 

@@ -25,7 +25,7 @@ def with_unit_columns(table: Table) -> Table:
         units = beside.get(column, {}) | table.cell_units.get(column, {})
         everywhere = column in beside or len(units) >= np.isfinite(table.values[:, column]).sum()
         first = next(filter(parse_unit, units.values()), None)
-        if first and everywhere and headers[column] and not _has_unit(headers[column]):
+        if first and everywhere and headers[column] and not has_unit(headers[column]):
             headers[column] = f"{headers[column]} ({first})"
     return replace(table, headers=headers)
 
@@ -53,7 +53,7 @@ def _units_among(texts: set[str]) -> list[str]:
     return sorted(text for text in texts if parse_unit(text) and text != "NS")
 
 
-def _has_unit(header: str) -> bool:
+def has_unit(header: str) -> bool:
     return bool(split_unit(header)[1]) and not re.search(" [A-H]$", header)
 
 

@@ -9,6 +9,8 @@ from rhofit._base.checks import InputError
 from rhofit.datasets._tables.numbers import numeral, split_quantity
 
 SPACES = " "
+SPACED_COMMAS = " ,"
+"""Commas that are decimal marks between two digits, and separate everywhere else."""
 # In order of preference. A comma comes last because it may be a decimal mark.
 _DELIMITERS = ("\t", ";", "|", SPACES, ",")
 _SAMPLED_LINES, _SAMPLED_WIDTH = 1000, 2000
@@ -34,6 +36,8 @@ def find_delimiter(lines: Sequence[str]) -> str:
     if not any(scores.values()):
         return max(",;\t", key="".join(lines[:20]).count)
     best = next(d for d in _DELIMITERS if scores[d] >= 0.97 * max(scores.values()))
+    if best in (",", SPACES) and _has_spaced_commas(sample):
+        return SPACED_COMMAS
     padded_with_tabs = best == "\t" and widths[best] > widths[SPACES] == 1
     return SPACES if padded_with_tabs else best
 
@@ -48,6 +52,11 @@ def split_lines(lines: Sequence[str], delimiter: str) -> list[tuple[int, list[st
         records.append((index, _plain_split(" ".join(lines[index : index + span]), delimiter)))
         index += span
     return records
+
+
+def joined(cells: Sequence[str], delimiter: str) -> str:
+    """The line that splits into `cells`."""
+    return delimiter.join(f'"{x}"' if delimiter in x and '"' not in x else x for x in cells)
 
 
 def spaced_header(line: str, data_lines: Sequence[str]) -> list[str]:
@@ -74,6 +83,12 @@ def spaced_header(line: str, data_lines: Sequence[str]) -> list[str]:
     return aligned
 
 
+def _has_spaced_commas(lines: Sequence[str]) -> bool:
+    rows = [re.split(r" +,", line.rstrip(" ,")) for line in lines]
+    numeric = [row for row in rows if len(row) > 1 and all(map(numeral, row))]
+    return 2 * len(numeric) > len(rows) and any("," in cell for row in numeric for cell in row)
+
+
 def _is_number(cell: str) -> bool:
     return bool(numeral(cell) or split_quantity(cell)[0])
 
@@ -91,6 +106,8 @@ def _quoted_span(lines: Sequence[str], first: int, delimiter: str) -> int:
 def _plain_split(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         return _WORD.findall(line)
+    if delimiter == SPACED_COMMAS:
+        return re.split(r"(?<!\d),|,(?!\d)", line.replace('"', ""))
     if '"' not in line:
         return line.split(delimiter)
     try:

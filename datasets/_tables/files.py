@@ -2,8 +2,10 @@
 
 import codecs
 import re
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rhofit._base.checks import InputError
 
@@ -14,6 +16,7 @@ MOST_COLUMNS = 5000
 MOST_CELLS = 50_000_000
 MOST_MIXED_CELLS = 2_000_000
 """Those read one by one: in workbooks, and on lines that hold more than plain numbers."""
+_MOST_TOML_BYTES = 1_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -68,6 +71,21 @@ def read_text(path: Path, encoding: str | None, sense: Callable[[str], int]) -> 
     if "\x00" in text:
         raise InputError("the file is binary, not a table; export it as CSV, text or a workbook")
     return text, encoding or "utf-8"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """TOML is UTF-8, but Windows editors also save UTF-16 and code pages."""
+    try:
+        check_file(path)
+        if path.stat().st_size > _MOST_TOML_BYTES:
+            raise InputError(f"it is larger than the limit of {_MOST_TOML_BYTES // 10**6} MB")
+        try:
+            text = read_text(path, None, lambda text: 0)[0]
+        except InputError:
+            raise InputError("it is not text in a known encoding; save it as UTF-8") from None
+        return tomllib.loads(text)
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError(str(error)) from None
 
 
 def _declared_encoding(raw: bytes) -> str | None:

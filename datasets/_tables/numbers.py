@@ -45,7 +45,21 @@ def infinity(text: str) -> float | None:
 
 def is_missing(text: str) -> bool:
     """Whether a cell says that there is no value."""
-    words = ("", "nan", "na", "n/a", "n.a.", "null", "none", "-", "--", "—", "–", "?")
+    words: tuple[str, ...] = (
+        "",
+        "nan",
+        "na",
+        "n/a",
+        "n.a.",
+        "null",
+        "none",
+        "-",
+        "--",
+        "—",
+        "–",
+        "?",
+    )
+    words += ("---", "*", "nd", "n.d.", "n/d", "nil", "missing", "-nan")
     return text.strip().casefold() in words or is_sheet_error(text)
 
 

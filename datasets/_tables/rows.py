@@ -7,6 +7,7 @@ import numpy as np
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._tables.columns import Columns, row_list
 from rhofit.datasets._tables.numbers import is_missing, is_sheet_error, is_total
+from rhofit.datasets._tables.settings_lines import assigns
 
 _FEWEST_TO_STOP = 3
 
@@ -19,6 +20,7 @@ def select_rows(columns: Columns, key: str, measured: Sequence[str], *, gaps: bo
     """
     table, kept = columns.table, columns.kept
     filled = {role: columns.present(role) for role in (key, *measured)}
+    _refuse_empty(columns, [role for role, there in filled.items() if not there.any()])
     complete = np.all(list(filled.values()), axis=0)
     misshapen = table.misshapen(kept, complete)
     reading = complete & ~misshapen
@@ -26,12 +28,14 @@ def select_rows(columns: Columns, key: str, measured: Sequence[str], *, gaps: bo
     reading[totals] = False
     last = np.flatnonzero(reading)[-1] if reading.any() else len(reading)
     numbered = bool(len(kept)) and np.isfinite(table.values[kept, 0]).mean() > 0.5
-    notes, unmeasured = list[int](), list[int]()
+    notes, unmeasured, stood_in = list[int](), list[int](), list[int]()
     for i in np.flatnonzero(~reading & (table.widths[kept] > 0)):
         index, row, below = int(kept[i]), int(table.rows[kept[i]]), bool(i > last)
         empty = [role for role, there in filled.items() if not there[i]]
         label, opening = (table.text(index, column) for column in (columns.index(key), 0))
-        if i in totals or _is_note(label, opening, len(empty) == len(filled), below, numbered):
+        setting = key in empty and assigns(table.grid, table.body.start + index)
+        note = _is_note(label, opening, len(empty) == len(filled), below, numbered)
+        if i in totals or setting or note:
             notes.append(row)
         elif key in empty:
             raise columns.complaint(index, key)
@@ -40,12 +44,18 @@ def select_rows(columns: Columns, key: str, measured: Sequence[str], *, gaps: bo
                 f"row {row} has {table.widths[index]} cells, unlike the others, so its "
                 "columns cannot be told apart; check its separators"
             )
+        elif not np.isnan(table.values[index, [columns.index(role) for role in empty]]).all():
+            stood_in.append(row)
         else:
             _check_unmeasured(columns, index, empty, gaps or table.gaps or below)
             unmeasured.append(row)
     for reason, rows in (("hold text", notes), ("are not measured", unmeasured)):
         if rows:
             columns.notes.append(f"Left out because they {reason}: {row_list(rows)}.")
+    if stood_in:
+        columns.warnings.append(
+            f"Left out because they hold a stand-in for no value, like -999: {row_list(stood_in)}."
+        )
     if not reading.any():
         raise InputError("the table has no readings")
     columns.kept = kept[reading]
@@ -62,10 +72,23 @@ def leave_out(columns: Columns, unwanted: Array, reason: str) -> list[str]:
     return [remark]
 
 
+def leave_out_zeros(columns: Columns, roles: Sequence[str]) -> None:
+    """Programs end a list with such a row, and a potentiostat logs its rest in them."""
+    zeros = ~np.any([columns.raw(role) for role in roles], axis=0)
+    columns.notes += leave_out(columns, zeros, "are all zero")
+
+
 def most(disagree: Array, compared: Array) -> bool:
     """Whether so many rows fail a cross-check that a column, not a reading, must be at fault."""
     count = int((disagree & compared).sum())
     return count >= _FEWEST_TO_STOP and 2 * count > compared.sum()
+
+
+def _refuse_empty(columns: Columns, roles: Sequence[str]) -> None:
+    """`roles` have no numbers. If they hold words, a row's own complaint says more."""
+    for role in roles:
+        if columns.table.is_blank(columns.index(role)):
+            raise InputError(f"{columns.label(role)} is empty, so there are no readings")
 
 
 def _totals(columns: Columns, reading: Array) -> list[int]:

@@ -2,16 +2,44 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._tables.cell_units import stray_unit
+from rhofit.datasets._tables.logarithms import split_logarithm
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import Unit, parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning
 
 _PERCENT, _SMALL_PERCENTAGE = Unit("share", 0.01), 0.3
+
+
+def with_given_unit(meaning: Meaning, text: str, dimensions: Sequence[str]) -> Meaning:
+    """After `--units`, which may give a unit, a logarithm, both, or `linear` for no logarithm."""
+    if text == "linear":
+        return replace(meaning, base=None)
+    base, rest = split_logarithm(text)
+    if base is not None:
+        meaning = replace(meaning, base=base)
+    if base is not None and not rest:
+        return meaning
+    if (unit := parse_unit(rest, dimensions)) is None:
+        raise InputError(f"--units: {text!r} is not a unit of {meaning.role}")
+    return replace(meaning, unit=unit, unknown_unit="")
+
+
+def without_logarithm(numbers: Array, meaning: Meaning, label: str) -> Array:
+    if meaning.base is None:
+        return numbers
+    if math.isnan(meaning.base):
+        raise InputError(
+            f"{label} names a logarithm, but not its base; give it with --units "
+            f"{meaning.role}=BASE, which is log10 or ln, or linear if it is no logarithm"
+        )
+    with np.errstate(over="ignore"):
+        return np.asarray(meaning.base**numbers)
 
 
 def header_unit(

@@ -10,15 +10,17 @@ import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._tables import files
-from rhofit.datasets._tables.delimited import SPACES
+from rhofit.datasets._tables.delimited import SPACED_COMMAS, SPACES
 from rhofit.datasets._tables.grid import Grid, Records, from_cells
 from rhofit.datasets._tables.objects import from_object
+from rhofit.datasets._tables.other_separators import rewritten_headers
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.text import from_lines, lines_of
 from rhofit.datasets._tables.vocabulary import Vocabulary, recognise
 from rhofit.datasets._tables.workbooks import is_workbook, workbook_grids
 
 _DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", SPACES: "spaces"}
+_DELIMITER_NAMES[SPACED_COMMAS] = "commas after spaces"
 _HEAD_LINES = 200
 Options = Mapping[str, Any]
 
@@ -28,6 +30,7 @@ class Source:
 
     def __init__(self, source: Any, vocabulary: Vocabulary, options: Options) -> None:
         self.options, self.lines, self.suffix = options, list[str](), ""
+        self._vocabulary = vocabulary
         self.mark = {"point": ".", "comma": ",", None: None}[options["decimal"]]
         if not isinstance(source, Path):
             self.grids = [from_object(source, self.mark)]
@@ -56,6 +59,9 @@ class Source:
 
     def split(self, lines: Sequence[str], delimiter: str | None = None) -> Grid:
         grid = from_lines(lines, self.mark, delimiter)
+        if headers := rewritten_headers(grid, self._vocabulary):
+            lines = [headers.get(index, line) for index, line in enumerate(lines)]
+            grid = from_lines(lines, self.mark, grid.delimiter)
         separator = _DELIMITER_NAMES[grid.delimiter or SPACES]
         grid.notes.insert(0, f"Read as {self._encoding} text, separated by {separator}.")
         return grid
@@ -84,6 +90,8 @@ def known_tables(source: Source, formats: Mapping[str, Format]) -> list[Table]:
     """The tables of the first of `formats`, by name, that recognises the source."""
     for name, tables_of in formats.items():
         if tables := tables_of(source):
+            if not any(table.filled for table in tables):
+                raise InputError(f"this file ({name}) has its header, but no readings under it")
             return [table.noted(f"Format: {name}.") for table in tables]
     return []
 

@@ -9,6 +9,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.datasets._tables.delimited import SPACES
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.numbers import is_missing
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,11 @@ class Table:
             for j, units in self.grid.units.items()
         )
         return {j: units for j, units in columns if units}
+
+    def is_blank(self, column: int) -> bool:
+        """Whether it has no numbers, and no text but words for "missing"."""
+        texts = self.texts.get(column, {}).values()
+        return bool(np.isnan(self.values[:, column]).all()) and all(map(is_missing, texts))
 
     def alias(self, column: int) -> str:
         """The header to go by."""

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._tables import files
-from rhofit.datasets._tables.delimited import SPACES, find_delimiter, split_lines
+from rhofit.datasets._tables.delimited import SPACED_COMMAS, SPACES, find_delimiter, split_lines
 from rhofit.datasets._tables.grid import Grid, from_cells
 from rhofit.datasets._tables.numbers import decimal_marks, numeral
 
@@ -68,6 +68,8 @@ def _count_cells(lines: Sequence[str], delimiter: str) -> int:
 
 def _plain_numbers(lines: Sequence[str], delimiter: str, decimal: str) -> Array | None:
     """None unless every line has numbers in the same columns, and nothing else."""
+    if delimiter == SPACED_COMMAS:
+        lines, delimiter = [line.replace(delimiter, ";") for line in lines], ";"
     try:
         block = pd.read_csv(
             io.BytesIO("\n".join(lines).replace("∞", "inf").encode()),

@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 _LOOKALIKES = str.maketrans('авекмнорстухρμωδ∆φϕ″’′”"−–', "abekmhopctyxpuwddff2''22--")
@@ -27,6 +27,7 @@ class Unit:
     dimension: str
     factor: float
     """To SI. NaN where a prefix m or M could be milli or mega."""
+    name: str = field(default="", compare=False)
 
 
 _MICRO = dict.fromkeys(("u", "micro", "мк"), 1e-6)
@@ -92,10 +93,15 @@ def parse_unit(text: str, dimensions: Collection[str] | None = None) -> Unit | N
     """The unit that `text` names, if it has one of `dimensions` (by default, any)."""
     named = _UNITS.get(fold(text), ())
     unit = next((u for u in named if dimensions is None or u.dimension in dimensions), None)
-    if unit is None or not math.isnan(unit.factor):
-        return unit
-    # mHz and MHz differ by case alone, which says nothing if the rest has lost its case.
-    prefix, rest = (bare := text.strip(" ([{"))[0], bare[1:].strip(" )]}")
+    if unit is None:
+        return None
+    name = text.strip(" ()[]{}")
+    return Unit(unit.dimension, _by_case(name) if math.isnan(unit.factor) else unit.factor, name)
+
+
+def _by_case(name: str) -> float:
+    """mHz and MHz differ by case alone, which says nothing if the rest has lost its case."""
+    prefix, rest = name[0], name[1:].strip()
     if rest[:1].isupper() and (rest[0] in "ΩΩ" or not rest.isupper()):
-        return Unit(unit.dimension, 1e6 if prefix.isupper() else 1e-3)
-    return Unit(unit.dimension, 1e6) if prefix.isupper() and rest.islower() else unit
+        return 1e6 if prefix.isupper() else 1e-3
+    return 1e6 if prefix.isupper() and rest.islower() else math.nan

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from rhofit._base.checks import InputError
 from rhofit.datasets._tables.assignment import Assignment, column_index
+from rhofit.datasets._tables.cell_units import has_unit
 from rhofit.datasets._tables.table import Table
-from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
+from rhofit.datasets._tables.vocabulary import Meaning, meaning_as, split_unit
 from rhofit.datasets._trace.vocabulary import TRACE
 
 SIGNALS = ("current", "voltage", "channel")
@@ -26,20 +27,26 @@ def channels(table: Table, assignment: Assignment, wanted: str | None) -> Assign
         signals |= {i: meaning_as(table.alias(i), "channel", TRACE) for i in unnamed}
     signals = dict(sorted(signals.items()))
     names = [_name(table, i) or str(number) for number, i in enumerate(signals, start=1)]
+    filled = {i: meaning for i, meaning in signals.items() if not table.is_blank(i)}
     if wanted is not None:
         chosen = [_column(table, list(signals), names, x.strip()) for x in wanted.split(",")]
         if set(chosen) - set(signals):
             raise InputError(f"--channel {wanted} names a column that is not a channel")
         signals = {i: signals[i] for i in chosen}
-    elif len(currents := {i: m for i, m in signals.items() if m.role == "current"}) == 1:
+    elif len(currents := {i: m for i, m in filled.items() if m.role == "current"}) == 1:
         signals = currents
-    elif len(signals) > 1:
-        raise InputError(f"there are several channels; choose with --channel: {', '.join(names)}")
+    elif len(filled) > 1:
+        offered = ", ".join(name for i, name in zip(signals, names, strict=True) if i in filled)
+        raise InputError(f"there are several channels; choose with --channel: {offered}")
+    else:
+        # If all are empty, reading the first says so.
+        signals = filled or dict(list(signals.items())[:1])
     return {i: _as_signal(meaning) for i, meaning in signals.items()}
 
 
 def _name(table: Table, column: int) -> str:
-    return re.sub(r"\s*\([^(]*\)$", "", table.headers[column])
+    header = table.headers[column]
+    return split_unit(header)[0] if has_unit(header) else re.sub(r"\s*\([^(]*\)$", "", header)
 
 
 def _column(table: Table, columns: list[int], names: list[str], wanted: str) -> int:

@@ -8,10 +8,11 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
-from rhofit.datasets._tables.assignment import Request, assign, roles_of
+from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import OVERFLOW, Columns
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.rows import leave_out, select_rows
 from rhofit.datasets._tables.source import Options, Source, known_tables
 from rhofit.datasets._tables.stations import Stations, uniquely_named
@@ -19,10 +20,9 @@ from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import meaning_as
 from rhofit.datasets._trace.channels import SIGNALS, channels
+from rhofit.datasets._trace.clock import times
 from rhofit.datasets._trace.formats import FORMATS
 from rhofit.datasets._trace.vocabulary import TRACE
-
-_PLAINLY_COUNTED = 8
 
 
 def traces(source: Source, request: Request) -> Stations:
@@ -62,14 +62,10 @@ def _tables(grid: Grid) -> list[Table]:
 
 def _read(table: Table, request: Request, options: Options) -> xr.Dataset:
     assignment = assign(table, TRACE, request.columns)
+    request.observe(table, assignment)
     if "time" not in roles_of(assignment):
-        first = min(table.filled, default=0)
-        if first in assignment and assignment[first].role != "ignored":
-            raise InputError("no column holds the time; use --columns time=1,current=2")
-        meaning = meaning_as(table.headers[first], "time", TRACE)
-        counted = first in assignment
-        assignment[first] = replace(meaning, unit=parse_unit("sample")) if counted else meaning
-        table = table.noted(f"The time is taken from {table.label(first)} (see --columns).")
+        column, assignment = _time_column(table, assignment)
+        table = table.noted(f"The time is taken from {table.label(column)} (see --columns).")
     others = {i: m for i, m in assignment.items() if m.role not in SIGNALS}
     signals = {} if request.ignore_measured else channels(table, assignment, options["channel"])
     parts = [
@@ -79,23 +75,34 @@ def _read(table: Table, request: Request, options: Options) -> xr.Dataset:
     if parts:
         return join_traces(parts)
     if not request.geometry_only:
-        raise InputError("no column holds a current or a voltage; use --columns time=1,current=2")
+        raise Question("no column is known to hold the signal", table, "current voltage")
     return _one_channel(Columns(table, others, TRACE, request), None, options, set())
+
+
+def _time_column(table: Table, assignment: Assignment) -> tuple[int, Assignment]:
+    """The one whose unit is a time, or else the first."""
+    meanings = {i: meaning_as(table.headers[i], "time", TRACE) for i in table.filled}
+    by_unit = [i for i, meaning in meanings.items() if meaning.unit and i not in assignment]
+    column = by_unit[0] if len(by_unit) == 1 else min(table.filled, default=0)
+    if column not in meanings or (column in assignment and assignment[column].role != "ignored"):
+        raise Question("no column is known to hold the time", table, "time")
+    unit = parse_unit("sample") if column in assignment else meanings[column].unit
+    return column, assignment | {column: replace(meanings[column], unit=unit)}
 
 
 def _one_channel(
     columns: Columns, signal: str | None, options: Options, chosen: set[int]
 ) -> xr.Dataset:
-    select_rows(columns, "time", [signal] if signal else [])
     if signal:
         clipped = np.abs(columns.table.values[columns.kept, columns.index(signal)]) >= OVERFLOW
         columns.warnings += leave_out(columns, clipped, "are clipped, beyond the recorder's range")
-    time = _time(columns, options["sample_interval"])
+    select_rows(columns, "time", [signal] if signal else [])
+    labels = [columns.get(role) for role in ("trace", "position") if role in columns]
+    starts = np.any([np.diff(x) != 0 for x in labels] or [np.zeros(len(columns.kept) - 1)], axis=0)
+    time = times(columns, options["sample_interval"], np.flatnonzero(starts) + 1)
     variables = {"time": (time, "s")}
     if signal:
         variables["current"] = _current(columns, signal, options["shunt"]), "A"
-    labels = [columns.get(role) for role in ("trace", "position") if role in columns]
-    starts = np.any([np.diff(label) != 0 for label in labels] or [np.zeros(len(time) - 1)], axis=0)
     columns.require(
         np.append(True, (np.diff(time) > 0) | starts),
         time,
@@ -106,30 +113,6 @@ def _one_channel(
     if "position" in columns:
         variables["position"] = columns.get("position"), ""
     return columns.dataset(variables, chosen)
-
-
-def _time(columns: Columns, interval: float | None) -> Array:
-    time, unit, clock = columns.get("time"), columns.unit("time"), columns.table.settings
-    counts = time / (unit.factor if unit else 1)
-    if interval is not None:
-        if not np.allclose(counts, counts.round(), rtol=0, atol=1e-3) or np.ptp(counts) < 0.5:
-            raise InputError("--sample-interval was given, but the time column is not a count")
-        columns.notes.append(f"The time column counts samples of {interval:g} s.")
-        return np.asarray(counts * interval)
-    if unit and unit.dimension == "count":
-        if not clock.get("interval", 0) > 0:
-            raise InputError("the time column counts samples; give --sample-interval in seconds")
-        start, step = clock.get("start", 0.0), clock["interval"]
-        columns.notes.append(f"The time is {start:g} s + sample number × {step:g} s.")
-        return np.asarray(start + time * step)
-    if unit is None:
-        if len(time) >= _PLAINLY_COUNTED and (np.diff(time) == 1).all():
-            raise InputError(
-                f"{columns.label('time')} has no unit and rises by one, so it may count samples; "
-                "give --sample-interval in seconds, or --units time=UNIT"
-            )
-        columns.notes.append("The time has no unit and is taken as seconds (see --units).")
-    return time
 
 
 def _current(columns: Columns, role: str, shunt: float | None) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from rhofit._cli.output import tell
-from rhofit._cli.parameters import as_flags
+from rhofit._cli.parameters import OVERWRITE, as_flags
 from rhofit.datasets._read import KINDS, read
 from rhofit.datasets._tables.csv import dataset_csv
 
@@ -16,5 +16,8 @@ def command(kind: str) -> click.Command:
         tell(data.attrs["notes"], data.attrs["warnings"])
         click.echo(dataset_csv(data), nl=False)
 
-    parameters = [click.Argument(["file"]), *as_flags(KINDS[kind].options)]
+    save = click.Option(
+        ["--save-settings"], metavar="FILE", help="Save the given options, for --settings."
+    )
+    parameters = [click.Argument(["file"]), *as_flags(KINDS[kind].options), save, OVERWRITE]
     return click.Command(kind, callback=callback, params=parameters)

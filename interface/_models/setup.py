@@ -26,6 +26,7 @@ from rhofit._models.tolerance import (
     with_tolerances,
 )
 from rhofit.datasets._read import KINDS, read_geometry, read_one
+from rhofit.datasets._settings import with_settings
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Context, Estimates, Findings
 from rhofit.inverse._problem.noise import Noise, parse_error
@@ -92,6 +93,8 @@ class Setup:
             except InputError as error:
                 raise InputError(f"prior of {parameter}: {error}") from None
         options, by_name = settle(known, given), isinstance(chosen, str)
+        # A result records the saved options themselves, since their file may change.
+        options |= with_settings(KINDS[model.readings.kind].options, given)
         return cls(model, options, given.get("error"), **constraints, by_name=by_name)
 
     @property

@@ -94,7 +94,7 @@ def test_negative_resistivities_get_a_message_and_a_cure(shared):
 
 def test_a_later_table_can_be_chosen(shared):
     path = shared / "data/spectra/sip_data.csv"
-    with pytest.raises(InputError, match="--columns amplitude=2"):
+    with pytest.raises(InputError, match="--columns amplitude=N"):
         read("spectrum", path, table=2)
     data = read("spectrum", path, table=2, columns="amplitude=2,phase=3")
     assert_allclose(data["real"][0] + 1j * data["imag"][0], 94047.6569 * np.exp(-0.289511j))

@@ -115,12 +115,12 @@ def test_a_line_is_refused_as_such(parse, layout):
     [
         (
             f"AB/2,MN/2,R (ohm),rho|2,0.5,{R1},10|4,0.5,{R2},8|8,0.5,{R3},6",
-            "most rows.*--columns resistance=3",
+            "most rows.*--columns resistance=N",
             {"columns": "resistance=3"},
         ),
         (
             f"AB/2,MN/2,K,R (ohm)|2,1,11.781,{R1}|4,1,49.48,{R2}|8,1,200.28,{R3}",
-            "K differs.*mn=N",
+            "K differs.*use --columns ab2=1,mn=2,",
             {"columns": "mn=2"},
         ),
         (
@@ -148,7 +148,7 @@ def test_a_line_is_refused_as_such(parse, layout):
             "--units ab2=cm",
             {"units": "ab2=cm"},
         ),
-        ("Spacing,rho|2,100|4,80|8,60", "--columns ab2=1", {"columns": "ab2=1"}),
+        ("Spacing,rho|2,100|4,80|8,60", "--columns ab2=N", {"columns": "ab2=1"}),
     ],
 )
 def test_a_remedy_gives_the_right_data(parse, layout, message, cure):

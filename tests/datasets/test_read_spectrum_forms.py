@@ -170,7 +170,7 @@ def test_psip_channels_are_stations_and_a_ratio_needs_its_resistor(parse):
         (
             "Re (ohm),Im (ohm),Abs (ohm),Phase (deg)",
             [Z.real / 1e3, Z.imag / 1e3, abs(Z), degrees(Z)],
-            "disagree.*--columns amplitude=4,phase=5",
+            "disagree.*--columns amplitude=N,phase=N",
             {"columns": "amplitude=4,phase=5"},
         ),
         ("Z (ohm),Lag (deg)", [abs(Z), degrees(Z)], "--columns phase=3", {"columns": "phase=3"}),

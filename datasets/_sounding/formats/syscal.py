@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rhofit.datasets._sounding.geometry import refuse_a_line
+from rhofit.datasets._sounding.electrodes import refuse_a_line
 from rhofit.datasets._tables.blocks import under_header
 from rhofit.datasets._tables.numbers import numeral
 from rhofit.datasets._tables.source import Source, words

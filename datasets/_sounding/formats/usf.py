@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from rhofit._base.checks import InputError
+from rhofit.datasets._tables.numbers import numeral, to_float
 from rhofit.datasets._tables.source import Source, words
 from rhofit.datasets._tables.table import Table
 
@@ -32,19 +33,29 @@ def tables(source: Source) -> list[Table]:
     return [_table(source, settings, rows) for settings, rows in found]
 
 
+def _value(cell: str) -> float | str:
+    """A number, however it is spelt, or else the text."""
+    return to_float(tidy, ".", "") if (tidy := numeral(cell)) else cell
+
+
 def _table(source: Source, settings: Settings, rows: Rows) -> Table:
     array, length = settings.get("ARRAY", "").upper(), settings.get("LENGTH_UNITS", "m")
     if array not in ("SCHLUMBERGER", "WENNER"):
         raise InputError(f"of USF, only Schlumberger and Wenner arrays are read, not {array!r}")
-    place = dict(zip("XYZ", words(settings.get("LOCATION", ""), ","), strict=False))
+    dummy = _value(settings.get("DUMMY", ""))
+
+    def known(cells: list[str]) -> list[str]:
+        return ["" if _value(cell) == dummy else cell for cell in cells]
+
+    location = zip("XYZ", known(words(settings.get("LOCATION", ""), ",")), strict=False)
+    place = {axis: cell for axis, cell in location if cell}
     headers = [name.upper() for name in rows[0][1]]
-    dummy = settings.get("DUMMY")
     records = []
     for index, cells in rows[1:]:
         if len(cells) != len(headers):
             raise InputError(f"row {index + 1} has {len(cells)} cells, not {len(headers)}")
-        row = dict(zip(headers, ("" if cell == dummy else cell for cell in cells), strict=True))
-        if row.get("MASK") == "0":
+        row = dict(zip(headers, known(cells), strict=True))
+        if _value(row.get("MASK", "")) == 0:
             row["RESISTIVITY"] = ""
         records.append((index, [*map(row.get, headers), *place.values()]))
     spelt = {

@@ -1,4 +1,6 @@
-"""Exports of the Bode 100, whose headers read like `Trace 1: Impedance: Real (Ω)`."""
+"""Exports of the Bode 100, whose headers read like `Trace 1: Impedance: Real (Ω)`, or in version 2
+of its software like `TR1: Impedance (Real)`.
+"""
 
 import re
 from dataclasses import replace
@@ -8,8 +10,16 @@ from rhofit.datasets._spectrum.formats.headed import first_of_each, tables_with
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 
-_TRACE = r"Trace ?\d+: *(\w+): *([^(]*)(.*)"
+_TRACE = r"(?:Trace|TR) ?\d+: *(\w+)(?:: *([^(]*)| *\((\w+)[^()]*\))(.*)"
 _SYMBOLS = {"impedance": "Z", "admittance": "Y", "reflection": "S11"}
+_PARTS = {
+    "real": "Real",
+    "imag": "Imaginary",
+    "mag": "Magnitude",
+    "abs": "Magnitude",
+    "phase": "Phase",
+}
+_UNITS = {"Z": "(ohm)", "Y": "(S)"}
 
 
 def tables(source: Source) -> list[Table]:
@@ -20,9 +30,16 @@ def _with_roles(table: Table) -> Table:
     aliases = {0: table.headers[0]}
     for i, header in enumerate(table.headers):
         if (trace := re.match(_TRACE, header)) and (symbol := _SYMBOLS.get(trace[1].lower())):
-            of_the_measurement = trace[2].strip() in ("Real", "Imaginary", "Magnitude", "Phase")
-            unit = trace[3].replace("()", "")
-            aliases[i] = f"{trace[2]} {symbol * of_the_measurement} {unit}"
+            aliases[i] = _alias(symbol, (trace[2] or trace[3] or "").strip(), trace[4], header)
     if len(aliases) == 1:
         raise InputError("this Bode 100 export has no impedance, admittance or reflection")
     return replace(table, aliases=first_of_each(aliases))
+
+
+def _alias(symbol: str, name: str, unit: str, header: str) -> str:
+    """`name` is a part of the measurement, or something worked out from it, such as Cp."""
+    unit = "(dB)" if "dB" in header else unit.replace("()", "").strip()
+    part = next((part for start, part in _PARTS.items() if name.lower().startswith(start)), None)
+    if part is None:
+        return f"{name} {unit}"
+    return f"{part} {symbol} {unit or (_UNITS.get(symbol, '') if part != 'Phase' else '')}"

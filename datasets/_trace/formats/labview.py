@@ -4,13 +4,11 @@ and the measurement file (.lvm), with `Delta_X` and perhaps an empty first colum
 
 import re
 
-import numpy as np
-
 from rhofit._base.checks import InputError
 from rhofit.datasets._tables.grid import Grid
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
-from rhofit.datasets._trace.formats.shared import below_headers, counted, seconds, setting
+from rhofit.datasets._trace.formats.shared import below_headers, seconds, setting, timed
 
 _STAMP = re.compile(r"\d+[/.-]\d+[/.-]\d+\s+\d+:\d+:\d+([.,]\d{4,})?( ?[AP]M)?")
 
@@ -45,6 +43,4 @@ def _waveforms(grid: Grid, header: str, step: str) -> Table:
             "the waveforms do not share one time step; save the one to be fitted alone"
         )
     table = below_headers(grid, [channels.get(i, "") for i in range(len(names))], starts[0] + 1)
-    if np.isfinite(table.values[:, 0]).any():
-        return below_headers(grid, ["time (s)", *table.headers[1:]], starts[0] + 1)
-    return counted(table, seconds(setting(grid, "X0", 1, "0"), "X0"), seconds(steps.pop(), step))
+    return timed(table, seconds(setting(grid, "X0", 1, "0"), "X0"), seconds(steps.pop(), step))

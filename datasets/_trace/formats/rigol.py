@@ -28,7 +28,9 @@ def _memory(grid: Grid, index: int, start: float, interval: float) -> Table:
     names = [cell for cell in grid.cells(index) if "=" not in cell]
     headers = [re.sub(r"^(CH\d+)([VA])$", r"\1 (\2)", name) for name in names]
     table = below_headers(grid, headers, index + 1)
-    return table if headers[0].lower().startswith("time") else counted(table, start, interval)
+    if headers[0].lower().startswith("time"):
+        return replace(table, settings={"start": start, "interval": interval})
+    return counted(table, start, interval)
 
 
 def _screen(grid: Grid, index: int) -> Table:

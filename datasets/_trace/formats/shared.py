@@ -22,8 +22,16 @@ def below_headers(grid: Grid, headers: list[str], first: int) -> Table:
 def counted(table: Table, start: float, interval: float) -> Table:
     """With a column that counts the rows that are not blank."""
     counts = np.where(table.widths > 0, np.cumsum(table.widths > 0) - 1, np.nan)
-    timed = replace(table, settings={"start": start, "interval": interval})
-    return timed.extended({"time (sample)": counts})
+    clocked = replace(table, settings={"start": start, "interval": interval})
+    return clocked.extended({"time (sample)": counts})
+
+
+def timed(table: Table, start: float, interval: float) -> Table:
+    """By its first column, which holds seconds unless it is empty."""
+    if not np.isfinite(table.values[:, 0]).any():
+        return counted(table, start, interval)
+    named = below_headers(table.grid, ["time (s)", *table.headers[1:]], table.body.start)
+    return replace(named, settings={"start": start, "interval": interval})
 
 
 def seconds(text: str, what: str) -> float:

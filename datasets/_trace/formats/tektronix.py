@@ -4,6 +4,7 @@ Only the setting "Vertical Units" tells a current probe from a voltage.
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,14 @@ _COLUMNS_A_CHANNEL = 6
 
 
 def tables(source: Source) -> list[Table]:
-    return [table for grid in source.grids if (table := _table(grid))]
+    return [_with_interval(table) for grid in source.grids if (table := _table(grid))]
+
+
+def _with_interval(table: Table) -> Table:
+    row = table.grid.labelled("Sample Interval")
+    return (
+        table if row is None else replace(table, settings={"interval": table.grid.values[row, 1]})
+    )
 
 
 def _table(grid: Grid) -> Table | None:

@@ -2,12 +2,10 @@
 
 import re
 
-import numpy as np
-
 from rhofit._base.checks import InputError
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
-from rhofit.datasets._trace.formats.shared import below_headers, counted, seconds, setting
+from rhofit.datasets._trace.formats.shared import below_headers, seconds, setting, timed
 
 _SIGNATURE = re.compile(r'^"?HResolution *"? *([,;\t])', re.MULTILINE)
 
@@ -29,7 +27,5 @@ def tables(source: Source) -> list[Table]:
         raise InputError("the channels do not share one time axis; save the one to be fitted alone")
     first = 1 + max(i for i in range(min(len(grid.rows), 100)) if 0 in grid.text.get(i, ()))
     names = [f"{setting(grid, 'TraceName', i)} ({setting(grid, 'VUnit', i, 'V')})" for i in columns]
-    if np.isfinite(grid.values[first:, 0]).any():
-        return [below_headers(grid, ["time (s)", *names], first)]
     start, interval = seconds(clock[0], "HOffset"), seconds(clock[1], "HResolution")
-    return [counted(below_headers(grid, ["", *names], first), start, interval)]
+    return [timed(below_headers(grid, ["", *names], first), start, interval)]

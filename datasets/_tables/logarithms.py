@@ -1,0 +1,31 @@
+"""Headers and units that name a logarithm, such as `log10(rhoa)` or `f (ln Hz)`."""
+
+import math
+import re
+
+UNSTATED = math.nan
+"""The base of a bare "log", which some write for 10 and others for e."""
+_BASES = {"log10": 10.0, "log₁₀": 10.0, "lg": 10.0, "log2": 2.0, "ln": math.e, "loge": math.e}
+_LOGARITHM = re.compile(
+    r"(?P<minus>^\s*-\s*)?(?<![^\W\d_])(?P<word>(?i:log(?:_?10|₁₀|2|_?e\b)?|lg|ln))(?!\d)"
+    r"(?:\s*\((?P<argument>(?:[^()]|\([^()]*\))*)\))?"
+)
+
+
+def split_logarithm(text: str, *, glued: bool = False) -> tuple[float | None, str]:
+    """The base, or None if there is no logarithm, and the text without it.
+
+    `glued` admits `logf`, for a caller who can tell it from `logger` by knowing the rest.
+    """
+    if not (match := _LOGARITHM.search(text)):
+        return None, text
+    before, after = text[: match.start()], text[match.end() :]
+    if not glued and match[0][-1].isalpha() and after[:1].islower():
+        return None, text
+    base = _BASES.get(match["word"].lower().replace("_", ""), UNSTATED)
+    rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{before}{match['argument'] or ''}{after}")
+    return 1 / base if match["minus"] else base, rest.strip(" _")
+
+
+def name_of(base: float) -> str:
+    return next((name for name, known in _BASES.items() if known == base), "log")

@@ -1,0 +1,47 @@
+"""Telling a line of settings, such as `Time,12:30` or `range=5(mV)`, from a header or a reading."""
+
+import re
+
+import numpy as np
+
+from rhofit.datasets._tables.delimited import SPACES
+from rhofit.datasets._tables.grid import Grid
+
+_NAME = r"[^\W\d_]{2}"
+_ASSIGNMENT = re.compile(r"[^\W\d_][^=:]*(=|:\s*([-+.]?\d|$))")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_DATE_OR_TIME = re.compile(r"\d+:\d\d|\d+([-/.])(\d+|[A-Za-z]{3})\1\d+")
+
+
+def assigns(grid: Grid, index: int) -> bool:
+    """Whether the row opens with `name = value` or `name: 5`."""
+    cells = [cell for cell in grid.cells(index) if cell]
+    # Spaces part the words of a name too.
+    opening = " ".join(cells[:4]) if grid.delimiter == SPACES else "".join(cells[:1])
+    if opening.endswith(":") and grid.delimiter != SPACES:
+        opening += "".join(cells[1:2])
+    return index in grid.text and bool(_ASSIGNMENT.search(_BRACKETS.sub("", opening)))
+
+
+def pairs_up(grid: Grid, index: int) -> bool:
+    """Whether the row is a name and its value, or several such pairs, and perhaps a unit."""
+    text = grid.text.get(index, {})
+    columns = [i for i in range(grid.widths[index]) if i in text or grid.cell(index, i)]
+    shape = "".join("v" if _is_value(grid, index, i) else "n" for i in columns)
+    pattern = "n+vn?" if grid.delimiter == SPACES else "(nv)+n?"
+    return bool(re.fullmatch(pattern, shape) and re.search(_NAME, text[columns[0]]))
+
+
+def is_setting(grid: Grid, index: int) -> bool:
+    return index in grid.text and (assigns(grid, index) or pairs_up(grid, index))
+
+
+def has_plain_numbers(grid: Grid, index: int) -> bool:
+    """Whether the row's values could be the names of channels or stations."""
+    with_units = any(index in column for column in grid.units.values())
+    return not with_units and not any(map(_DATE_OR_TIME.match, grid.text[index].values()))
+
+
+def _is_value(grid: Grid, index: int, column: int) -> bool:
+    text = grid.text.get(index, {}).get(column, "")
+    return not np.isnan(grid.values[index, column]) or bool(_DATE_OR_TIME.match(text))
