@@ -42,7 +42,7 @@ def half_mn_from_k(columns: Columns, outer: Array) -> Array:
 
 
 def refuse_lost_mn(columns: Columns, spacing: Array, elsewhere: Collection[int]) -> None:
-    """`spacing` is the column of AB/2 as it is written."""
+    """`spacing` is AB/2 in the sheet's own unit."""
     request, table = columns.request, columns.table
     if request.excludes("mn2") or request.excludes("mn") or table.aliases is not None:
         return
@@ -80,5 +80,5 @@ def _may_be_mn(header: str, role: str, column: Array, spacing: Array) -> bool:
     steps = np.unique(values)
     stepwise = (np.diff(values) >= 0).all() and len(steps) <= max(len(column) / 2, 2)
     stepwise = stepwise and (len(steps) > 1 or steps[0] % 1 > 0) and (values < 2 * spacing).all()
-    wenner = any(agree(values, spacing * share) for share in (1 / 6, 1 / 3, 2 / 3))
+    wenner = any(agree(values, spacing * share) for share in (1 / 3, 2 / 3))
     return not (role or counts) and bool(stepwise or wenner)

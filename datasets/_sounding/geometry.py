@@ -61,7 +61,8 @@ def geometry(columns: Columns, elsewhere: Collection[int]) -> Variables:
         _check_spacings(columns, outer)
     name = "ao" if key == "ao" else "ab2"
     if inner is None:
-        refuse_lost_mn(columns, columns.numbers(columns.index(key)), elsewhere)
+        unit = columns.unit(key)
+        refuse_lost_mn(columns, outer / (unit.factor if unit else 1), elsewhere)
         return {name: (outer, "m")}
     columns.require(inner >= 0, inner, "MN/2 must not be negative")
     columns.require(inner < outer, inner, f"MN/2 must be below {'AO' if key == 'ao' else 'AB/2'}")

@@ -59,7 +59,9 @@ def _runs_down(table: Table) -> bool:
     """A caption over a row of spacings passes for a header, but leaves their columns unnamed."""
     unnamed_at_the_end = len(table.filled) > 2 and not any(table.headers[table.filled[-2] :])
     roles = roles_of(assign(table, SOUNDING, None)) - {"station", "ignored"}
-    return _has_key(table) and (len(roles) > 1 or not unnamed_at_the_end)
+    if not _has_key(table):
+        return len(roles - {"position", "x", "y", "z"}) > 1 and not unnamed_at_the_end
+    return len(roles) > 1 or not unnamed_at_the_end
 
 
 def _has_key(table: Table) -> bool:

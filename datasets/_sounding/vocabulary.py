@@ -11,7 +11,8 @@ NOT_A_READING = (
     r"|no|n[°o]|№.*|num(ber|ero)?|id|index|row|lat(itude?)?|lon(g|gitude?)?|date|time|sp|ps|"
     r"stacks?|notes?|comments?|remarks?|obs.*|примечани.|depth|profundidade?|profondeur|глубина|"
     r"temp(erature|eratura)?|ip|chargeability|cargabilidad|battery|azimuth?|rab|rmn|contact.*|"
-    r"chargeabilite|caricabilita|cargabilidade|视?极化率|поляризуемость|conductivity"
+    r"chargeabilite|caricabilita|cargabilidade|视?极化率|поляризуемость|conductivity|"
+    r"thickness|espesor|epaisseur|prof"
 )
 _LENGTH = ("length",)
 _SPACING = "spacing|distance|distancia|separation|separacion|espacamento|espaciamiento|разнос"

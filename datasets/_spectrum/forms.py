@@ -4,7 +4,9 @@ import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum.phase import phase_in_radians
+from rhofit.datasets._spectrum.vocabulary import SPECTRUM
 from rhofit.datasets._tables.columns import Columns
+from rhofit.datasets._tables.hints import hinted_roles
 from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.source import Options
 from rhofit.datasets._tables.units import parse_unit
@@ -95,13 +97,14 @@ def refuse_lost_phase(columns: Columns) -> None:
         return
     if "phase" in columns and columns.index("phase") not in columns.unused():
         columns.warnings.append(f"Only the amplitude is read: {columns.label('phase')} is empty.")
+    hinted = hinted_roles(columns.table, columns.meanings, SPECTRUM)
+    halves = [*columns.indices("imag"), *(hinted[r] for r in ("imag", "phase") if r in hinted)]
     for i in columns.unused():
         header = columns.table.headers[i]
         angular = parse_unit(split_unit(header)[1], ["angle"]) or "phas" in header.casefold()
-        if i not in columns.indices("phase_error") and (angular or i in columns.indices("imag")):
+        if i not in columns.indices("phase_error") and (angular or i in halves):
             cause = f"there is an amplitude and no phase, but {columns.table.label(i)} may give it"
-            others = [{"phase": j} for j in columns.unused() if not columns.role_at(j)]
-            raise Question(cause, columns.table, "phase", others)
+            raise Question(cause, columns.table, "phase real,imag", [hinted] if hinted else [])
 
 
 def _polar(columns: Columns, form: Form, frequency: Array, options: Options) -> Array:

@@ -30,7 +30,7 @@ from rhofit.datasets._tables.rows import leave_out_zeros, select_rows
 from rhofit.datasets._tables.source import Options, Source, known_tables
 from rhofit.datasets._tables.stations import Stations, by_station_column, uniquely_named
 from rhofit.datasets._tables.table import Table
-from rhofit.datasets._tables.vocabulary import Meaning
+from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
 
 _WAYS = "frequency,real,imag frequency,amplitude,phase frequency,conductance,susceptance"
 
@@ -135,8 +135,12 @@ def _without_header(
 ) -> Assignment:
     filled = table.filled
     unclear = _ask("the columns cannot be told apart", table, named)
-    if filled and roles_of(named) == {"real", "imag"} and filled[0] not in named:
-        return {filled[0]: Meaning("frequency"), **named}
+    if roles_of(named) == {"real", "imag"}:
+        others = {i: meaning_as(table.headers[i], "frequency", SPECTRUM) for i in filled if i not in named}
+        likely = [i for i in others if others[i].unit]
+        likely = likely or [i for i in others if len(others) == 1 or (i == filled[0] and _spans_a_band(table, i))]
+        if len(likely) == 1:
+            return {likely[0]: others[likely[0]], **named}
     if any(table.headers) or request.columns is not None or len(filled) not in (2, 3):
         raise unclear
     roles = ["frequency", "amplitude", "phase"][: len(filled)]
@@ -150,3 +154,9 @@ def _without_header(
             raise unclear
         roles = ["frequency", "real", "imag"] if winner == "parts" else roles
     return {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}
+
+
+def _spans_a_band(table: Table, column: int) -> bool:
+    """Whether it rises or falls throughout, and does not just count the rows."""
+    steps = np.diff(table.values[np.isfinite(table.values[:, column]), column])
+    return bool(abs(np.sign(steps).sum()) == len(steps) and (steps != 1).any())

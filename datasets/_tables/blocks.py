@@ -16,7 +16,7 @@ from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, recognise, split_unit
 
-_ALIGNED_ROWS, _MOST_SETTINGS = 12, 500
+_ALIGNED_ROWS, _MOST_SETTINGS, _LONG_TABLE = 12, 500, 10
 Recogniser = Callable[[str], Meaning | None]
 
 
@@ -50,10 +50,15 @@ def headed_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> 
 
 
 def why_no_table(grids: Sequence[Grid], vocabulary: Vocabulary) -> str:
+    known = partial(recognise, vocabulary=vocabulary)
     for grid in grids:
         for index, cells in sorted(grid.text.items()):
-            if _count_known(cells.values(), partial(recognise, vocabulary=vocabulary)) > 1:
+            if _count_known(cells.values(), known) < 2 and (len(grid.rows) > 1 or len(cells) < 2):
+                continue
+            if not (table := under_header(grid, index)).filled:
                 return f"row {grid.rows[index]} is a header, but there are no readings under it"
+            if empty := list(filter(table.is_blank, cells)):
+                return f"{table.label(empty[0])} is empty, so there are no readings"
     return "there is no table of numbers here, so no readings"
 
 
@@ -87,10 +92,14 @@ def _block_of_numbers(grid: Grid) -> list[Table]:
     # Metadata above a table may hold numbers too, but not as many as its typical row.
     typical = np.bincount(numeric[numeric > 1]).argmax()
     first = _first_reading(grid, -1, numeric == typical)
+    lone = first + 1 in grid.text and not numeric[first + 1]
+    if lone and len(rest := np.flatnonzero(numeric[first + 1 :] == typical)) > _LONG_TABLE:
+        # One row of numbers above text holds the values of the settings that are named above it.
+        first += 1 + int(rest[0])
     while first > 0 and _continues(grid, numeric, first):
         first -= 1
     above = [i for i in range(max(first - 3, 0), first) if len(grid.text.get(i, ())) > 1]
-    settings = [i for i in range(max(first - 3, 0), first) if is_setting(grid, i)]
+    settings = [i for i in range(max(first - 3, 0), first) if numeric[i] > 1 or is_setting(grid, i)]
     above = [i for i in above if i > max(settings, default=-1)]
     if above and _is_unit_row(grid, above[-1]) and len(above) > 1:
         above.pop()
@@ -130,14 +139,15 @@ def _names_columns(grid: Grid, index: int, first: int, known: Recogniser) -> boo
     names = [x for x, after in zip(cells, [*cells[1:], ""], strict=True) if not _is_set(x, after)]
     if _count_known(names, known) > 1:
         return True
-    if assigns(grid, index) or any(is_setting(grid, i) for i in range(index + 1, first)):
+    if assigns(grid, index):
         return False
+    spaced, among_settings = grid.delimiter == SPACES, any(is_setting(grid, i) for i in range(index + 1, first))
+    fits = not spaced and bool(grid.widths[index] == grid.widths[first])
     if not pairs_up(grid, index):
-        return True
-    # The numbers of `Time,1` may name channels, unless the row is one of a list of such pairs.
-    listed = index > 0 and is_setting(grid, index - 1)
-    fits = grid.delimiter == SPACES or grid.widths[index] == grid.widths[first]
-    return has_plain_numbers(grid, index) and bool(fits) and not listed
+        return fits or not among_settings
+    # The number of `Time,1` may name a channel, unless the row is one of a list of such pairs.
+    among_settings = among_settings or is_setting(grid, index - 1)
+    return has_plain_numbers(grid, index) and (fits or spaced) and not among_settings
 
 
 def _is_set(cell: str, following: str) -> bool:

@@ -7,8 +7,8 @@ UNSTATED = math.nan
 """The base of a bare "log", which some write for 10 and others for e."""
 _BASES = {"log10": 10.0, "log₁₀": 10.0, "lg": 10.0, "log2": 2.0, "ln": math.e, "loge": math.e}
 _LOGARITHM = re.compile(
-    r"(?P<minus>^\s*-\s*)?(?<![^\W\d_])(?P<word>(?i:log(?:_?10|₁₀|2|_?e\b)?|lg|ln))(?!\d)"
-    r"(?:\s*\((?P<argument>(?:[^()]|\([^()]*\))*)\))?"
+    r"(?P<minus>^\s*-\s*)?(?<![^\W\d_])(?P<word>(?i:logarithm|log(?:_?10|₁₀|2|_?e\b)?|lg|ln))"
+    r"(?![\d-])(?:[ _]of\b)?(?:\s*\((?P<argument>(?:[^()]|\([^()]*\))*)\))?"
 )
 
 
@@ -24,6 +24,9 @@ def split_logarithm(text: str, *, glued: bool = False) -> tuple[float | None, st
         return None, text
     base = _BASES.get(match["word"].lower().replace("_", ""), UNSTATED)
     rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{before}{match['argument'] or ''}{after}")
+    # Log 1 is a name.
+    if rest.strip(" _").isdecimal():
+        return None, text
     return 1 / base if match["minus"] else base, rest.strip(" _")
 
 

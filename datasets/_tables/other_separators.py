@@ -46,4 +46,4 @@ def _names(grid: Grid, index: int, width: int) -> list[str]:
 
 def _count_known(names: list[str], vocabulary: Vocabulary) -> int:
     meanings = (recognise(name, vocabulary) for name in names if name)
-    return sum(meaning is not None and meaning.role != "ignored" for meaning in meanings)
+    return sum(meaning is not None and meaning.role not in ("ignored", "station") for meaning in meanings)

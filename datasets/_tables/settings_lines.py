@@ -6,21 +6,24 @@ import numpy as np
 
 from rhofit.datasets._tables.delimited import SPACES
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.numbers import split_quantity
 
 _NAME = r"[^\W\d_]{2}"
 _ASSIGNMENT = re.compile(r"[^\W\d_][^=:]*(=|:\s*([-+.]?\d|$))")
+_QUANTITY = re.compile(r"\D{3,} (\d[^(\[]*)")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _DATE_OR_TIME = re.compile(r"\d+:\d\d|\d+([-/.])(\d+|[A-Za-z]{3})\1\d+")
 
 
 def assigns(grid: Grid, index: int) -> bool:
-    """Whether the row opens with `name = value` or `name: 5`."""
+    """Whether the row opens with `name = value`, `name: 5` or `name 5 ms`."""
     cells = [cell for cell in grid.cells(index) if cell]
     # Spaces part the words of a name too.
     opening = " ".join(cells[:4]) if grid.delimiter == SPACES else "".join(cells[:1])
     if opening.endswith(":") and grid.delimiter != SPACES:
         opening += "".join(cells[1:2])
-    return index in grid.text and bool(_ASSIGNMENT.search(_BRACKETS.sub("", opening)))
+    quantity = (match := _QUANTITY.fullmatch(opening)) and split_quantity(match[1])[0]
+    return index in grid.text and bool(quantity or _ASSIGNMENT.search(_BRACKETS.sub("", opening)))
 
 
 def pairs_up(grid: Grid, index: int) -> bool:

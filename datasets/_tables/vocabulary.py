@@ -132,7 +132,9 @@ def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
     header = header.strip().lstrip("#%!").strip()
     yield header, "", False
     for order, split in enumerate(_SPLITS):
-        if (match := split.fullmatch(header)) and match[1] and not _SETTING.search(match[1]):
+        match = split.fullmatch(header)
+        # The f of log(f) is no farad.
+        if match and split_logarithm(match[1])[1] and not _SETTING.search(match[1]):
             yield match[1], match[2], order < 2
 
 

@@ -24,6 +24,8 @@ def channels(table: Table, assignment: Assignment, wanted: str | None) -> Assign
         signals = given
     elif table.aliases is None and (wanted is not None or not signals):
         unnamed = [i for i in table.filled if i not in assignment]
+        blank = [i for i, x in enumerate(table.headers) if x and table.is_blank(i)]
+        unnamed = unnamed or [i for i in blank if i not in assignment]
         signals |= {i: meaning_as(table.alias(i), "channel", TRACE) for i in unnamed}
     signals = dict(sorted(signals.items()))
     names = [_name(table, i) or str(number) for number, i in enumerate(signals, start=1)]

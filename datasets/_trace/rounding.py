@@ -11,7 +11,8 @@ from rhofit._base.checks import Array
 _NEGLIGIBLE = 1e-3
 """Of a step."""
 _SINGLE_PRECISION, _SLACK = 1.2e-7, 1.001
-_FEWEST_ODD_STEPS, _BISECTIONS, _MOST_DIGITS = 3, 60, 12
+_FEWEST_ODD_STEPS, _FEWEST_SAMPLES = 3, 12
+_BISECTIONS, _MOST_DIGITS = 60, 12
 _NUMBER = re.compile(r"\d*[.,]?\d+([eE][-+]?\d+)?")
 
 
@@ -51,14 +52,14 @@ def fitted_step(times: Array, samples: Array, slack: Array) -> float | None:
     steps = np.diff(times) / np.diff(samples)
     odd = np.abs(steps - np.median(steps)) > _NEGLIGIBLE * _mean_step(times, samples)
     # A gap or two among whole numbers is more likely a lost sample.
-    if odd.sum() < _FEWEST_ODD_STEPS:
+    if odd.sum() < _FEWEST_ODD_STEPS or len(times) < _FEWEST_SAMPLES:
         return None
     if even_start(times, samples, slack, best := _best_step(times, samples, slack)) is None:
         return None
     rounded = (
         step
         for digits in range(1, _MOST_DIGITS)
-        for step in (float(f"{best:.{digits}g}"), 1 / float(f"{1 / best:.{digits}g}"))
+        for step in (float(f"{best:.{digits}e}"), 1 / float(f"{1 / best:.{max(digits - 1, 0)}e}"))
     )
     return next((x for x in rounded if even_start(times, samples, slack, x) is not None), best)
 

@@ -63,9 +63,7 @@ def _tables(grid: Grid) -> list[Table]:
 def _read(table: Table, request: Request, options: Options) -> xr.Dataset:
     assignment = assign(table, TRACE, request.columns)
     request.observe(table, assignment)
-    if "time" not in roles_of(assignment):
-        column, assignment = _time_column(table, assignment)
-        table = table.noted(f"The time is taken from {table.label(column)} (see --columns).")
+    table, assignment = _with_time(table, assignment)
     others = {i: m for i, m in assignment.items() if m.role not in SIGNALS}
     signals = {} if request.ignore_measured else channels(table, assignment, options["channel"])
     parts = [
@@ -79,15 +77,20 @@ def _read(table: Table, request: Request, options: Options) -> xr.Dataset:
     return _one_channel(Columns(table, others, TRACE, request), None, options, set())
 
 
-def _time_column(table: Table, assignment: Assignment) -> tuple[int, Assignment]:
-    """The one whose unit is a time, or else the first."""
+def _with_time(table: Table, assignment: Assignment) -> tuple[Table, Assignment]:
+    """If no header names the time, it is the column whose unit is one, or else X, or the first."""
+    named = [meaning for meaning in assignment.values() if meaning.role == "time"]
     meanings = {i: meaning_as(table.headers[i], "time", TRACE) for i in table.filled}
     by_unit = [i for i, meaning in meanings.items() if meaning.unit and i not in assignment]
+    if named and (len(by_unit) != 1 or not named[0].loose or named[0].unit):
+        return table, assignment
     column = by_unit[0] if len(by_unit) == 1 else min(table.filled, default=0)
     if column not in meanings or (column in assignment and assignment[column].role != "ignored"):
         raise Question("no column is known to hold the time", table, "time")
     unit = parse_unit("sample") if column in assignment else meanings[column].unit
-    return column, assignment | {column: replace(meanings[column], unit=unit)}
+    others = {i: meaning for i, meaning in assignment.items() if meaning.role != "time"}
+    note = f"The time is taken from {table.label(column)} (see --columns)."
+    return table.noted(note), others | {column: replace(meanings[column], unit=unit)}
 
 
 def _one_channel(

@@ -28,8 +28,10 @@ def tables(source: Source) -> list[Table]:
                 f"only the array codes 1, Schlumberger, and 2, Wenner, are read, not {code[1]}"
             )
         array, spacing = _ARRAYS[code[1]]
-        headers, note = [spacing, "rhoa (ohm-m)"], f"The array code {code[1]} means {array}."
-        found.append(source.table(headers, records, name=lines[0][1].strip(), notes=(note,)))
+        headers = [spacing, "rhoa (ohm-m)", "station"]
+        named = [(index, [*cells, lines[0][1].strip()]) for index, cells in records]
+        note = f"The array code {code[1]} means {array}."
+        found.append(source.table(headers, named, notes=(note,)))
         lines = lines[end + 1 :]
     unread = f"What stands from row {lines[0][0] + 1} on is not read." if lines else ""
     return [table.noted(unread) if unread else table for table in found]

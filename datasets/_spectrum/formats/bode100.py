@@ -10,7 +10,7 @@ from rhofit.datasets._spectrum.formats.headed import first_of_each, tables_with
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 
-_TRACE = r"(?:Trace|TR) ?\d+: *(\w+)(?:: *([^(]*)| *\((\w+)[^()]*\))(.*)"
+_TRACE = r"(?:Trace|TR) ?\d+: *(\w+)(?:: *([^(]*)| *\((\w+)\)?)(.*)"
 _SYMBOLS = {"impedance": "Z", "admittance": "Y", "reflection": "S11"}
 _PARTS = {
     "real": "Real",
@@ -30,15 +30,16 @@ def _with_roles(table: Table) -> Table:
     aliases = {0: table.headers[0]}
     for i, header in enumerate(table.headers):
         if (trace := re.match(_TRACE, header)) and (symbol := _SYMBOLS.get(trace[1].lower())):
-            aliases[i] = _alias(symbol, (trace[2] or trace[3] or "").strip(), trace[4], header)
+            aliases[i] = _alias(symbol, (trace[2] or trace[3] or "").strip(), trace[4])
     if len(aliases) == 1:
         raise InputError("this Bode 100 export has no impedance, admittance or reflection")
     return replace(table, aliases=first_of_each(aliases))
 
 
-def _alias(symbol: str, name: str, unit: str, header: str) -> str:
+def _alias(symbol: str, name: str, rest: str) -> str:
     """`name` is a part of the measurement, or something worked out from it, such as Cp."""
-    unit = "(dB)" if "dB" in header else unit.replace("()", "").strip()
+    unit = rest.strip(" ()")
+    unit = "(dB)" if "dB" in name else f"({unit})" if unit else ""
     part = next((part for start, part in _PARTS.items() if name.lower().startswith(start)), None)
     if part is None:
         return f"{name} {unit}"
