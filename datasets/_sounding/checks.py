@@ -53,7 +53,7 @@ def proposals(table: Table, assignment: Assignment) -> Iterator[Proposal]:
     hinted = hinted_roles(table, assignment, SOUNDING)
     measured = {role: i for role, i in hinted.items() if role in ("rhoa", "resistance", "k")}
     free = [i for i in table.filled if i not in assignment and i not in measured.values()]
-    growing = [i for i in free if _grows(table.values[:, i])]
+    growing = [i for i in free if _grows(table, i)]
     roles = {i: meaning.role for i, meaning in assignment.items()}
     outers = [i for key in KEYS for i in roles if roles[i] == key][:1] or growing
     lettered = [i for i in roles if roles[i] in ("a", "b")]
@@ -67,6 +67,7 @@ def proposals(table: Table, assignment: Assignment) -> Iterator[Proposal]:
             yield measured | {key: outer}
 
 
-def _grows(column: Array) -> bool:
-    values = column[~np.isnan(column)]
-    return bool((values > 0).all() and 3 * (np.diff(values) < 0).sum() < len(values))
+def _grows(table: Table, column: int) -> bool:
+    """For the most part, since a spacing steps back where segments overlap."""
+    steps = table.steps(column)
+    return bool(not (table.values[:, column] <= 0).any() and 3 * (steps < 0).sum() <= len(steps))

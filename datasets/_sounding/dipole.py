@@ -70,7 +70,6 @@ def _may_be_mn(header: str, role: str, column: Array, spacing: Array) -> bool:
     written = ~np.isnan(column)
     values, spacing, kinds = column[written], spacing[written], names.kinds(header)
     is_length = parse_unit(split_unit(header)[1], ["length"]) is not None
-    counts = len(values) > 2 and (np.diff(values) == 1).all()
     if "other" in kinds or names.is_share_of_ab(header) or (values <= 0).any():
         return False
     if is_length or role in ("a", "b") or "geometry" in kinds:
@@ -81,4 +80,4 @@ def _may_be_mn(header: str, role: str, column: Array, spacing: Array) -> bool:
     stepwise = (np.diff(values) >= 0).all() and len(steps) <= max(len(column) / 2, 2)
     stepwise = stepwise and (len(steps) > 1 or steps[0] % 1 > 0) and (values < 2 * spacing).all()
     wenner = any(agree(values, spacing * share) for share in (1 / 3, 2 / 3))
-    return not (role or counts) and bool(stepwise or wenner)
+    return not role and bool(stepwise or wenner)

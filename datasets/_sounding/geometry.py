@@ -10,6 +10,7 @@ from rhofit.datasets._sounding.dipole import half_mn_from_k, refuse_lost_mn, sta
 from rhofit.datasets._sounding.electrodes import positions, refuse_a_line
 from rhofit.datasets._sounding.vocabulary import KEYS
 from rhofit.datasets._tables.columns import Columns, Variables, row_list
+from rhofit.datasets._tables.numbers import is_total
 
 _WENNER = 1.5
 """AB/2 over the spacing a."""
@@ -25,10 +26,12 @@ def carry_spacings_down(columns: Columns, measured: Sequence[str]) -> None:
     if not (measured and key_of(columns) in roles):
         return
     table, opens = columns.table, columns.present(key_of(columns))
-    worded = [table.body.start + i in table.grid.text for i in columns.kept.tolist()]
+    texts = (table.grid.text.get(table.body.start + i, {}) for i in columns.kept.tolist())
+    # Words in the place of a spacing, or a word like "mean", make the row something else.
+    worded = [columns.index(key_of(columns)) in x or any(map(is_total, x.values())) for x in texts]
     blank = ~np.any([columns.present(role) for role in roles] + [worded], axis=0)
     repeats = blank & np.all([columns.present(role) for role in measured], axis=0)
-    opener = np.maximum.accumulate(np.where(repeats, 0, np.arange(len(opens))))
+    opener = np.maximum.accumulate(np.where(blank, 0, np.arange(len(opens))))
     repeats &= opens[opener]
     # A gap under a spacing or two is more likely a slip.
     if len(np.unique(opener[repeats])) >= max(2, opens.sum() / 2):

@@ -48,7 +48,9 @@ def role(header: str) -> str | None:
 def kinds(header: str) -> set[str]:
     parts = _split(header)
     # N-S is one word.
-    return {kind for word in parts for kind in _kinds(word)} | _kinds("".join(parts)) & {"direction"}
+    return {kind for word in parts for kind in _kinds(word)} | _kinds("".join(parts)) & {
+        "direction"
+    }
 
 
 def tag(header: str) -> str:

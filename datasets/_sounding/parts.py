@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from rhofit.datasets._sounding import names
 from rhofit.datasets._sounding.side_by_side import resistivity_columns
 from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
@@ -62,12 +60,14 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
     """What columns with names of their own hold, going by their units and words."""
     if table.aliases is not None or request.lists_all_columns or _is_complete(roles_of(own)):
         return {}
-    unknown = [i for i in table.filled if i in span and i not in own]
+    unknown = [i for i in table.filled if i in span and i not in own and not table.counts_rows(i)]
     roles = {i: role for i in unknown if (role := names.role(table.headers[i])) is not None}
     # Numbers before the spacings that never fall are labels, if anything follows the spacings.
     first = min(i for i, meaning in own.items() if meaning.role != "ignored")
     if any(i > first for i in roles):
-        roles = {i: role for i, role in roles.items() if role or i > first or _falls(table, i)}
+        roles = {
+            i: role for i, role in roles.items() if role or i > first or (table.steps(i) < 0).any()
+        }
     bare = "resistance" if "resistance" in request.units else "rhoa"
     # V1 is a station unless there is a current, and R1 is one if the user says Ω·m.
     paired = {"voltage", "current"} <= {*roles.values(), *roles_of(own)}
@@ -90,11 +90,6 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
         possible = resistivity_columns(table, possible, ask=not request.ignore_measured)
     guesses |= {i: meanings[i] for i in possible}
     return {i: m for i, m in sorted(guesses.items()) if not request.excludes(m.role)}
-
-
-def _falls(table: Table, column: int) -> bool:
-    values = table.values[:, column]
-    return bool((np.diff(values[~np.isnan(values)]) < 0).any())
 
 
 def _parts(table: Table, own: Assignment, guesses: Assignment) -> tuple[list[Part], bool]:

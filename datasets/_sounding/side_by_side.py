@@ -42,7 +42,9 @@ def _series(headers: dict[int, str], worded: list[int]) -> list[int]:
     # M1 beside VES 1 is another quantity of that station.
     taken = {_digits(bare[i]) for i in worded}
     coded = [i for i in bare if _CODE.fullmatch(bare[i]) and _digits(bare[i]) not in taken]
-    stems = {i: _MARK.sub("", name) for i, name in bare.items() if name and not _CODE.fullmatch(name)}
+    stems = {
+        i: _MARK.sub("", name) for i, name in bare.items() if name and not _CODE.fullmatch(name)
+    }
     families = [stem for stem, count in Counter(stems.values()).items() if count > 1]
     # Two families are more likely two quantities, and so are V1 and J1.
     family = [i for i, stem in stems.items() if [stem] == families]

@@ -136,9 +136,13 @@ def _without_header(
     filled = table.filled
     unclear = _ask("the columns cannot be told apart", table, named)
     if roles_of(named) == {"real", "imag"}:
-        others = {i: meaning_as(table.headers[i], "frequency", SPECTRUM) for i in filled if i not in named}
+        others = {
+            i: meaning_as(table.headers[i], "frequency", SPECTRUM) for i in filled if i not in named
+        }
         likely = [i for i in others if others[i].unit]
-        likely = likely or [i for i in others if len(others) == 1 or (i == filled[0] and _spans_a_band(table, i))]
+        likely = likely or [
+            i for i in others if len(others) == 1 or (i == filled[0] and _spans_a_band(table, i))
+        ]
         if len(likely) == 1:
             return {likely[0]: others[likely[0]], **named}
     if any(table.headers) or request.columns is not None or len(filled) not in (2, 3):
@@ -158,5 +162,5 @@ def _without_header(
 
 def _spans_a_band(table: Table, column: int) -> bool:
     """Whether it rises or falls throughout, and does not just count the rows."""
-    steps = np.diff(table.values[np.isfinite(table.values[:, column]), column])
-    return bool(abs(np.sign(steps).sum()) == len(steps) and (steps != 1).any())
+    steps = table.steps(column)
+    return bool(abs(np.sign(steps).sum()) == len(steps)) and not table.counts_rows(column)

@@ -42,7 +42,7 @@ def headed_tables(grid: Grid, vocabulary: Vocabulary, keys: Collection[str]) -> 
             if rows.sum() <= (0 if stop == len(numeric) or not numeric[start] else 1):
                 continue
             if _names_columns(grid, start, start + 1 + _first_reading(grid, start, rows), known):
-                stop, last = start - _has_names_above(grid, start), stop
+                stop, last = start - _has_names_above(grid, start, columns), stop
                 tables.insert(0, under_header(grid, stop, last))
         if tables:
             return tables
@@ -141,7 +141,10 @@ def _names_columns(grid: Grid, index: int, first: int, known: Recogniser) -> boo
         return True
     if assigns(grid, index):
         return False
-    spaced, among_settings = grid.delimiter == SPACES, any(is_setting(grid, i) for i in range(index + 1, first))
+    spaced, among_settings = (
+        grid.delimiter == SPACES,
+        any(is_setting(grid, i) for i in range(index + 1, first)),
+    )
     fits = not spaced and bool(grid.widths[index] == grid.widths[first])
     if not pairs_up(grid, index):
         return fits or not among_settings
@@ -159,10 +162,10 @@ def _is_set(cell: str, following: str) -> bool:
     )
 
 
-def _has_names_above(grid: Grid, index: int) -> bool:
-    """Whether the row holds units, under names of which the first is left blank."""
+def _has_names_above(grid: Grid, index: int, keys: list[int]) -> bool:
+    """Whether the row holds units, under names that leave out those of the `keys`."""
     names, units = (grid.text.get(i, {}).keys() for i in (index - 1, index))
-    return bool(names) and names == units - {0} and _is_unit_row(grid, index)
+    return bool(names) and names == units - set(keys) and _is_unit_row(grid, index)
 
 
 def _count_known(cells: Iterable[str], known: Recogniser) -> int:

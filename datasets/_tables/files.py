@@ -102,6 +102,8 @@ def _declared_encoding(raw: bytes) -> str | None:
 
 def _code_page(sample: bytes, sense: Callable[[str], int]) -> str:
     scores = [sense(sample.decode(page, errors="replace")) for page in _CODE_PAGES]
+    if sense(sample.decode("gbk", errors="replace")) > max(scores):
+        return "gbk"
     if scores[0] != scores[1]:
         return _CODE_PAGES[scores.index(max(scores))]
     if not re.search(rb"[\xc0-\xff]{2}", sample):

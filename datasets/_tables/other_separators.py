@@ -6,6 +6,7 @@ import numpy as np
 
 from rhofit.datasets._tables.delimited import SPACES, joined, spaced_header
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.units import fold
 from rhofit.datasets._tables.vocabulary import Vocabulary, recognise
 
 _MOST_ROWS_ABOVE = 3
@@ -23,8 +24,8 @@ def rewritten_headers(grid: Grid, vocabulary: Vocabulary) -> dict[int, str]:
         above = [i for i in rows if i in grid.text and (delimiter == SPACES or grid.widths[i] == 1)]
         split = {grid.rows[i] - 1: _names(grid, i, int(grid.widths[first])) for i in above}
         for line, names in split.items():
-            if _count_known(names, vocabulary) > 1 and names not in seen:
-                seen.append(names)
+            if _count_known(names, vocabulary) > 1 and [*map(fold, names)] not in seen:
+                seen.append([*map(fold, names)])
                 # A row of units may follow.
                 lines |= {i: joined(x, delimiter) for i, x in split.items() if x and i >= line}
     return lines
@@ -46,4 +47,6 @@ def _names(grid: Grid, index: int, width: int) -> list[str]:
 
 def _count_known(names: list[str], vocabulary: Vocabulary) -> int:
     meanings = (recognise(name, vocabulary) for name in names if name)
-    return sum(meaning is not None and meaning.role not in ("ignored", "station") for meaning in meanings)
+    return sum(
+        meaning is not None and meaning.role not in ("ignored", "station") for meaning in meanings
+    )

@@ -19,10 +19,10 @@ def assigns(grid: Grid, index: int) -> bool:
     """Whether the row opens with `name = value`, `name: 5` or `name 5 ms`."""
     cells = [cell for cell in grid.cells(index) if cell]
     # Spaces part the words of a name too.
-    opening = " ".join(cells[:4]) if grid.delimiter == SPACES else "".join(cells[:1])
-    if opening.endswith(":") and grid.delimiter != SPACES:
-        opening += "".join(cells[1:2])
-    quantity = (match := _QUANTITY.fullmatch(opening)) and split_quantity(match[1])[0]
+    count = 3 if grid.delimiter == SPACES else 1
+    first = " ".join(cells[:count])
+    opening = " ".join(cells[: count + (count > 1 or first.endswith(":"))])
+    quantity = (match := _QUANTITY.fullmatch(first)) and split_quantity(match[1])[0]
     return index in grid.text and bool(quantity or _ASSIGNMENT.search(_BRACKETS.sub("", opening)))
 
 

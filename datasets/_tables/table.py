@@ -77,6 +77,14 @@ class Table:
         texts = self.texts.get(column, {}).values()
         return bool(np.isnan(self.values[:, column]).all()) and all(map(is_missing, texts))
 
+    def steps(self, column: int) -> Array:
+        """From each of its numbers to the next."""
+        values = self.values[:, column]
+        return np.diff(values[np.isfinite(values)])
+
+    def counts_rows(self, column: int) -> bool:
+        return len(steps := self.steps(column)) > 2 and bool((steps == 1).all())
+
     def alias(self, column: int) -> str:
         """The header to go by."""
         return (self.aliases or {}).get(column, self.headers[column])

@@ -17,6 +17,7 @@ _SPLITS = (
     re.compile(r"(.*?)[\s_]+(?:in |en |в )?([^\s_]+)"),
     re.compile(r"(.*?)[\s_]+(?:in |en |в )?([^\s_]+[\s_]+[^\s_]+)"),
 )
+_FULL_WIDTH = str.maketrans("（）［］，／", "()[],/")
 # The unit that follows such a name is the number's, as in `range=5 mV`.
 _SETTING = re.compile(r"[=:]\s*[-+]?[\d.,]+(e[-+]?\d+)?$", re.IGNORECASE)
 
@@ -129,7 +130,7 @@ def split_unit(header: str) -> tuple[str, str]:
 
 def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
     """Ways to split a header: name, unit, and whether that part is plainly meant as a unit."""
-    header = header.strip().lstrip("#%!").strip()
+    header = header.translate(_FULL_WIDTH).strip().lstrip("#%!").strip()
     yield header, "", False
     for order, split in enumerate(_SPLITS):
         match = split.fullmatch(header)

@@ -52,12 +52,12 @@ def _even(columns: Columns, time: Array, rows: Array, interval: float | None) ->
     samples = np.cumsum(~np.isnan(table.values[rows[0] : rows[-1] + 1, column]))[rows - rows[0]] - 1
     if len(time) < 2 or columns.meaning("time").base is not None:
         return None
-    if interval is None and rounding.is_even(time, samples):
+    step, origin = interval or table.settings.get("interval"), "stated"
+    if interval is None and rounding.is_even(time, samples, step):
         return None
     typed = (table.cell(row, column) for row in rows[:: len(rows) // _TYPED_SAMPLES + 1].tolist())
     factor = unit.factor if (unit := columns.unit("time")) else 1
     slack = rounding.half_digits(table.values[rows, column], typed) * factor
-    step, origin = interval or table.settings.get("interval"), "stated"
     if interval is None and rounding.even_start(time, samples, slack, step) is None:
         step, origin = rounding.fitted_step(time, samples, slack), "fitted"
     if (start := rounding.even_start(time, samples, slack, step)) is None or step is None:

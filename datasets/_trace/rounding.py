@@ -28,11 +28,10 @@ def half_digits(times: Array, typed: Iterable[str]) -> Array:
     return np.asarray(0.5 * _SLACK * 10.0**last + _SINGLE_PRECISION * np.abs(times))
 
 
-def is_even(times: Array, samples: Array) -> bool:
-    """Whether the `times` of these sample numbers are even already, for all that matters."""
-    step = _mean_step(times, samples)
-    drift = times - step * samples
-    return bool(step > 0 and np.ptp(drift) < _NEGLIGIBLE * step)
+def is_even(times: Array, samples: Array, step: float | None) -> bool:
+    """Whether the `times` of these sample numbers have that step, or any, for all that matters."""
+    step = step or _mean_step(times, samples)
+    return bool(np.ptp(times - step * samples) < _NEGLIGIBLE * step)
 
 
 def even_start(times: Array, samples: Array, slack: Array, step: float | None) -> float | None:
@@ -50,7 +49,7 @@ def even_start(times: Array, samples: Array, slack: Array, step: float | None) -
 def fitted_step(times: Array, samples: Array, slack: Array) -> float | None:
     """The roundest step, or that of the roundest rate, that explains the times."""
     steps = np.diff(times) / np.diff(samples)
-    odd = np.abs(steps - np.median(steps)) > _NEGLIGIBLE * _mean_step(times, samples)
+    odd = np.abs(steps - np.median(steps)) > _NEGLIGIBLE * abs(_mean_step(times, samples))
     # A gap or two among whole numbers is more likely a lost sample.
     if odd.sum() < _FEWEST_ODD_STEPS or len(times) < _FEWEST_SAMPLES:
         return None

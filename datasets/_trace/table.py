@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array, InputError
-from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
+from rhofit.datasets._tables.assignment import Assignment, Request, assign
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import OVERFLOW, Columns
 from rhofit.datasets._tables.grid import Grid

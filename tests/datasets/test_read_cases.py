@@ -11,7 +11,12 @@ from rhofit import InputError, read
 pytestmark = pytest.mark.usefixtures("flags")
 FOLDER = Path(__file__).parent / "synthetic"
 FEET = 0.3048 * np.array([10, 20, 40])
-SPECTRA = sorted(set((FOLDER / "spectra").iterdir()) - {FOLDER / "spectra/drifting_sweeps.csv"})
+OTHER_SPECTRA = ("drifting_sweeps", "zurich_sweeper", "header_other_separator", "sip256")
+SPECTRA = sorted(path for path in (FOLDER / "spectra").iterdir() if path.stem not in OTHER_SPECTRA)
+FREQUENCY = np.array([1, 2, 5, 10, 20, 50, 100, 200]) * 1e3
+IMPEDANCE = 100 + 1e3 / (1 + 2e-5j * np.pi * FREQUENCY)
+OUTER = np.array([2, 4, 8, 16, 32, 64])
+UNIFIED = {"a": -OUTER, "b": OUTER, "m": [-0.5] * 6, "n": [0.5] * 6}
 
 
 def sounding(name, **options):
@@ -73,6 +78,43 @@ def trace(name, **options):
         ("blank_columns.csv", {}, {"ab2": [1.5, 3, 6], "rhoa": [100.5] * 3}),
         ("lettered_directions.csv", {"station": "A"}, {"mn2": [0.5, 1, 2], "rhoa": [100.5] * 3}),
         ("two_curves.vez", {}, {"rhoa": [90, 80, 60, 95, 85, 65], "position": [0] * 3 + [50] * 3}),
+        (
+            "wenner_a_with_ab.csv",
+            {},
+            {
+                "ab2": [1.5, 3.75, 7.5, 15, 30],
+                "mn2": [0.5, 1.25, 2.5, 5, 10],
+                "rhoa": [297, 262, 173, 92, 64],
+            },
+        ),
+        ("log10_column.txt", {}, {"ab2": OUTER[:5], "rhoa": [200, 160, 80, 40, 50]}),
+        *(
+            ("meter_columns.csv", options, {"rhoa": [57.44, 66.51, 61.62, 67.31, 73.56, 100.75]})
+            for options in ({}, {"columns": "ab2=2,mn2=3"})
+        ),
+        ("half_in_words.csv", {}, {"mn2": [0.4, 0.4, 0.4, 2], "rhoa": [150, 120, 80, 50]}),
+        ("unknown_ip_column.csv", {}, {"ab2": OUTER[:4], "rhoa": [150, 120, 80, 50]}),
+        ("unified_order.ohm", {}, UNIFIED | {"rhoa": 100 + OUTER, "relative_error": [0.03] * 6}),
+        ("unified_r_k.ohm", {}, UNIFIED | {"rhoa": 100 + OUTER}),
+        ("unified_mm.ohm", {}, {name: np.divide(x, 1000) for name, x in UNIFIED.items()}),
+        ("dummy_value.usf", {}, {"ab2": [1.5, 3, 12, 24], "rhoa": [100, 120, 150, 170]}),
+        ("which_value_used.csv", {}, {"rhoa": [117.8, 98.96, 80.11, 64.28]}),
+        (
+            "oa_header.csv",
+            {},
+            {"ab2": OUTER[:4], "mn2": [0.5] * 4, "rhoa": [89.96, 74.63, 50.07, 39.77]},
+        ),
+        (
+            "title_code_terminator.txt",
+            {},
+            {"ab2": [1, 2, 4, 8, 16], "rhoa": [210, 190, 130, 75, 60]},
+        ),
+        (
+            "spacing_once.csv",
+            {},
+            {"ab2": [3, 3, 6, 6, 12, 12], "rhoa": [100.53, 100.02, 75.4, 74.47, 43.98, 43.33]},
+        ),
+        ("winresist_result.rst", {}, {"ab2": OUTER[:5], "rhoa": [192, 160, 90, 48, 41]}),
     ],
 )
 def test_soundings(name, options, expected):
@@ -104,6 +146,10 @@ def test_stations_are_named_as_typed(name, stations):
         ("one_row_a_station.csv", 10, "taken as AB/2"),
         ("syscal_spa.csv", 3, "Not used: column 8 ('Dev.'), column 9 ('M'), column 10 ('Sp')"),
         ("unit_columns.csv", 4, "Not used: column 9 ('PS (mV)')"),
+        ("unknown_ip_column.csv", 4, "Not used: column 4 ('视极化率')"),
+        ("which_value_used.csv", 4, "in row 4 by -100 %. V/I is used."),
+        ("oa_header.csv", 4, "rhoa from column 5 ('R')"),
+        ("unified_r_k.ohm", 6, "resistance from column 5 ('r')"),
     ],
 )
 def test_what_is_left_out_or_assumed_is_said(name, readings, remark):
@@ -113,14 +159,20 @@ def test_what_is_left_out_or_assumed_is_said(name, readings, remark):
     assert remark in " ".join(data.notes + data.warnings)
 
 
+def test_a_dummy_location_is_no_place():
+    assert list(sounding("dummy_value.usf").data_vars) == ["ab2", "mn2", "rhoa"]
+
+
+def test_a_line_with_a_remote_electrode_is_refused():
+    with pytest.raises(InputError, match="2-D line"):
+        sounding("line_remote_number.csv")
+
+
 @pytest.mark.parametrize("path", SPECTRA, ids=lambda path: path.name)
 def test_spectra(path):
     data = read("spectrum", path)
-    frequency = np.array([1, 2, 5, 10, 20, 50, 100, 200]) * 1e3
-    assert_allclose(data["frequency"], frequency)
-    assert_allclose(
-        data["real"] + 1j * data["imag"], 100 + 1e3 / (1 + 2e-5j * np.pi * frequency), 1e-4
-    )
+    assert_allclose(data["frequency"], FREQUENCY)
+    assert_allclose(data["real"] + 1j * data["imag"], IMPEDANCE, 1e-4)
     specific = path.name.startswith(("conductivity", "novocontrol", "fuchs"))
     assert (data["real"].units == "Ω·m") == specific
 
@@ -132,6 +184,37 @@ def test_spectra(path):
 def test_a_unit_that_contradicts_columns_stops_the_read(name):
     with pytest.raises(InputError, match="is not one of"):
         read("spectrum", FOLDER / "spectra" / name, columns="frequency,real,imag")
+
+
+@pytest.mark.parametrize(
+    ("name", "gain", "last"),
+    [("zurich_sweeper.csv", 1.1, 1), ("header_other_separator.dat", 1.3, 8)],
+)
+def test_two_sweeps(name, gain, last):
+    data = read("spectrum", FOLDER / "spectra" / name)
+    sweep = IMPEDANCE.real * [*[1] * 7, last] + 1j * IMPEDANCE.imag
+    assert_allclose(data["real"] + 1j * data["imag"], [*sweep, *gain * sweep], 1e-4)
+    assert data["sweep"].values.tolist() == [1] * 8 + [2] * 8
+
+
+def test_sip256_without_its_calibration_and_its_current_units(parse):
+    data = read("spectrum", path := FOLDER / "spectra/sip256.res")
+    assert data.sizes["reading"] == 8
+    assert data["real"].units == "Ω·m"
+    assert_allclose(data.to_dataarray()[:, 0], [1e3, 181.760, -1.4938, 1e-4, 1.0472e-4], 1e-4)
+    text = path.read_text("cp1252")
+    text += text[text.index("Reading:    1") :].replace("Reading:    1", "Reading:    2")
+    assert set(parse("spectrum", text)["station"].values) == {
+        "reading 1 unit 2",
+        "reading 2 unit 2",
+    }
+
+
+def test_what_is_mended_in_a_spectrum_is_noted():
+    data = read("spectrum", FOLDER / "spectra/sip04_zero_std.txt")
+    assert_allclose(data["phase_error"], 3e-6)
+    assert "is 0 in row 4, and is raised" in data.notes[-1]
+    assert "second pair" in read("spectrum", FOLDER / "spectra/touchstone_extra_pair.s1p").notes[-1]
 
 
 def test_sweeps_are_numbered_and_can_be_chosen():
@@ -153,6 +236,11 @@ def test_sweeps_are_numbered_and_can_be_chosen():
         ("labview.csv", None, 0, 1e-6, 40, 1),
         ("yokogawa.csv", None, 0, 1e-6, 40, 1),
         ("rigol_memory.csv", None, -2e-6, 1e-7, 300, np.cos(2)),
+        ("hantek_timebase.csv", None, 1e-6, 1e-6, 40, 1),
+        ("gwinstek_time_row.csv", None, 0, 1e-6, 40, 1),
+        ("rigol_rounded_time.csv", None, -1.5e-3, 2e-8, 200, 1),
+        ("rigol_blank_corner.csv", "CH2", 0, 1e-6, 40, 2),
+        ("rohde_channels.csv", "C2", 0, 1e-6, 40, 2),
     ],
 )
 def test_traces(name, channel, start, step, samples, first):
@@ -163,11 +251,24 @@ def test_traces(name, channel, start, step, samples, first):
 
 @pytest.mark.parametrize(
     ("name", "offer"),
-    [("picoscope_ab.csv", "Channel A, Channel B"), ("keysight_two_channels.csv", "1, 2")],
+    [
+        ("picoscope_ab.csv", "Channel A, Channel B"),
+        ("keysight_two_channels.csv", "1, 2"),
+        ("rigol_blank_corner.csv", "CH1, CH2"),
+        ("rohde_channels.csv", "C1, C2"),
+    ],
 )
 def test_two_channels_need_a_choice(name, offer):
     with pytest.raises(InputError, match=f"--channel: {offer}$"):
         trace(name)
+
+
+def test_rounded_times_take_the_stated_interval():
+    assert_allclose(trace("rounded_x.lvm")["time"], 1.25e-6 * np.arange(40), 1e-12)
+    time = trace("rigol_rounded_time.csv", sample_interval=2e-8)["time"]
+    assert_allclose(time, -1.5e-3 + 2e-8 * np.arange(200), 1e-12)
+    with pytest.raises(InputError, match="no steps of that size"):
+        trace("rigol_rounded_time.csv", sample_interval=3e-8)
 
 
 def test_a_current_probe_takes_no_shunt():

@@ -25,22 +25,25 @@ def remedy(message, sheet, options):
     return "refused", options
 
 
+def attempt(kind, path, options):
+    try:
+        return read(kind, path, **options)
+    except InputError as error:
+        return str(error)
+
+
 def outcome(kind, path, sheet):
     options, how = {}, "read"
-    while how != "refused":
-        try:
-            data = read(kind, path, **options)
-        except InputError as error:
-            before = options
-            how, options = remedy(str(error), sheet, options)
-            assert how == "refused" or options != before, f"{error}\n{sheet.text}"
-            continue
-        context = f"{options}\n{sheet.text}"
-        assert "station" not in data, context
-        for name, values in sheet.truth.items():
-            assert name in data, context
-            assert_allclose(data[name], values, rtol=1e-6, atol=1e-15, err_msg=context)
-        break
+    while isinstance(found := attempt(kind, path, options), str):
+        before, (how, options) = options, remedy(found, sheet, options)
+        if how == "refused":
+            return how
+        assert options != before, f"{found}\n{sheet.text}"
+    context = f"{options}\n{sheet.text}"
+    assert "station" not in found, context
+    for name, values in sheet.truth.items():
+        assert name in found, context
+        assert_allclose(found[name], values, rtol=1e-6, atol=1e-15, err_msg=context)
     return how
 
 

@@ -192,11 +192,28 @@ def test_ohms_are_not_a_resistivity_even_on_request(parse):
             "||,9,1000|,9,2000|,9,3000",
             {"channel": "CH2"},
         ),
+        (",CH1|us,mV|-1,1000|0,2000|1,3000", {}),
+        ("C1 in mV,in us|1000,-1|2000,0|3000,1", {}),
+        ("Time,CH1,CH2|-1e-6,,1|0,,2|1e-6,,3", {}),
+        ("#timebase=2000(ns)|,#voltbase=500(mv/100)|#size=3|-1e-6,1|0,2|1e-6,3", {}),
+        (
+            "Source,CH1,Source,CH2,|Vertical Units,V,Vertical Units,mA,"
+            "|Sampling Period,1e-6,Sampling Period,1e-6,|Waveform Data,,Waveform Data,,"
+            "|-1e-6,9,-1e-6,1000,|0,9,0,2000,|1e-6,9,1e-6,3000,",
+            {"channel": "CH2"},
+        ),
     ],
 )
 def test_trace_layouts(parse, layout, options):
     data = parse("trace", layout, **options)
     assert_allclose(data.to_dataarray(), [[-1e-6, 0, 1e-6], [1, 2, 3]], atol=1e-15)
+
+
+def test_gw_instek_counts_are_scaled(parse):
+    head = "Source,CH1,|Vertical Scale,5.0E-01,|Sampling Period,1.0E-08,|Waveform Data,"
+    data = parse("trace", f"{head}|50,|25,|-5,")
+    assert_allclose(data.to_dataarray(), [[0, 1e-8, 2e-8], [1, 0.5, -0.1]])
+    assert "counts" in data.warnings[0]
 
 
 def test_a_count_is_not_taken_for_seconds(parse):

@@ -66,6 +66,8 @@ def check(data, expected=Z):
             "Trace 1: Impedance: Magnitude (dB),Trace 2: Impedance: Phase (°)",
             [decibels(Z), degrees(Z)],
         ),
+        ("TR1: Impedance (Mag(dB)),TR2: Impedance (Phase(°))", [decibels(Z), degrees(Z)]),
+        ("Impedance,Phase,Real,Imaginary", [abs(Z), np.angle(Z), Z.real, Z.imag]),
         ("Trace th (*),Trace |Z| (Ohm)", [degrees(Z), abs(Z)]),
     ],
 )
@@ -112,6 +114,54 @@ def test_touchstone(parse, name, head, columns, options):
     if options:
         with pytest.raises(InputError, match="--fixture"):
             parse("spectrum", text, name)
+
+
+def scattering(fixture, first, second):
+    """By the definition, S = (1 − y)/(1 + y) for admittances scaled by the ports' resistances."""
+    root, one = np.sqrt(np.outer([first, second], [first, second])), np.eye(2)
+    if fixture == "series":
+        y = Y[:, None, None] * np.array([[1, -1], [-1, 1]]) * root
+        return (one - y) @ np.linalg.inv(one + y)
+    z = Z[:, None, None] / root
+    return (z - one) @ np.linalg.inv(z + one)
+
+
+@pytest.mark.parametrize("fixture", ["series", "shunt"])
+@pytest.mark.parametrize(
+    ("head", "order"),
+    [
+        ("R 50 75", ["11", "21", "12", "22"]),
+        ("R 10|[Two-Port Data Order] 21_12|[Reference] 50 75", ["11", "21", "12", "22"]),
+        ("|[Two-Port Data Order] 12_21|[Reference]|50|75", ["11", "12", "21", "22"]),
+        ("|[Reference] 50 75|[Matrix Format] Lower", ["11", "21", "22"]),
+    ],
+)
+def test_touchstone_with_a_reference_for_each_port(parse, fixture, head, order):
+    s = scattering(fixture, 50, 75)
+    # A one-way network shows whether S21 is told from S12.
+    s[:, 0, 1] = 0.5
+    parts = [part(s[:, int(i) - 1, int(j) - 1]) for i, j in order for part in (np.real, np.imag)]
+    text = f"# Hz S RI {head}|{lines(F, *parts, between=' ')}"
+    if "[" in head:
+        rows = np.column_stack([F, *parts]).tolist()
+        wrapped = "".join(f"{' '.join(map(str, x[:3]))}|{' '.join(map(str, x[3:]))}|" for x in rows)
+        text = f"[Version] 2.0|# Hz S RI {head}|[Number of Ports] 2|[Number of Frequencies] 9|"
+        text += f"[Begin Information]|1 2 3|[End Information]|[Network Data]|{wrapped}"
+        text += "[Noise Data]|100 0.7 0.64 69 19|[End]"
+    check(parse("spectrum", text.replace("|", "\n"), "a.s2p", fixture=fixture))
+
+
+@pytest.mark.parametrize(
+    ("rest", "message"),
+    [
+        ("[Number of Frequencies] 2|[Network Data]|1 0.5 0", "states 2 frequencies, but has 1"),
+        ("[Network Data]|1 0.5 0|2 0.5", "row 6 has 2 numbers, not 3"),
+        ("[Reference] -50|[Network Data]|1 0.5 0", "positive resistance"),
+    ],
+)
+def test_touchstone_2_that_breaks_its_rules(parse, rest, message):
+    with pytest.raises(InputError, match=message):
+        parse("spectrum", f"[Version] 2.0|# Hz S RI|[Number of Ports] 1|{rest}")
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,10 @@ def wenner(rng):
 
 def readings(rng, factor):
     r = RHOA / factor
-    volts, amperes = Column("V", "mV", 1e3 * r * CURRENT, "voltage"), Column("I", "A", CURRENT, "current")
+    volts, amperes = (
+        Column("V", "mV", 1e3 * r * CURRENT, "voltage"),
+        Column("I", "A", CURRENT, "current"),
+    )
     return rng.choice(
         [
             [Column("rhoa", "", RHOA, "rhoa")],
@@ -103,15 +106,40 @@ def spectrum(rng):
     ways = [
         [Column("Z'", "kOhm", Z.real / 1e3, "real"), Column("-Z''", "kOhm", -Z.imag / 1e3, "imag")],
         [size, Column("Phase", "deg", degrees, "phase")],
-        [size._replace(name="Impedance"), Column("Phase shift", "mrad", 1e3 * np.angle(Z), "phase")],
-        [Column("Modulus", "", abs(Z), "amplitude"), Column("Lag", "mrad", 1e3 * np.angle(Z), "phase")],
-        [Column("lg |Z|", "ohm", np.log10(abs(Z)), "amplitude"), Column("Phase", "deg", degrees, "phase")],
-        [Column("Cell Z real", "ohm", Z.real, "real"), Column("Cell Z imag", "ohm", Z.imag, "imag")],
-        [Column("G", "mS", 1e3 * Y.real, "conductance"), Column("B", "uS", 1e6 * Y.imag, "susceptance")],
-        [Column("Magnitude", "mS/m", 1e3 * abs(Y), "admittance"), Column("Phase", "rad", np.angle(Y), "phase")],
-        [Column("Cp", "nF", 1e9 * Y.imag / (2 * np.pi * F), "cp"), Column("D", "", Y.real / Y.imag, "d")],
+        [
+            size._replace(name="Impedance"),
+            Column("Phase shift", "mrad", 1e3 * np.angle(Z), "phase"),
+        ],
+        [
+            Column("Modulus", "", abs(Z), "amplitude"),
+            Column("Lag", "mrad", 1e3 * np.angle(Z), "phase"),
+        ],
+        [
+            Column("lg |Z|", "ohm", np.log10(abs(Z)), "amplitude"),
+            Column("Phase", "deg", degrees, "phase"),
+        ],
+        [
+            Column("Cell Z real", "ohm", Z.real, "real"),
+            Column("Cell Z imag", "ohm", Z.imag, "imag"),
+        ],
+        [
+            Column("G", "mS", 1e3 * Y.real, "conductance"),
+            Column("B", "uS", 1e6 * Y.imag, "susceptance"),
+        ],
+        [
+            Column("Magnitude", "mS/m", 1e3 * abs(Y), "admittance"),
+            Column("Phase", "rad", np.angle(Y), "phase"),
+        ],
+        [
+            Column("Cp", "nF", 1e9 * Y.imag / (2 * np.pi * F), "cp"),
+            Column("D", "", Y.real / Y.imag, "d"),
+        ],
     ]
-    return [rng.choice(frequency), *rng.choice(ways)], {"frequency": F, "real": Z.real, "imag": Z.imag}
+    return [rng.choice(frequency), *rng.choice(ways)], {
+        "frequency": F,
+        "real": Z.real,
+        "imag": Z.imag,
+    }
 
 
 def trace(rng):

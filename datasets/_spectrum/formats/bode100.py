@@ -27,11 +27,14 @@ def tables(source: Source) -> list[Table]:
 
 
 def _with_roles(table: Table) -> Table:
-    aliases = {0: table.headers[0]}
+    aliases = {i: x for i, x in enumerate(table.headers) if x.lower().startswith("freq")}
+    count = len(aliases)
     for i, header in enumerate(table.headers):
-        if (trace := re.match(_TRACE, header)) and (symbol := _SYMBOLS.get(trace[1].lower())):
+        if (trace := re.match(_TRACE, header, re.IGNORECASE)) and (
+            symbol := _SYMBOLS.get(trace[1].lower())
+        ):
             aliases[i] = _alias(symbol, (trace[2] or trace[3] or "").strip(), trace[4])
-    if len(aliases) == 1:
+    if len(aliases) == count:
         raise InputError("this Bode 100 export has no impedance, admittance or reflection")
     return replace(table, aliases=first_of_each(aliases))
 

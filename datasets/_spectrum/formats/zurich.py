@@ -11,7 +11,7 @@ from rhofit._base.checks import InputError
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 
-_HEADER = re.compile(r'\s*"?chunk"?([;,\t])"?timestamp"?\1"?size"?\1"?fieldname', re.IGNORECASE)
+_HEADER = re.compile(r'\W*chunk"?([;,\t])\W*timestamp\W+size\W+fieldname', re.IGNORECASE)
 _FORMS = (
     {"frequency": "frequency (Hz)", "realz": "real (ohm)", "imagz": "imag (ohm)"},
     {"frequency": "frequency (Hz)", "absz": "amplitude (ohm)", "phasez": "phase (rad)"},
@@ -39,5 +39,8 @@ def tables(source: Source) -> list[Table]:
         points = grid.values[[chunk[name] for name in form], _NAME + 1 :].T
         row = int(grid.rows[chunk["frequency"]]) - 1
         records += [(row, point) for point in points[np.isfinite(points).all(axis=1)].tolist()]
-    aliases, note = dict(enumerate(form.values())), "Each sweep's rows become columns."
+    aliases, note = (
+        dict(enumerate(form.values())),
+        "Each sweep's rows become columns, without the points that are NaN.",
+    )
     return [source.table(list(form), records, aliases=aliases, notes=(note,))]

@@ -17,16 +17,17 @@ _SIGNAL_UNITS = {"uv": "mV", "mv/100": "V"}
 
 
 def tables(source: Source) -> list[Table]:
-    if not re.match(r'[\s"]*#timebase *=', source.head):
+    if not re.search(r'^[\s"]*#timebase *=', head := source.head.lower(), re.MULTILINE):
         return []
-    if not (voltbase := re.search(r"#voltbase *=[^(\n]*\(([^)]*)\)", source.head)):
+    if not (voltbase := re.search(r"#voltbase *=[^(\n]*\(([^)]*)\)", head)):
         raise InputError("this Hantek file has no #voltbase, so it holds no analogue channel")
-    grid = source.grids[0]
-    first = int((np.isfinite(grid.values).sum(axis=1) > 1).argmax()) or len(grid.rows)
+    grid, last = source.grids[0], head.count("\n", 0, voltbase.end()) + 1
+    samples = (grid.rows > last) & np.isfinite(grid.values).any(axis=1)
+    first = int(samples.argmax()) or len(grid.rows)
     # A header that someone has added says more than the format.
-    if any(i < first and "#" not in "".join(cells.values()) for i, cells in grid.text.items()):
+    if any(len(cells) > 1 and grid.rows[i] > last and i < first for i, cells in grid.text.items()):
         return []
-    if unit := _SIGNAL_UNITS.get(voltbase[1].lower()):
+    if unit := _SIGNAL_UNITS.get(voltbase[1]):
         return [below_headers(grid, ["time (s)", f"signal ({unit})"], first)]
     warning = "The signal is taken as volts, but some firmware writes millivolts (see --units)."
     return [replace(below_headers(grid, ["time (s)", "signal"], first), warnings=(warning,))]
