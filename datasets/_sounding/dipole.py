@@ -7,10 +7,10 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.datasets._sounding import names
 from rhofit.datasets._sounding.checks import agree, compare, question
-from rhofit.datasets._sounding.vocabulary import SOUNDING
+from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.columns import Columns
-from rhofit.datasets._tables.units import Unit, parse_unit
-from rhofit.datasets._tables.vocabulary import recognise, split_unit
+from rhofit.datasets._tables.units import Unit
+from rhofit.datasets._tables.vocabulary import recognise
 
 
 def stated_half_mn(columns: Columns, outer_unit: Unit | None) -> Array | None:
@@ -44,7 +44,7 @@ def half_mn_from_k(columns: Columns, outer: Array) -> Array:
 def refuse_lost_mn(columns: Columns, spacing: Array, elsewhere: Collection[int]) -> None:
     """`spacing` is AB/2 in the sheet's own unit."""
     request, table = columns.request, columns.table
-    if request.excludes("mn2") or request.excludes("mn") or table.aliases is not None:
+    if table.aliases is not None:
         return
     for i in columns.unused():
         free = i not in elsewhere and columns.role_at(i) in ("", "ignored", *"abmn")
@@ -52,7 +52,8 @@ def refuse_lost_mn(columns: Columns, spacing: Array, elsewhere: Collection[int])
         role = own.role if own else ""
         if not free or role not in ("", *"abmn") or (role and request.excludes(role)):
             continue
-        if _may_be_mn(table.headers[i], role, columns.numbers(i), spacing):
+        follows = columns.role_at(i - 1) in KEYS and not table.counts_rows(i)
+        if _may_be_mn(table.headers[i], role, columns.numbers(i), spacing, follows):
             raise question(columns, f"there is no MN, but {table.label(i)} may give it", "mn2 mn")
 
 
@@ -66,10 +67,11 @@ def _between_m_and_n(columns: Columns) -> Array | None:
     return np.asarray(np.abs(columns.get("m") - columns.get("n")) / 2)
 
 
-def _may_be_mn(header: str, role: str, column: Array, spacing: Array) -> bool:
+def _may_be_mn(header: str, role: str, column: Array, spacing: Array, follows: bool) -> bool:
+    """`follows`: the column stands just after AB/2, where MN usually does."""
     written = ~np.isnan(column)
     values, spacing, kinds = column[written], spacing[written], names.kinds(header)
-    is_length = parse_unit(split_unit(header)[1], ["length"]) is not None
+    is_length = names.is_length(header)
     if "other" in kinds or names.is_share_of_ab(header) or (values <= 0).any():
         return False
     if is_length or role in ("a", "b") or "geometry" in kinds:
@@ -77,7 +79,9 @@ def _may_be_mn(header: str, role: str, column: Array, spacing: Array) -> bool:
         return not repeats_ab and (is_length or bool((values < 2 * spacing).all()))
     # MN grows in a few steps, or with AB in a Wenner array.
     steps = np.unique(values)
-    stepwise = (np.diff(values) >= 0).all() and len(steps) <= max(len(column) / 2, 2)
-    stepwise = stepwise and (len(steps) > 1 or steps[0] % 1 > 0) and (values < 2 * spacing).all()
+    stepwise = len(steps) <= max(len(column) / 2, 2) and (len(steps) > 1 or steps[0] % 1 > 0)
+    fits = (np.diff(values) >= 0).all() and (values < 2 * spacing).all()
     wenner = any(agree(values, spacing * share) for share in (1 / 3, 2 / 3))
-    return not role and bool(stepwise or wenner)
+    # Another multiple of AB/2 is a rough depth, or a conversion.
+    follows = follows and not agree(values, spacing * values[-1] / spacing[-1])
+    return not role and bool((fits and (stepwise or follows)) or wenner)

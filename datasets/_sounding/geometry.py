@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit.datasets._sounding import names
 from rhofit.datasets._sounding.checks import agree, compare, question
 from rhofit.datasets._sounding.dipole import half_mn_from_k, refuse_lost_mn, stated_half_mn
 from rhofit.datasets._sounding.electrodes import positions, refuse_a_line
@@ -14,6 +15,7 @@ from rhofit.datasets._tables.numbers import is_total
 
 _WENNER = 1.5
 """AB/2 over the spacing a."""
+_WIDENS = 3
 
 
 def key_of(columns: Columns) -> str:
@@ -55,7 +57,7 @@ def geometry(columns: Columns, elsewhere: Collection[int]) -> Variables:
     if key == "ab2" and columns.is_usable("ab"):
         compare(columns, columns.raw("ab"), 2 * outer, ("AB", "twice AB/2"), "AB/2", "ab2 ab")
     if key == "a":
-        inner = _of_wenner(columns, outer, inner)
+        inner = _of_wenner(columns, inner, elsewhere)
     elif key != "ao" and columns.is_usable("a"):
         inner = _beside_a(columns, outer, inner)
     if inner is None and key != "ao" and columns.is_usable("k"):
@@ -65,8 +67,16 @@ def geometry(columns: Columns, elsewhere: Collection[int]) -> Variables:
     name = "ao" if key == "ao" else "ab2"
     if inner is None:
         unit = columns.unit(key)
+        if columns.request.excludes("mn2") or columns.request.excludes("mn"):
+            return {name: (outer, "m")}
         refuse_lost_mn(columns, outer / (unit.factor if unit else 1), elsewhere)
-        return {name: (outer, "m")}
+        if key == "ao" or names.arrays(columns.table) != {"Wenner"}:
+            return {name: (outer, "m")}
+        columns.warnings.append(
+            "The sheet names a Wenner array, so MN is taken as a third of AB. For an ideal "
+            "Schlumberger array, use --columns mn2=-."
+        )
+        inner = outer / 3
     columns.require(inner >= 0, inner, "MN/2 must not be negative")
     columns.require(inner < outer, inner, f"MN/2 must be below {'AO' if key == 'ao' else 'AB/2'}")
     return {name: (outer, "m"), "mn2": (inner, "m")}
@@ -84,7 +94,7 @@ def geometric_factor(variables: Variables) -> Array:
         return np.asarray(np.pi * (outer**2 - inner**2) / inner / (1 if "ao" in at else 2))
 
 
-def _of_wenner(columns: Columns, outer: Array, inner: Array | None) -> Array:
+def _of_wenner(columns: Columns, inner: Array | None, elsewhere: Collection[int]) -> Array:
     """MN/2 where `a` is the only outer spacing."""
     half = columns.get("a") / 2
     placed = columns.is_usable("m") and (columns.unit("m") or "x" in columns.label("m").lower())
@@ -94,10 +104,34 @@ def _of_wenner(columns: Columns, outer: Array, inner: Array | None) -> Array:
     if inner is not None:
         compare(columns, inner, half, ("MN", "the spacing a"), "The spacing a", "")
     elif not columns.meaning("a").given:
+        _refuse_another_array(columns, elsewhere)
         columns.warnings.append(
             f"The spacing in {columns.label('a')} is taken as that of a Wenner array."
         )
     return half
+
+
+def _refuse_another_array(columns: Columns, elsewhere: Collection[int]) -> None:
+    """The letter a also stands for MN or AB/2, which the sheet may let on."""
+    label, ways = columns.label("a"), "a ab2,mn2 ab,mn"
+    if (arrays := names.arrays(columns.table)) and "Wenner" not in arrays:
+        cause = f"the sheet names a {min(arrays)} array, so {label} may not be a Wenner spacing"
+        raise question(columns, cause, ways)
+    spacing = columns.numbers(columns.index("a"))
+    for i in columns.unused():
+        free = i not in elsewhere and not columns.role_at(i) and not columns.table.counts_rows(i)
+        values = columns.numbers(i)
+        # Wenner's other spacings, and rough depths, are multiples of a.
+        multiple = agree(values, spacing * values[-1] / spacing[-1])
+        widens = (np.diff(values) >= 0).all() and values[-1] > _WIDENS * values[0] > 0
+        # One of two spacings grows in a few steps, as MN does.
+        stepwise = 2 * min(len(np.unique(x)) for x in (spacing, values)) <= len(spacing)
+        likely = stepwise and abs(i - columns.index("a")) == 1
+        likely = likely or names.is_length(columns.table.headers[i])
+        if free and widens and likely and not multiple:
+            raise question(
+                columns, f"{columns.table.label(i)} may be a spacing beside {label}", ways
+            )
 
 
 def _beside_a(columns: Columns, outer: Array, inner: Array | None) -> Array | None:

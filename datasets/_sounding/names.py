@@ -5,6 +5,7 @@ import re
 from rhofit.datasets._sounding.vocabulary import NOT_A_READING
 from rhofit.datasets._tables import vocabulary as words
 from rhofit.datasets._tables.logarithms import split_logarithm
+from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import fold, parse_unit, skeleton
 from rhofit.datasets._tables.vocabulary import split_unit
 
@@ -17,6 +18,8 @@ _WORDS = {
         "current": words.CURRENT.pattern,
         "rhoa": r"rhoa?|roa?|resistivi\w+|app?|apparente?|aparente",
         "filler": r"res|measured|reading|lectura|leitura|repeat|trial|dire[cç]\w+",
+        "observed": r"obs|observ(ed|ad[ao]|ee)",
+        "model": r"calc\w*|computed|model\w*|fit(ted)?|theor\w*|synth\w*|smooth\w*|pred\w*",
         "mean": r"mean|avg|average|moy(enne)?|promedio|media|сред\w*",
         "other": NOT_A_READING,
         "station": words.STATION.pattern,
@@ -24,8 +27,13 @@ _WORDS = {
         "geometry": r"mn|inner|dipole|spacing|spread|electrodes?",
     }.items()
 }
+_ARRAYS = {
+    "Wenner": "wenner|веннер",
+    "Schlumberger": "schlumberger|шлюмберже",
+    "dipole": r"pol[eo]\W?(di)?pol[eo]",
+}
 _FUNCTION = re.compile(r"\s*(1\s*/\s*\D|sqrt|√)", re.IGNORECASE)
-_MARKS = {"mean", "other", "station", "direction", "geometry"}
+_MARKS = {"mean", "observed", "model", "other", "station", "direction", "geometry"}
 """The kinds of word that tell a column from its fellows."""
 
 
@@ -47,10 +55,11 @@ def role(header: str) -> str | None:
 
 def kinds(header: str) -> set[str]:
     parts = _split(header)
+    found = {kind for word in parts for kind in _kinds(word)}
     # N-S is one word.
-    return {kind for word in parts for kind in _kinds(word)} | _kinds("".join(parts)) & {
-        "direction"
-    }
+    found |= _kinds("".join(parts)) & {"direction"}
+    # Obs alone heads remarks.
+    return found - {"other"} if "observed" in found and len(parts) > 1 else found
 
 
 def tag(header: str) -> str:
@@ -65,6 +74,17 @@ def stem(header: str) -> str:
 def without_unit(header: str) -> str:
     header = split_logarithm(header)[1]
     return header if re.search("( [A-H]|[ _](S|ns|NS))$", header) else split_unit(header)[0]
+
+
+def arrays(table: Table) -> set[str]:
+    """The arrays that the sheet's words name."""
+    texts = (*table.notes, *(text for row in table.grid.text.values() for text in row.values()))
+    said = " ".join(texts).casefold()
+    return {name for name, pattern in _ARRAYS.items() if re.search(pattern, said)}
+
+
+def is_length(header: str) -> bool:
+    return parse_unit(split_unit(header)[1], ["length"]) is not None
 
 
 def is_share_of_ab(header: str) -> bool:

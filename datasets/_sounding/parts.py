@@ -9,6 +9,7 @@ from rhofit.datasets._sounding.side_by_side import resistivity_columns
 from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.assignment import Assignment, Request, roles_of
 from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
 
 
@@ -62,6 +63,10 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
         return {}
     unknown = [i for i in table.filled if i in span and i not in own and not table.counts_rows(i)]
     roles = {i: role for i in unknown if (role := names.role(table.headers[i])) is not None}
+    # Beside the readings, a calculated curve is a model's.
+    kinds = {i: names.kinds(table.headers[i]) for i in roles}
+    if any("model" not in x and x & {"rhoa", "observed"} for x in kinds.values()):
+        roles = {i: role for i, role in roles.items() if "model" not in kinds[i]}
     # Numbers before the spacings that never fall are labels, if anything follows the spacings.
     first = min(i for i, meaning in own.items() if meaning.role != "ignored")
     if any(i > first for i in roles):
@@ -83,7 +88,8 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
         for i, role in roles.items()
         if not role and not request.excludes(bare)
     }
-    possible = [i for i, meaning in meanings.items() if not meaning.unknown_unit]
+    # Another quantity's unit rules a column out, and a factor leaves its unit to be asked for.
+    possible = [i for i, meaning in meanings.items() if not parse_unit(meaning.unknown_unit)]
     if not anything:
         possible = [i for i in possible if names.stem(table.headers[i]) in named]
     elif bare not in request.units:

@@ -12,6 +12,9 @@ _MOST_NAMED = 6
 _MARK = re.compile(r"\d+|[ _-][A-Z]$")
 _CODE = re.compile(r"\W*[^\W\d_]{0,4}[\W_]*\d[\d\W_]*[^\W\d_]{0,3}\d*")
 
+_METER = re.compile(r"m[VA][ _]?\d+")
+_ELECTRODES = {"C1", "C2", "P1", "P2"}
+
 
 def resistivity_columns(table: Table, unknown: list[int], ask: bool) -> list[int]:
     """Those that the sheet marks as stations or as resistivities. A lone column needs no mark."""
@@ -27,10 +30,10 @@ def resistivity_columns(table: Table, unknown: list[int], ask: bool) -> list[int
     found = resistive or sorted({*worded, *_series(headers, worded)})
     if found or len(headers) == 1 or not ask:
         return found or list(headers)[: len(headers) == 1]
-    labels = " and ".join(map(table.label, unknown[:_MOST_NAMED]))
+    labels = ", ".join(map(table.label, unknown[:_MOST_NAMED]))
     raise Question(
-        f"nothing tells what {labels} hold (if all are stations, give their unit with --units "
-        "rhoa=UNIT)",
+        f"nothing tells what these hold: {labels} (if all are stations, give their unit with "
+        "--units rhoa=UNIT)",
         table,
         "rhoa resistance voltage,current",
     )
@@ -46,6 +49,8 @@ def _series(headers: dict[int, str], worded: list[int]) -> list[int]:
         i: _MARK.sub("", name) for i, name in bare.items() if name and not _CODE.fullmatch(name)
     }
     families = [stem for stem, count in Counter(stems.values()).items() if count > 1]
+    if any(map(_METER.fullmatch, bare.values())) or set(bare.values()) >= _ELECTRODES:
+        return []
     # Two families are more likely two quantities, and so are V1 and J1.
     family = [i for i, stem in stems.items() if [stem] == families]
     mixed = len({bool(names.kinds(headers[i]) & {"voltage", "current"}) for i in coded}) > 1

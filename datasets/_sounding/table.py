@@ -116,9 +116,8 @@ def _check_bare_spacing(table: Table, assignment: Assignment) -> None:
     keys = {i: meaning for i, meaning in assignment.items() if meaning.role in KEYS}
     if not all(meaning.loose for meaning in keys.values()):
         return
-    texts = (*table.notes, *(text for row in table.grid.text.values() for text in row.values()))
     resistances = any(names.role(header) == "resistance" for header in table.headers)
-    if not (resistances or any("wenner" in text.casefold() for text in texts)):
+    if not (resistances or "Wenner" in names.arrays(table)):
         cause = f"{table.label(min(keys))} may be AB/2 or a Wenner spacing"
         raise Question(cause, table, "ab2 a", proposals(table, assignment))
 

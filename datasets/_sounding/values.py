@@ -109,8 +109,20 @@ def _both_ways(columns: Columns, role: str) -> Array:
         raise InputError(f"{columns.label(role)} has no unit; give it with --units {role}=UNIT")
     reverse = columns.get(other)
     columns.notes.append(f"The {role} is the mean of the forward and the reverse reading.")
-    opposed = np.nansum(np.sign(forward * reverse)) < 0
-    return np.asarray((forward - reverse if opposed else forward + reverse) / 2)
+    if not (opposed := forward * reverse < 0).any():
+        return np.asarray((forward + reverse) / 2)
+    # A self-potential may outweigh a small reading, but the reverse then lies below the forward.
+    signal = (forward - reverse) / 2
+    offset = np.nanmedian((forward + reverse)[opposed]) / 2
+    by_offset = (signal * signal[opposed.argmax()] > 0) & (np.abs(signal) < 2 * abs(offset))
+    by_offset &= np.abs(forward - signal - offset) < abs(offset)
+    if (odd := (forward * reverse > 0) & ~by_offset).any():
+        raise InputError(
+            f"{columns.label(other)} has the forward reading's sign in row "
+            f"{columns.rows[odd.argmax()]}, but not in row {columns.rows[opposed.argmax()]}; "
+            "write all with their signs, or all without"
+        )
+    return np.asarray(signal)
 
 
 def _is_bare_r(columns: Columns) -> bool:

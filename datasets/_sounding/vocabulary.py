@@ -7,9 +7,10 @@ from rhofit.datasets._tables.vocabulary import APPARENT, ERROR, PHASE, Role, Voc
 
 KEYS = ("ab2", "ab", "ao", "a")
 """The roles that can lead a sounding's geometry, in order of preference."""
+# № folds to "no", with which north and normal start too.
 NOT_A_READING = (
-    r"|no|n[°o]|№.*|num(ber|ero)?|id|index|row|lat(itude?)?|lon(g|gitude?)?|date|time|sp|ps|"
-    r"stacks?|notes?|comments?|remarks?|obs.*|примечани.|depth|profundidade?|profondeur|глубина|"
+    r"|no|n[°o]|№(?!r).*|num(ber|ero)?|id|index|row|lat(itude?)?|lon(g|gitude?)?|date|time|sp|ps|"
+    r"stacks?|notes?|comments?|remarks?|obs(erva[ctz].*)?|примечани.|depth|profundidade?|profondeur|глубина|"
     r"temp(erature|eratura)?|ip|chargeability|cargabilidad|battery|azimuth?|rab|rmn|contact.*|"
     r"chargeabilite|caricabilita|cargabilidade|视?极化率|поляризуемость|conductivity|"
     r"thickness|espesor|epaisseur|prof"

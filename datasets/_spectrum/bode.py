@@ -4,7 +4,7 @@ For a passive impedance the phase is close to (π/2) · d ln|Z| / d ln ω (Bode'
 the right reading of a phase column can rebuild the amplitude curve.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -37,9 +37,9 @@ def clear_winner(frequency: Array, readings: Mapping[str, tuple[Array, Array]]) 
     return best if scores[best] < _FITS and clear else None
 
 
-def holds(frequency: Array, values: Array) -> bool:
-    """Whether complex `values` plainly obey the relation, with either sign."""
-    return min(mismatch(frequency, np.abs(values), s * np.angle(values)) for s in (1, -1)) < _MARGIN
+def holds(frequency: Array, values: Array, signs: Iterable[int] = (1, -1)) -> bool:
+    """Whether complex `values` plainly obey the relation, with one of the phase's `signs`."""
+    return min(mismatch(frequency, np.abs(values), s * np.angle(values)) for s in signs) < _MARGIN
 
 
 def looks_negated(frequency: Array, amplitude: Array, phase: Array) -> bool:

@@ -57,7 +57,9 @@ def phase_in_radians(
 
 def check_parts(columns: Columns, frequency: Array, values: Array, options: Options) -> None:
     """Hold `values`, from the real and imaginary parts, against the amplitude and phase."""
+    chosen = columns.is_trusted("real") or options["reversed"]
     if not columns.is_usable("phase"):
+        _check_amplitudes(columns, np.abs(values), chosen)
         return
     angle, unit = np.angle(values), columns.unit("phase")
     phase = columns.raw("phase") / (unit.factor if unit else 1)
@@ -70,7 +72,6 @@ def check_parts(columns: Columns, frequency: Array, values: Array, options: Opti
     gaps = [np.abs(size * np.exp(1j * sign * phase * factor) / values - 1) for sign in (1, -1)]
     opposed = np.nansum(gaps[1]) < np.nansum(gaps[0])
     off, compared = gaps[int(opposed)] > _BEYOND_ROUNDING, ~np.isnan(gaps[0])
-    chosen = columns.is_trusted("real") or options["reversed"]
     if most(off, compared) and not chosen:
         raise Question(
             "the real and imaginary parts disagree with the amplitude and phase in most rows, so "
@@ -109,16 +110,39 @@ def _angle(factor: float) -> Unit:
     return Unit("angle", factor, next(name for name, x in RADIANS.items() if np.isclose(x, factor)))
 
 
+def _is_comparable(columns: Columns, index: int, own: Unit | None) -> bool:
+    """Whether an amplitude is of the same quantity as the parts; a resistivity is not."""
+    if (parts := columns.unit("real")) and own:
+        return own.dimension == parts.dimension
+    if own:
+        return own.dimension == "resistance"
+    return not (parts or "res" in columns.table.headers[index].casefold())
+
+
 def _comparable_amplitude(columns: Columns, values: Array) -> Array:
-    """The file's amplitude if it is of the same quantity as the parts; a resistivity is not."""
-    if columns.is_usable("amplitude"):
-        own, parts = columns.unit("amplitude"), columns.unit("real")
-        unnamed = "res" not in columns.label("amplitude").casefold()
-        if (own and parts and own.dimension == parts.dimension) or (
-            unnamed and not own and not parts
-        ):
-            return np.abs(columns.raw("amplitude"))
+    usable = columns.is_usable("amplitude")
+    if usable and _is_comparable(columns, columns.index("amplitude"), columns.unit("amplitude")):
+        return np.abs(columns.raw("amplitude"))
     return np.asarray(np.abs(values))
+
+
+def _check_amplitudes(columns: Columns, size: Array, chosen: bool) -> None:
+    """Without a phase, an amplitude can still show that the parts are a converter's counts."""
+    for i in columns.indices("amplitude"):
+        meaning, written = columns.meanings[i], columns.numbers(i)
+        # A constant amplitude is the generator's.
+        odd = meaning.unknown_unit or meaning.base or len(np.unique(written)) == 1
+        if odd or not _is_comparable(columns, i, meaning.unit):
+            continue
+        gap = np.abs(written * (meaning.unit.factor if meaning.unit else 1) / size - 1)
+        label, off = columns.table.label(i), gap > _BEYOND_ROUNDING
+        if most(off, ~np.isnan(gap)) and not chosen:
+            cause = f"the real and imaginary parts disagree with {label} in most rows"
+            raise Question(cause, columns.table, "real,imag amplitude")
+        if off.any():
+            columns.warnings.append(
+                f"The parts disagree with {label} in {row_list(columns.rows[off])}. They are used."
+            )
 
 
 def _check_opposed_signs(columns: Columns, frequency: Array, values: Array) -> None:

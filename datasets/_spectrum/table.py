@@ -73,7 +73,7 @@ def _read(
     if not roles_of(assignment) & set(KEYS):
         assignment = _without_header(table, assignment, request, options["phase_unit"])
         roles = ", ".join(meaning.role for meaning in assignment.values())
-        warning = f"The columns are not named, and are taken as {roles} (--columns)."
+        warning = f"No header names the frequency. The columns are taken as {roles} (--columns)."
         table = replace(table, warnings=(*table.warnings, warning))
     columns = Columns(table, assignment, SPECTRUM, request, rows)
     form = () if request.ignore_measured else form_of(columns)
@@ -143,7 +143,7 @@ def _without_header(
         likely = likely or [
             i for i in others if len(others) == 1 or (i == filled[0] and _spans_a_band(table, i))
         ]
-        if len(likely) == 1:
+        if len(likely) == 1 and _may_be_frequency(table, likely[0], named):
             return {likely[0]: others[likely[0]], **named}
     if any(table.headers) or request.columns is not None or len(filled) not in (2, 3):
         raise unclear
@@ -158,6 +158,19 @@ def _without_header(
             raise unclear
         roles = ["frequency", "real", "imag"] if winner == "parts" else roles
     return {i: Meaning(role) for i, role in zip(filled, roles, strict=True)}
+
+
+def _may_be_frequency(table: Table, column: int, parts: Assignment) -> bool:
+    """An unknown name may be a period's or a temperature's, unless Bode's relation bears it out."""
+    header = table.headers[column]
+    if not header or meaning_as(header, "frequency", SPECTRUM).unit or "fr" in header.casefold():
+        return True
+    at = {
+        meaning.role: table.values[:, i] * (1 - 2 * meaning.negated) for i, meaning in parts.items()
+    }
+    frequency, values = table.values[:, column], at["real"] + 1j * at["imag"]
+    known = np.isfinite(frequency + values)
+    return bode.holds(frequency[known], values[known], signs=[1])
 
 
 def _spans_a_band(table: Table, column: int) -> bool:

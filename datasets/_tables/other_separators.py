@@ -7,9 +7,10 @@ import numpy as np
 from rhofit.datasets._tables.delimited import SPACES, joined, spaced_header
 from rhofit.datasets._tables.grid import Grid
 from rhofit.datasets._tables.units import fold
-from rhofit.datasets._tables.vocabulary import Vocabulary, recognise
+from rhofit.datasets._tables.vocabulary import Vocabulary, recognise, split_unit
 
 _MOST_ROWS_ABOVE = 3
+_UNKNOWN_NAMES = re.compile(r"[^\d=:;]+(;[^\d=:;]+)+")
 
 
 def rewritten_headers(grid: Grid, vocabulary: Vocabulary) -> dict[int, str]:
@@ -24,7 +25,10 @@ def rewritten_headers(grid: Grid, vocabulary: Vocabulary) -> dict[int, str]:
         above = [i for i in rows if i in grid.text and (delimiter == SPACES or grid.widths[i] == 1)]
         split = {grid.rows[i] - 1: _names(grid, i, int(grid.widths[first])) for i in above}
         for line, names in split.items():
-            if _count_known(names, vocabulary) > 1 and [*map(fold, names)] not in seen:
+            # A title has commas, but seldom semicolons.
+            plain = line + 2 == grid.rows[first] and _UNKNOWN_NAMES.fullmatch(grid.lines[line])
+            named = _count_known(names, vocabulary) > 1 or (plain and names and all(names))
+            if named and [*map(fold, names)] not in seen:
                 seen.append([*map(fold, names)])
                 # A row of units may follow.
                 lines |= {i: joined(x, delimiter) for i, x in split.items() if x and i >= line}
@@ -36,7 +40,7 @@ def _names(grid: Grid, index: int, width: int) -> list[str]:
     line = grid.lines[grid.rows[index] - 1].strip().strip('"')
     ways = [line.split(mark) for mark in ";," if mark != grid.delimiter and mark in line]
     if grid.delimiter != SPACES:
-        ways += [line.split("\t"), spaced_header(line, [])]
+        ways += [line.split("\t"), re.split(" {2,}", line), spaced_header(line, [])]
     for parts in ways:
         names = [part.strip(' "') for part in parts]
         rest = [name for name in names[width:] if name and not re.search("[=:]", name)]
@@ -46,7 +50,12 @@ def _names(grid: Grid, index: int, width: int) -> list[str]:
 
 
 def _count_known(names: list[str], vocabulary: Vocabulary) -> int:
-    meanings = (recognise(name, vocabulary) for name in names if name)
-    return sum(
-        meaning is not None and meaning.role not in ("ignored", "station") for meaning in meanings
-    )
+    """The names of quantities, and those with units."""
+
+    def is_known(name: str) -> bool:
+        if meaning := recognise(name, vocabulary):
+            return meaning.role not in ("ignored", "station")
+        bare, unit = split_unit(name)
+        return bool(unit) and not re.search(r"[\d=:]", bare)
+
+    return sum(map(is_known, filter(None, names)))

@@ -7,10 +7,13 @@ import numpy as np
 from rhofit.datasets._tables.delimited import SPACES
 from rhofit.datasets._tables.grid import Grid
 from rhofit.datasets._tables.numbers import split_quantity
+from rhofit.datasets._tables.units import parse_unit
 
 _NAME = r"[^\W\d_]{2}"
 _ASSIGNMENT = re.compile(r"[^\W\d_][^=:]*(=|:\s*([-+.]?\d|$))")
 _QUANTITY = re.compile(r"\D{3,} (\d[^(\[]*)")
+_BRACKETED = re.compile(r"[^\d()\[\]]{4,40} (\d[\d.]*) ?[(\[][^()\[\]]{1,12}[)\]]")
+_UNIT_OF = re.compile(r"[^\W\d_]+[ _]units?:? (\S+)", re.IGNORECASE)
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _DATE_OR_TIME = re.compile(r"\d+:\d\d|\d+([-/.])(\d+|[A-Za-z]{3})\1\d+")
 
@@ -23,7 +26,19 @@ def assigns(grid: Grid, index: int) -> bool:
     first = " ".join(cells[:count])
     opening = " ".join(cells[: count + (count > 1 or first.endswith(":"))])
     quantity = (match := _QUANTITY.fullmatch(first)) and split_quantity(match[1])[0]
-    return index in grid.text and bool(quantity or _ASSIGNMENT.search(_BRACKETS.sub("", opening)))
+    said = quantity or _ASSIGNMENT.search(_BRACKETS.sub("", opening)) or _lists_values(cells)
+    return index in grid.text and bool(said)
+
+
+def _lists_values(cells: list[str]) -> bool:
+    """Like `Time unit,ms`, or like `timebase 5(ms),range 200(mV)` but not `Probe 1 (V)`."""
+    text = " ".join(cells)
+    if match := _UNIT_OF.fullmatch(text):
+        return parse_unit(match[1]) is not None and (len(cells) == 2 or "units" in text.lower())
+    if not _BRACKETED.match(text) or _BRACKETED.sub("", text):
+        return False
+    numbers = _BRACKETED.findall(text)
+    return not {*numbers} <= {*map(str, range(len(numbers) + 1))}
 
 
 def pairs_up(grid: Grid, index: int) -> bool:
@@ -42,6 +57,8 @@ def is_setting(grid: Grid, index: int) -> bool:
 def has_plain_numbers(grid: Grid, index: int) -> bool:
     """Whether the row's values could be the names of channels or stations."""
     with_units = any(index in column for column in grid.units.values())
+    if grid.delimiter == SPACES and (cells := grid.cells(index))[-1].isalpha():
+        with_units |= bool(split_quantity(" ".join(cells[-2:]))[0])
     return not with_units and not any(map(_DATE_OR_TIME.match, grid.text[index].values()))
 
 

@@ -17,9 +17,13 @@ _SPLITS = (
     re.compile(r"(.*?)[\s_]+(?:in |en |в )?([^\s_]+)"),
     re.compile(r"(.*?)[\s_]+(?:in |en |в )?([^\s_]+[\s_]+[^\s_]+)"),
 )
+# As in `Time (ms) since trigger`. A lone capital is more likely a name.
+_UNIT_WITHIN = re.compile(r"\s?[(\[](?![A-Z][)\]])([^()\[\]]+)[)\]](?=.)")
 _FULL_WIDTH = str.maketrans("（）［］，／", "()[],/")
 # The unit that follows such a name is the number's, as in `range=5 mV`.
 _SETTING = re.compile(r"[=:]\s*[-+]?[\d.,]+(e[-+]?\d+)?$", re.IGNORECASE)
+# Writers differ on whether such a factor has been applied, or is still to be.
+_FACTOR = re.compile(r"(\bx|[×*/]) ?(10+\^-?\d+|1e-?\d+|100+)\b")
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,8 @@ def meaning_as(header: str, role: str, vocabulary: Vocabulary) -> Meaning:
     # A capital at the end is more likely a name, as in "Probe A", and NS is a direction.
     if re.search(" [A-H]$" if unit else "[ _]([A-UW-Z]|ns|NS)$", header):
         text, unit = "", None
+    if factor := _FACTOR.search(header):
+        text, unit = factor[0], None
     return _logarithmic(Meaning(role, unit, "" if unit or not dimensions else text, negated), base)
 
 
@@ -125,6 +131,8 @@ def unit_alone(header: str, dimensions: Collection[str]) -> Unit | None:
 def split_unit(header: str) -> tuple[str, str]:
     """The header's name and its unit, which is empty if it has none. The longer unit wins."""
     found = [(name, unit) for name, unit, _ in _readings(header) if parse_unit(unit)]
+    within = ((header.replace(x[0], "", 1), x[1]) for x in _UNIT_WITHIN.finditer(header))
+    found = found or [(name, unit) for name, unit in within if parse_unit(unit) and "=" not in name]
     return max(found, key=lambda pair: len(fold(pair[1])), default=(header, ""))
 
 

@@ -210,6 +210,14 @@ def test_sip256_without_its_calibration_and_its_current_units(parse):
     }
 
 
+def test_sip256_rows_that_noise_has_spoilt(parse):
+    head = "SIP256C|Reading: 1|Remote Unit: 2|Freq. /Hz AR/Ohmm AP/° EAR/% EAP/°"
+    rows = "8.00000 50.00000 -60.000001200.00000 90.00000|4.00000 -70.00000 9.00000 1.0 1.0"
+    data = parse("spectrum", f"{head}|{rows}")
+    assert_allclose(data.to_dataarray()[:, 0], [8, 25, -25 * np.sqrt(3), 12, np.pi / 2])
+    assert data.warnings == ["Left out because their amplitude is negative: row 6."]
+
+
 def test_what_is_mended_in_a_spectrum_is_noted():
     data = read("spectrum", FOLDER / "spectra/sip04_zero_std.txt")
     assert_allclose(data["phase_error"], 3e-6)

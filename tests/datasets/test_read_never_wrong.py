@@ -18,9 +18,13 @@ def remedy(message, sheet, options):
     """How the message was followed, and the options then: to the letter, or as the owner would."""
     if suggested := re.search(r"--columns ((?:\w+=(?:\d+|-),?)+)(?<!,)", message):
         return "suggested", options | {"columns": suggested[1]}
-    if asked := re.search(r"--units (\w+)=BASE", message):
-        return "answered", options | {"units": {asked[1]: sheet.units[asked[1]]}}
-    if "where N is" in message and options.get("columns") != sheet.roles:
+    units = options.get("units", {})
+    for role in re.findall(r"--units (\w+)=", message):
+        if sheet.units.get(role) and role not in units:
+            return "answered", options | {"units": units | {role: sheet.units[role]}}
+    if "--channel" in message and "channel" not in options:
+        return "answered", options | {"channel": sheet.channel}
+    if "--columns" in message and options.get("columns") != sheet.roles:
         return "answered", options | {"columns": sheet.roles}
     return "refused", options
 

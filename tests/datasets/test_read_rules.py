@@ -23,6 +23,8 @@ SAMPLES = "|".join(f"{i}e-6,{i % 3}" for i in STEPS)
         "Time: 5 ms|Voltage: 2 mV",
         "Timebase 2 ms,Range 500 mV",
         "Time/div (ms),Volts/div (mV)|2,500|Data",
+        "timebase 5(ms),range 200(mV)",
+        "Time units,ms|Vertical units,mV",
     ],
 )
 @pytest.mark.parametrize("separator", ", ")
@@ -31,7 +33,17 @@ def test_settings_are_no_header(parse, settings, separator):
     assert_allclose(data.to_dataarray(), [STEPS * 1e-6, STEPS % 3])
 
 
-@pytest.mark.parametrize("header", ["Time (ms),1", "Time (ms),Probe|Segment: 1", "t (ms),R=10 mV"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Time (ms),1",
+        "Time (ms),Probe|Segment: 1",
+        "t (ms),R=10 mV",
+        "Time 1 (ms),Probe 1 (V)",
+        "Time (ms),CH1 (V)|Coupling,DC",
+        "Zeit in ms   Strom in A",
+    ],
+)
 def test_a_header_may_look_a_little_like_settings(parse, header):
     data = parse("trace", f"{header}|{SAMPLES}")
     assert_allclose(data.to_dataarray(), [STEPS * 1e-9, STEPS % 3])
@@ -49,6 +61,9 @@ def test_a_header_may_look_a_little_like_settings(parse, header):
         ("AB/2,Well log|2,100|4,10", {"units": "rhoa=linear"}),
         ("AB/2,log rho,rho|2,2,100|4,1,10", {}),
         ("# rhoa, AB/2|100 2|10 4", {}),
+        ("AB/2 (cm),rho (kOhm m) raw|200,0.1|400,0.01", {}),
+        ("AB/2,Rho obs,Rho calc|2,100,98|4,10,11", {}),
+        ("AB/2,Observed,Calculated|2,100,98|4,10,11", {}),
         ("rhoa;AB/2|kOhm m;m|0.1\t2|0.01\t4", {}),
         ("AB/2（cm）,视电阻率（kΩ·m）|200,0.1|400,0.01", {}),
     ],
@@ -60,6 +75,25 @@ def test_what_a_header_says_holds(parse, text, options):
 def test_a_logarithm_without_a_base_is_asked_about(parse):
     with pytest.raises(InputError, match="--units frequency=BASE"):
         parse("spectrum", "log(f/Hz),re,im|1,5,-1|2,4,-1")
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "message"),
+    [
+        ("sounding", "AB/2,rho/1000|2,0.1|4,0.2", "--units rhoa=UNIT"),
+        ("trace", "Time*1000,I|1,5|3,4", "--units time=UNIT"),
+        ("sounding", "Widerstand;Auslage|9\t2|3\t4", "no column is known to be the spacing"),
+        ("spectrum", "T,re,im|1,9,-1|2,7,-3|4,4,-3|8,2,-1", "cannot be told apart"),
+        (
+            "spectrum",
+            "f,re,im,Impedance (ohm)|1,3,4,90|2,3,5,80|4,3,6,70",
+            "disagree with column 4",
+        ),
+    ],
+)
+def test_a_header_that_is_not_understood_is_not_passed_over(parse, kind, text, message):
+    with pytest.raises(InputError, match=message):
+        parse(kind, text)
 
 
 def test_a_chinese_code_page_is_known_by_its_words(tmp_path):
@@ -96,6 +130,8 @@ def test_columns_that_contradict_a_header_are_warned_of(parse, kind, header, col
         ("Kouto,Gbon,Kolia", None),
         ("Widerstand,M1,M2", None),
         ("U1,U2,J1", None),
+        ("mV1,mA1,mV2", None),
+        ("North,South,Gain", ["North", "South"]),
     ],
 )
 def test_unknown_columns_are_stations_only_on_evidence(parse, headers, stations):
@@ -134,6 +170,10 @@ def test_geometry_given_twice_settles_the_array(parse, text):
         ("a,AB/2,rho|1,5,9|1,10,8|2,20,7", r"no MN, but column 1 \('a'\)"),
         ("AB/2,Sonden (m),rho|5,1,9|10,2,8|20,3,7", "no MN, but column 2"),
         ("AB/2,q,rho|5,1,9|10,1,8|20,2,7|40,2,6", "no MN, but column 2"),
+        ("AB/2,l,rho|5,1,9|10,1.5,8|20,2,7|40,5,6", "no MN, but column 2"),
+        ("a,L,rho|1,5,9|1,10,8|4,20,7|4,40,6", "column 2 .* may be a spacing"),
+        ("a,rho,Sonden (m)|5,9,1|10,8,1.5|20,7,5", "column 3 .* may be a spacing"),
+        ("Array: Schlumberger|a,rho|5,9|10,8", "names a Schlumberger array"),
     ],
 )
 def test_doubtful_geometry_is_asked_about(parse, text, message):
@@ -147,6 +187,13 @@ def test_doubtful_geometry_is_asked_about(parse, text, message):
 def test_an_ideal_array_where_nothing_gives_mn(parse, header, options):
     data = parse("sounding", f"AB/2,{header},rho|5,1,9|10,1,8|20,2,7|40,2,6", **options)
     assert list(data.data_vars) == ["ab2", "rhoa"]
+
+
+def test_a_title_that_names_wenners_array_gives_mn(parse):
+    data = parse("sounding", text := "Wenner sounding|AB/2,rho|3,9|6,8")
+    assert_allclose(data["mn2"], [1, 2])
+    assert "--columns mn2=-" in data.warnings[0]
+    assert "mn2" not in parse("sounding", text, columns="mn2=-")
 
 
 def test_a_question_shows_the_columns_and_suggests_nothing(parse):
@@ -179,6 +226,11 @@ def test_a_reading_may_be_all_nines(parse):
     assert parse("sounding", "AB/2,rho|2,9999|4,8000|9999,999")["rhoa"].size == 3
 
 
+def test_a_power_of_ten_is_a_stand_in_only_far_beyond_the_rest(parse):
+    assert parse("sounding", "AB/2,rho|2,90|4,1e10|8,70")["rhoa"].values.tolist() == [90, 70]
+    assert parse("spectrum", "f,amplitude|1,1e7|10,1e6|100,1e5")["amplitude"].size == 3
+
+
 def test_a_stand_in_for_a_position_is_a_remote_electrode(parse):
     data = parse("sounding", "a,b,m,n,R (ohm)|0,9.999999e6,1,2,5|0,9999999.0,2,3,2|0,9999999,3,4,1")
     assert np.isinf(data["b"]).all()
@@ -192,6 +244,15 @@ def test_a_stand_in_for_a_position_is_a_remote_electrode(parse):
 def test_forward_and_reverse_readings_are_averaged(parse, headers, sign):
     data = parse("sounding", f"a,{headers}|1,30,{sign}10,3,{sign}5|2,9,{sign}7,4,{sign}4")
     assert_allclose(data["rhoa"], 2 * np.pi * np.array([5, 4]))
+
+
+def test_a_self_potential_may_outweigh_the_reverse_reading(parse):
+    head = "a,V+ (mV),V- (mV),I (mA)|1,60,-40,1|2,30,-10,1"
+    assert_allclose(
+        parse("sounding", f"{head}|4,14,6,1")["rhoa"], 2 * np.pi * np.array([50, 40, 16])
+    )
+    with pytest.raises(InputError, match="sign in row 4, but not in row 2"):
+        parse("sounding", f"{head}|4,70,50,1")
 
 
 @pytest.mark.parametrize(

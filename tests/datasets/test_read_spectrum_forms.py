@@ -152,6 +152,21 @@ def test_touchstone_with_a_reference_for_each_port(parse, fixture, head, order):
 
 
 @pytest.mark.parametrize(
+    ("text", "ohms"),
+    [
+        ("# Hz Z RI R 75|1 2 0", 150),
+        ("# Hz Y RI R 75|1 2 0", 37.5),
+        (
+            "[Version] 2.0|# Hz Z RI|[Number of Ports] 1|[Reference] 20|[Network Data]|1 2 0|[End]",
+            2,
+        ),
+    ],
+)
+def test_only_touchstone_1_scales_by_the_reference(parse, text, ohms):
+    assert_allclose(parse("spectrum", text)["real"], ohms)
+
+
+@pytest.mark.parametrize(
     ("rest", "message"),
     [
         ("[Number of Frequencies] 2|[Network Data]|1 0.5 0", "states 2 frequencies, but has 1"),

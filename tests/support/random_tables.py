@@ -30,6 +30,8 @@ class Sheet(NamedTuple):
     """The number of the column that has each needed role."""
     units: dict
     """What the owner would give as each role's unit."""
+    channel: str
+    """The name of a trace's signal."""
 
 
 def schlumberger(rng):
@@ -87,6 +89,7 @@ def readings(rng, factor):
             [Column("log(rhoa)", "", np.log10(RHOA), "rhoa")],
             [Column("rhoa", "", RHOA, "rhoa"), Column("log rhoa", "", np.log(RHOA))],
             [Column("Tahanan jenis", "", RHOA, "rhoa")],
+            [Column("Rho obs", "", RHOA, "rhoa"), Column("Rho calc", "", 1.02 * RHOA)],
         ]
     )
 
@@ -177,6 +180,8 @@ SETTINGS = [
     ["Time = 5 ms", "Current = 2 mA"],
     ["Frequency: 10 kHz"],
     ["Mode", "Detail"],
+    ["timebase 5(ms)", "range 200(mV)"],
+    ["Time units", "ms"],
 ]
 
 
@@ -211,4 +216,4 @@ def random_sheet(kind, rng):
     text = "\n".join(map(rng.choice(";\t" + "," * (mark == ".")).join, rows))
     roles = {role: n for (role, _), n in zip(groups, numbers, strict=False) if role}
     units = {c.role: "log10" if c.name == "log(rhoa)" else c.unit for c in columns if c.role}
-    return Sheet(text, truth, roles, units)
+    return Sheet(text, truth, roles, units, columns[-1].name)

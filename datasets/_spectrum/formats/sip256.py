@@ -7,13 +7,14 @@ import re
 from collections.abc import Iterator
 
 from rhofit._base.checks import InputError
+from rhofit.datasets._tables.columns import row_list
 from rhofit.datasets._tables.source import Source
 from rhofit.datasets._tables.table import Table
 
 _ROLES = ("frequency", "amplitude", "phase", "amplitude error", "phase error")
 _LABEL = re.compile(r"\s*(Reading|Remote Unit):?\s*(\d+)")
-# A wide number runs into the one before it.
-_CELL = re.compile(r"-?[^\s-]+(?:(?<=[eE])-\d+)?")
+# A wide number runs into the one before it, which has five decimals.
+_CELL = re.compile(r"-?\d+[.,]\d{5}(?=\d+[.,])|NaN|-?[^\s-]+(?:(?<=[eE])-\d+)?")
 _NOTE = "The calibration (reading 0) and the units without values are left out."
 Records = list[tuple[int, list[str]]]
 
@@ -23,20 +24,29 @@ def tables(source: Source) -> list[Table]:
         return []
     blocks = list(_blocks(source.lines))
     found = [
-        source.table(
-            headers,
-            records,
-            name=name,
-            gaps=True,
-            notes=(f"This is {name}. {_NOTE}",),
-            aliases=dict(enumerate(headers)),
-        )
+        _table(source, name, headers, records)
         for name, headers, records in blocks
         if not name.startswith("reading 0 ") and any(x[1:2] != ["NaN"] for _, x in records)
     ]
     if blocks and not found:
         raise InputError("this SIP256 file has no readings, but for its calibration and NaN")
     return found
+
+
+def _table(source: Source, name: str, headers: list[str], records: Records) -> Table:
+    # The program keeps the phase within ±90°, so noise can turn an amplitude negative.
+    negative = [index for index, cells in records if "".join(cells[1:2]).startswith("-")]
+    noisy = negative if len(negative) < len(records) else []
+    warning = f"Left out because their amplitude is negative: {row_list(i + 1 for i in noisy)}."
+    return source.table(
+        headers,
+        [record for record in records if record[0] not in noisy],
+        name=name,
+        gaps=True,
+        notes=(f"This is {name}. {_NOTE}",),
+        warnings=(warning,) * bool(noisy),
+        aliases=dict(enumerate(headers)),
+    )
 
 
 def _blocks(lines: list[str]) -> Iterator[tuple[str, list[str], Records]]:

@@ -84,7 +84,8 @@ def _parse(lines: list[str]) -> _File:
     if file.options is None:
         raise InputError("this Touchstone file lacks its option line, such as # Hz S RI R 50")
     if not file.records:
-        raise InputError("this Touchstone file has no readings")
+        under = " under [Network Data]" * file.is_version_2
+        raise InputError(f"this Touchstone file has no readings{under}")
     return file
 
 
@@ -120,9 +121,8 @@ def _regrouped(file: _File, count: int) -> Records:
             records.append((index, list(cells)))
     if odd := next((record for record in records if len(record[1]) != count), None):
         raise InputError(f"the reading in row {odd[0] + 1} has {len(odd[1])} numbers, not {count}")
-    if (stated := file.keywords.get("number of frequencies", str(len(records)))) != str(
-        len(records)
-    ):
+    stated = file.keywords.get("number of frequencies")
+    if stated is not None and stated.lstrip("+0") != str(len(records)):
         raise InputError(
             f"this Touchstone file states {stated} frequencies, but has {len(records)}"
         )
