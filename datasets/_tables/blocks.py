@@ -199,6 +199,14 @@ def _keys(
         return []
     if not (named := named_in(index)):
         return []
+    # Under names that are not known, A and F are still amperes and farads.
+    under_names = len(grid.text.get(index - 1, ())) >= len(grid.text[index]) > 1
+    if (
+        under_names
+        and {*named.values()} <= {"A", "F"}
+        and all(map(parse_unit, grid.text[index].values()))
+    ):
+        return []
     # A single letter turns up in any note, so it needs the company of another known name.
     company = _count_known(grid.text[index].values(), known)
     alone = grid.delimiter != SPACES and not numbers.any()

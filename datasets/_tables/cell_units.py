@@ -61,7 +61,9 @@ def _owner(table: Table, column: int) -> int | None:
     """If the column holds units: the one that it is named after, or else follows."""
     names = [fold(split_unit(header)[0]).replace("-", "") for header in table.headers]
     rest, said = _UNIT_WORD.subn("", fold(table.headers[column]).replace("-", ""), count=1)
-    written = set(table.texts[column].values())
+    # A note below the readings is not among their units.
+    beside = ~np.isnan(table.values[:, column - 1])
+    written = {text for row, text in table.texts[column].items() if beside[row]}
     known = _units_among(written)
     if said and rest and rest in names:
         return names.index(rest)

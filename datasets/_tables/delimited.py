@@ -21,6 +21,9 @@ _HEADER_WORD = re.compile(r'"[^"]*"|[^ \t]+?,[ ][^ \t]+|[^ \t]+(?:[ ]?[(\[][^)\]
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter under which most lines fall into numbers."""
     sample = [line[:_SAMPLED_WIDTH] for line in lines[:_SAMPLED_LINES] if re.search("[0-9]", line)]
+    # A line of settings has numbers between its spaces too, and must not outvote the tabs.
+    tabbed = [line for line in sample if sum(map(_is_number, line.split("\t"))) > 1]
+    sample = tabbed if 2 * len(tabbed) > len(sample) else sample
     scores, widths, lengths = {}, {}, {}
     for delimiter in _DELIMITERS:
         rows = [_plain_split(line.rstrip(), delimiter) for line in sample]

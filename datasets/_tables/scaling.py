@@ -55,8 +55,8 @@ def header_unit(
         )
     if unit is None and (stray := stray_unit(table, dimensions)):
         raise InputError(
-            f"{label} has no unit, and the column of units may hold for it too; say with "
-            f"--units {role}={stray}, or another unit"
+            f"{label} has no unit, and the column of units may hold for it too; give its unit "
+            f"with --units {role}=UNIT, which is {stray} if so"
         )
     unsure = unit == _PERCENT and table.grid.hides_percent and not given
     if unsure and not (table.values[:, column] > _SMALL_PERCENTAGE).any():

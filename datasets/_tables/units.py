@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 
 _LOOKALIKES = str.maketrans('авекмнорстухρμωδ∆φϕ″’′”"−–', "abekmhopctyxpuwddff2''22--")
@@ -17,6 +18,7 @@ def skeleton(text: str) -> str:
     return plain.translate(_LOOKALIKES)
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """The `skeleton` without spaces and decoration."""
     return skeleton(text.replace("º", "°")).translate(_DROPPED)

@@ -63,6 +63,8 @@ def test_a_header_may_look_a_little_like_settings(parse, header):
         ("# rhoa, AB/2|100 2|10 4", {}),
         ("AB/2 (cm),rho (kOhm m) raw|200,0.1|400,0.01", {}),
         ("AB/2,Rho obs,Rho calc|2,100,98|4,10,11", {}),
+        ("AB/2,Unit,rho|200,cm,100|400,cm,10|Crew,Ann", {}),
+        ("Strom,L,wert|A,cm,ohm-m|1,200,100|1,400,10", {"columns": "ab2=2,rhoa=3,mn2=-"}),
         ("AB/2,Observed,Calculated|2,100,98|4,10,11", {}),
         ("rhoa;AB/2|kOhm m;m|0.1\t2|0.01\t4", {}),
         ("AB/2（cm）,视电阻率（kΩ·m）|200,0.1|400,0.01", {}),

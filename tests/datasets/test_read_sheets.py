@@ -145,7 +145,7 @@ def test_a_line_is_refused_as_such(parse, layout):
         ),
         (
             "AB/2,MN/2,Unit,rho|200,50,cm,100|400,50,cm,80|800,50,cm,60",
-            "--units ab2=cm",
+            "--units ab2=UNIT, which is cm if so",
             {"units": "ab2=cm"},
         ),
         ("Spacing,rho|2,100|4,80|8,60", "--columns ab2=N", {"columns": "ab2=1"}),

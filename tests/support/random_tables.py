@@ -216,4 +216,5 @@ def random_sheet(kind, rng):
     text = "\n".join(map(rng.choice(";\t" + "," * (mark == ".")).join, rows))
     roles = {role: n for (role, _), n in zip(groups, numbers, strict=False) if role}
     units = {c.role: "log10" if c.name == "log(rhoa)" else c.unit for c in columns if c.role}
+    units |= {role: "m" for role in ("ab2", "ab", "mn2", "mn") if units.get(role) == ""}
     return Sheet(text, truth, roles, units, columns[-1].name)
