@@ -115,7 +115,7 @@ def _continues(grid: Grid, numeric: Array, first: int) -> bool:
     """Whether the row above `first` has mostly numbers, or text only where `first` has."""
     text = grid.text.get(first - 1, {}).keys()
     alike = text <= grid.text.get(first, {}).keys()
-    if not alike and is_setting(grid, first - 1):
+    if is_setting(grid, first - 1) and not _has_shape_of(grid, first - 1, first):
         return False
     return bool(numeric[first - 1] and (numeric[first - 1] >= len(text) or alike))
 
@@ -125,12 +125,13 @@ def _first_reading(grid: Grid, start: int, rows: Array) -> int:
     candidates = np.flatnonzero(rows)[:_MOST_SETTINGS].tolist()
     readings = (i for i in candidates if not is_setting(grid, start + 1 + i))
     first = next(readings, candidates[0])
-    # Readings that start with a station's name look like settings, but also like one another.
-    alike = (
-        grid.text.get(start + 1 + first, {}).keys()
-        >= grid.text.get(start + 1 + candidates[0], {}).keys()
-    )
+    alike = _has_shape_of(grid, start + 1 + candidates[0], start + 1 + first)
     return int(candidates[0] if alike else first)
+
+
+def _has_shape_of(grid: Grid, index: int, reading: int) -> bool:
+    """Readings that start with a name look like settings, but have no text in place of a number."""
+    return bool(np.isnan(grid.values[reading, list(grid.text.get(index, ()))]).all())
 
 
 def _names_columns(grid: Grid, index: int, first: int, known: Recogniser) -> bool:

@@ -42,7 +42,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
     if best in (",", SPACES) and _has_spaced_commas(sample):
         return SPACED_COMMAS
     padded_with_tabs = best == "\t" and widths[best] > widths[SPACES] == 1
-    return SPACES if padded_with_tabs else best
+    return SPACES if padded_with_tabs and scores[SPACES] > scores[best] / 2 else best
 
 
 def split_lines(lines: Sequence[str], delimiter: str) -> list[tuple[int, list[str]]]:

@@ -49,6 +49,11 @@ def test_a_header_may_look_a_little_like_settings(parse, header):
     assert_allclose(data.to_dataarray(), [STEPS * 1e-9, STEPS % 3])
 
 
+def test_readings_may_look_like_settings(parse):
+    data = parse("trace", "Line,I_mA,By,Elapsed_ms|NS,5,Ann,1|NS,7,Ann,2|NS,6,,3")
+    assert_allclose(data.to_dataarray(), [[1e-3, 2e-3, 3e-3], [5e-3, 7e-3, 6e-3]])
+
+
 @pytest.mark.parametrize(
     ("text", "options"),
     [

@@ -22,10 +22,10 @@ def tables(source: Source) -> list[Table]:
     if not (voltbase := re.search(r"#voltbase *=[^(\n]*\(([^)]*)\)", head)):
         raise InputError("this Hantek file has no #voltbase, so it holds no analogue channel")
     grid, last = source.grids[0], head.count("\n", 0, voltbase.end()) + 1
-    below = np.flatnonzero((grid.rows > last) & (grid.widths > 0)).tolist()
-    first = next((i for i in below if "#" not in "".join(grid.cells(i))), len(grid.rows))
-    # Words that someone has added, such as a header, say more than the format.
-    if first in grid.text:
+    samples = (grid.rows > last) & (np.isfinite(grid.values).sum(axis=1) > 1)
+    first = int(samples.argmax()) or len(grid.rows)
+    # A header that someone has added says more than the format.
+    if any(len(cells) > 1 and grid.rows[i] > last and i < first for i, cells in grid.text.items()):
         return []
     if unit := _SIGNAL_UNITS.get(voltbase[1]):
         return [below_headers(grid, ["time (s)", f"signal ({unit})"], first)]
