@@ -25,14 +25,24 @@ def rewritten_headers(grid: Grid, vocabulary: Vocabulary) -> dict[int, str]:
         above = [i for i in rows if i in grid.text and (delimiter == SPACES or grid.widths[i] == 1)]
         split = {grid.rows[i] - 1: _names(grid, i, int(grid.widths[first])) for i in above}
         for line, names in split.items():
-            # A title has commas, but seldom semicolons.
-            plain = line + 2 == grid.rows[first] and _UNKNOWN_NAMES.fullmatch(grid.lines[line])
-            named = _count_known(names, vocabulary) > 1 or (plain and names and all(names))
-            if named and [*map(fold, names)] not in seen:
+            if _is_header(grid, line, first, names, vocabulary) and [*map(fold, names)] not in seen:
                 seen.append([*map(fold, names)])
                 # A row of units may follow.
                 lines |= {i: joined(x, delimiter) for i, x in split.items() if x and i >= line}
     return lines
+
+
+def _is_header(grid: Grid, line: int, first: int, names: list[str], vocabulary: Vocabulary) -> bool:
+    """Whether a line's `names` head the readings from row `first` on."""
+    known, text = _count_known(names, vocabulary), grid.lines[line]
+    if known and grid.delimiter == SPACES:
+        # The comma of `Time, ms` sets a unit apart.
+        spaced = spaced_header(text, [grid.lines[grid.rows[first] - 1]])
+        if _count_known(spaced, vocabulary) >= known:
+            return False
+    # A title has commas, but seldom semicolons.
+    just_above = line + 2 == grid.rows[first]
+    return known > 1 or bool(just_above and names and all(names) and _UNKNOWN_NAMES.fullmatch(text))
 
 
 def _names(grid: Grid, index: int, width: int) -> list[str]:

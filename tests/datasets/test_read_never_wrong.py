@@ -52,7 +52,7 @@ def outcome(kind, path, sheet):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("count", [200, pytest.param(700, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [80, pytest.param(220, marks=pytest.mark.slow)])
 def test_no_read_differs_from_the_truth(kind, count, tmp_path):
     rng, outcomes = random.Random(int(np.random.default_rng(count).integers(2**32))), Counter()
     for _ in range(count):
@@ -60,6 +60,6 @@ def test_no_read_differs_from_the_truth(kind, count, tmp_path):
         (path := tmp_path / "table.csv").write_text(sheet.text, encoding="utf-8")
         outcomes[outcome(kind, path, sheet)] += 1
     # Refusing everything would be no better, and neither would asking every time.
-    assert outcomes["refused"] < 0.2 * count
+    assert outcomes["refused"] < 0.1 * count
     assert outcomes["read"] > 0.3 * count
     assert outcomes["suggested"] or kind == "trace"

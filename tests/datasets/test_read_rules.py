@@ -65,6 +65,7 @@ def test_readings_may_look_like_settings(parse):
         ("AB/2,rho|2,-1|4,-2", {"units": "rhoa=log10(kohm-m)"}),
         ("AB/2,Well log|2,100|4,10", {"units": "rhoa=linear"}),
         ("AB/2,log rho,rho|2,2,100|4,1,10", {}),
+        ("AB/2, cm rho (kOhm m)|200 0.1|400 0.01", {}),
         ("# rhoa, AB/2|100 2|10 4", {}),
         ("AB/2 (cm),rho (kOhm m) raw|200,0.1|400,0.01", {}),
         ("AB/2,Rho obs,Rho calc|2,100,98|4,10,11", {}),
