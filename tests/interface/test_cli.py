@@ -113,7 +113,8 @@ def test_a_file_without_readings_lends_its_geometry(cli, model, geometry, argume
 def test_bad_input_gets_one_message(cli, arguments, message):
     status, out, err = cli(*arguments)
     assert (status, out) == (2, "")
-    errors = [line for line in err.splitlines() if not line.startswith(("note:", "warning:"))]
+    # A question lists the file's columns below it, by number.
+    errors = [x for x in err.splitlines() if not re.match(r"note:|warning:| +\d+  ", x)]
     assert len(errors) == 1
     assert re.search(message, errors[0])
 
