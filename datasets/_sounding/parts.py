@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rhofit.datasets._sounding import names
+from rhofit.datasets._sounding.side_by_side import resistivity_columns
 from rhofit.datasets._sounding.vocabulary import KEYS, SOUNDING
 from rhofit.datasets._tables.assignment import Assignment, Request, roles_of
 from rhofit.datasets._tables.table import Table
+from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import Meaning, meaning_as
 
 
@@ -59,12 +61,18 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
     """What columns with names of their own hold, going by their units and words."""
     if table.aliases is not None or request.lists_all_columns or _is_complete(roles_of(own)):
         return {}
-    unknown = [i for i in table.filled if i in span and i not in own]
+    unknown = [i for i in table.filled if i in span and i not in own and not table.counts_rows(i)]
     roles = {i: role for i in unknown if (role := names.role(table.headers[i])) is not None}
-    # What stands before the spacings is more likely a label, if anything follows them.
+    # Beside the readings, a calculated curve is a model's.
+    kinds = {i: names.kinds(table.headers[i]) for i in roles}
+    if any("model" not in x and x & {"rhoa", "observed"} for x in kinds.values()):
+        roles = {i: role for i, role in roles.items() if "model" not in kinds[i]}
+    # Numbers before the spacings that never fall are labels, if anything follows the spacings.
     first = min(i for i, meaning in own.items() if meaning.role != "ignored")
     if any(i > first for i in roles):
-        roles = {i: role for i, role in roles.items() if role or i > first}
+        roles = {
+            i: role for i, role in roles.items() if role or i > first or (table.steps(i) < 0).any()
+        }
     bare = "resistance" if "resistance" in request.units else "rhoa"
     # V1 is a station unless there is a current, and R1 is one if the user says Ω·m.
     paired = {"voltage", "current"} <= {*roles.values(), *roles_of(own)}
@@ -75,10 +83,18 @@ def _guesses(table: Table, span: range, own: Assignment, request: Request) -> As
         names.stem(table.headers[i]) for i, meaning in guesses.items() if meaning.role == "rhoa"
     }
     anything = not _is_complete(roles_of(guesses)) and not {"voltage", "current"} & roles_of(own)
-    for i in (i for i, role in roles.items() if not role and not request.excludes(bare)):
-        meaning = replace(meaning_as(table.headers[i], bare, SOUNDING), loose=True)
-        if not meaning.unknown_unit and (anything or names.stem(table.headers[i]) in named):
-            guesses[i] = meaning
+    meanings = {
+        i: replace(meaning_as(table.headers[i], bare, SOUNDING), loose=True)
+        for i, role in roles.items()
+        if not role and not request.excludes(bare)
+    }
+    # Another quantity's unit rules a column out, and a factor leaves its unit to be asked for.
+    possible = [i for i, meaning in meanings.items() if not parse_unit(meaning.unknown_unit)]
+    if not anything:
+        possible = [i for i in possible if names.stem(table.headers[i]) in named]
+    elif bare not in request.units:
+        possible = resistivity_columns(table, possible, ask=not request.ignore_measured)
+    guesses |= {i: meanings[i] for i in possible}
     return {i: m for i, m in sorted(guesses.items()) if not request.excludes(m.role)}
 
 

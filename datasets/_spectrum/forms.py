@@ -4,8 +4,10 @@ import numpy as np
 
 from rhofit._base.checks import Array, InputError
 from rhofit.datasets._spectrum.phase import phase_in_radians
+from rhofit.datasets._spectrum.vocabulary import SPECTRUM
 from rhofit.datasets._tables.columns import Columns
-from rhofit.datasets._tables.numbers import is_missing
+from rhofit.datasets._tables.hints import hinted_roles
+from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.source import Options
 from rhofit.datasets._tables.units import parse_unit
 from rhofit.datasets._tables.vocabulary import split_unit
@@ -37,13 +39,9 @@ _USUAL_REFERENCE = 50.0
 def form_of(columns: Columns) -> Form:
     """The user's choice, or else the plainest form that has numbers. Empty if there is none."""
 
-    def is_blank(column: int) -> bool:
-        texts = columns.table.texts.get(column, {}).values()
-        return column not in columns.table.filled and all(map(is_missing, texts))
-
     def rank(form: Form) -> tuple[int, bool, bool, bool, bool]:
         meanings = [columns.meaning(role, any_one=True) for role in form]
-        empty = any(all(map(is_blank, columns.indices(role))) for role in form)
+        empty = any(all(map(columns.table.is_blank, columns.indices(role))) for role in form)
         vague = any(m.unknown_unit or (m.loose and not m.unit) for m in meanings)
         bare = form[0] != "real" and meanings[0].unit is None
         return -sum(m.given for m in meanings), empty, len(form) == 1, vague, bare
@@ -99,14 +97,14 @@ def refuse_lost_phase(columns: Columns) -> None:
         return
     if "phase" in columns and columns.index("phase") not in columns.unused():
         columns.warnings.append(f"Only the amplitude is read: {columns.label('phase')} is empty.")
+    hinted = hinted_roles(columns.table, columns.meanings, SPECTRUM)
+    halves = [*columns.indices("imag"), *(hinted[r] for r in ("imag", "phase") if r in hinted)]
     for i in columns.unused():
         header = columns.table.headers[i]
         angular = parse_unit(split_unit(header)[1], ["angle"]) or "phas" in header.casefold()
-        if i not in columns.indices("phase_error") and (angular or i in columns.indices("imag")):
-            raise InputError(
-                f"there is an amplitude and no phase, but {columns.table.label(i)} may give it; if "
-                f"it is that phase use --columns phase={i + 1}, or else --columns phase=-"
-            )
+        if i not in columns.indices("phase_error") and (angular or i in halves):
+            cause = f"there is an amplitude and no phase, but {columns.table.label(i)} may give it"
+            raise Question(cause, columns.table, "phase real,imag", [hinted] if hinted else [])
 
 
 def _polar(columns: Columns, form: Form, frequency: Array, options: Options) -> Array:

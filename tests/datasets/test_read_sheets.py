@@ -115,12 +115,12 @@ def test_a_line_is_refused_as_such(parse, layout):
     [
         (
             f"AB/2,MN/2,R (ohm),rho|2,0.5,{R1},10|4,0.5,{R2},8|8,0.5,{R3},6",
-            "most rows.*--columns resistance=3",
+            "most rows.*--columns resistance=N",
             {"columns": "resistance=3"},
         ),
         (
             f"AB/2,MN/2,K,R (ohm)|2,1,11.781,{R1}|4,1,49.48,{R2}|8,1,200.28,{R3}",
-            "K differs.*mn=N",
+            "K differs.*use --columns ab2=1,mn=2,",
             {"columns": "mn=2"},
         ),
         (
@@ -145,10 +145,10 @@ def test_a_line_is_refused_as_such(parse, layout):
         ),
         (
             "AB/2,MN/2,Unit,rho|200,50,cm,100|400,50,cm,80|800,50,cm,60",
-            "--units ab2=cm",
+            "--units ab2=UNIT, which is cm if so",
             {"units": "ab2=cm"},
         ),
-        ("Spacing,rho|2,100|4,80|8,60", "--columns ab2=1", {"columns": "ab2=1"}),
+        ("Spacing,rho|2,100|4,80|8,60", "--columns ab2=N", {"columns": "ab2=1"}),
     ],
 )
 def test_a_remedy_gives_the_right_data(parse, layout, message, cure):
@@ -192,11 +192,28 @@ def test_ohms_are_not_a_resistivity_even_on_request(parse):
             "||,9,1000|,9,2000|,9,3000",
             {"channel": "CH2"},
         ),
+        (",CH1|us,mV|-1,1000|0,2000|1,3000", {}),
+        ("C1 in mV,in us|1000,-1|2000,0|3000,1", {}),
+        ("Time,CH1,CH2|-1e-6,,1|0,,2|1e-6,,3", {}),
+        ("#timebase=2000(ns)|,#voltbase=500(mv/100)|#size=3|-1e-6,1|0,2|1e-6,3", {}),
+        (
+            "Source,CH1,Source,CH2,|Vertical Units,V,Vertical Units,mA,"
+            "|Sampling Period,1e-6,Sampling Period,1e-6,|Waveform Data,,Waveform Data,,"
+            "|-1e-6,9,-1e-6,1000,|0,9,0,2000,|1e-6,9,1e-6,3000,",
+            {"channel": "CH2"},
+        ),
     ],
 )
 def test_trace_layouts(parse, layout, options):
     data = parse("trace", layout, **options)
     assert_allclose(data.to_dataarray(), [[-1e-6, 0, 1e-6], [1, 2, 3]], atol=1e-15)
+
+
+def test_gw_instek_counts_are_scaled(parse):
+    head = "Source,CH1,|Vertical Scale,5.0E-01,|Sampling Period,1.0E-08,|Waveform Data,"
+    data = parse("trace", f"{head}|50,|25,|-5,")
+    assert_allclose(data.to_dataarray(), [[0, 1e-8, 2e-8], [1, 0.5, -0.1]])
+    assert "counts" in data.warnings[0]
 
 
 def test_a_count_is_not_taken_for_seconds(parse):
