@@ -14,7 +14,8 @@ from rhofit.inverse._surrogate.training import TrainingSet, Whitening, first_mod
 _FIRST_MODELS, _SWEEPS_PER_LESSON = 600, 4
 # Lessons at a higher temperature reach beyond the posterior, and so teach the copy its tails.
 _INVERSE_TEMPERATURES = (0.35, 0.45, 0.55, 0.65)
-_MOST_LESSONS, _GOOD_ENOUGH = 8, 0.6
+# The share of steps that must be accepted, at first and after the most lessons.
+_MOST_LESSONS, _GOOD_ENOUGH = 16, (0.65, 0.45)
 _TERMS, _MORE_TERMS, _MOST_TERMS = 400, 40, 900
 # In standard deviations. Beyond the first, a pinned parameter's effect is no longer linear.
 _FAR_OFF, _NEEDS_REPAIR = 15.0, 0.5
@@ -52,12 +53,12 @@ class Learner:
 
     def learn(self, affordable: Callable[[], bool]) -> None:
         """Takes lessons until the copy is good enough."""
-        for _ in range(_MOST_LESSONS):
+        for wanted in np.linspace(*_GOOD_ENOUGH, _MOST_LESSONS):
             beyond = self._lessons + 1 - len(_INVERSE_TEMPERATURES)
             acceptance = self._lesson(_INVERSE_TEMPERATURES[self._lessons if beyond < 0 else -1])
             self._lessons += 1
             self._refit(Whitening(self._frame, self.copy.best), _MORE_TERMS * (beyond > 0))
-            if (beyond >= 0 and acceptance > _GOOD_ENOUGH) or not affordable():
+            if (beyond >= 0 and acceptance > wanted) or not affordable():
                 break
 
     def explore(self, inverse_temperature: float, sweeps: int) -> Moves:

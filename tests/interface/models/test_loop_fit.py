@@ -9,6 +9,7 @@ from loop_cases import GROUND, SQUARE, TIME, harmonic_sum, ringdown
 from loop_quadrature import rho_density, weight_below
 
 import rhofit
+from rhofit._models.loop.options import IDEAL_LOOP
 from rhofit.forward import Loop
 
 FLAGS = [text for name, x in SQUARE.items() for text in ("--" + name.replace("_", "-"), x)]
@@ -135,7 +136,7 @@ def test_a_wrong_position_is_not_passed_off_as_correlated_noise():
 def test_impedance_gives_the_ground(coupling):
     options = SQUARE | {"coupling": coupling}
     data = rhofit.simulate("loop-impedance", fix=GROUND, error="0.5%", **options)
-    result = rhofit.fit("loop-impedance", data, **options, **QUICK)
+    result = rhofit.fit("loop-impedance", data, **options, **IDEAL_LOOP, **QUICK)
     assert near(result, "rho", 500)
     assert near(result, "capacitance", 47e-12)
     assert result["rho"]["resolved"]

@@ -10,8 +10,10 @@ from scipy.signal import lfilter
 
 import rhofit
 from rhofit import InputError
+from rhofit._models.loop.options import IDEAL_LOOP
 
-QUICK = {"method": "lsq", "intervals": "linear"}
+# These loops are ideal. test_loop_as_it_lies_fit.py has the defaults.
+QUICK = {"method": "lsq", "intervals": "linear", **IDEAL_LOOP}
 TRUTH = {"rho": 600, "capacitance": 47e-12, "alpha": 0.985, "terminal_capacitance": 2e-10}
 SPARSE = TIME[::3]
 
@@ -31,7 +33,7 @@ def holds(result, name, truth):
     return result[name]["lower"] < truth < result[name]["upper"]
 
 
-def test_a_default_fit_prefers_the_full_model_and_holds_rho():
+def test_a_fit_prefers_the_full_model_and_holds_rho():
     """Without noise, so that a miss is a bias and not chance."""
     result = rhofit.fit("loop", measured(clean(), level=0), error="1%", **SQUARE, **QUICK)
     assert result.model_weights["full"] > 0.99
@@ -40,18 +42,6 @@ def test_a_default_fit_prefers_the_full_model_and_holds_rho():
     (published,) = result.to_dict()["rho_under_other_models"]
     assert published["delta_chi2"] > 30
     assert not result.warnings
-
-
-@pytest.mark.slow
-def test_a_default_posterior_holds_rho_and_predicts(tmp_path):
-    data = measured(clean())
-    result = rhofit.fit("loop", data, **SQUARE)
-    assert result.converged
-    assert holds(result, "rho", 600)
-    assert holds(result, "terminal_capacitance", 2e-10)
-    result.save(tmp_path / "result.nc")
-    table = rhofit.load(tmp_path / "result.nc").predict({"time": SPARSE})
-    assert np.abs(table["median"] - clean()).max() < 0.015
 
 
 @pytest.mark.slow
