@@ -6,6 +6,7 @@ of lanes is real and C-contiguous, and ends in the axes (real or imaginary part,
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,21 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from rhofit._base.checks import Array
 
-WIDTH = 8 if binding.get_host_cpu_features().get("avx512f") else 4
+
+def _has_wide_registers() -> bool:
+    try:
+        return bool(binding.get_host_cpu_features().get("avx512f"))
+    except RuntimeError:  # LLVM cannot tell on every platform.
+        return False
+
+
+WIDTH = 8 if _has_wide_registers() else 4
 """As many numbers as fill a register."""
 Lanes = Any
 """To the type checker. In plain Python, lanes are a complex array."""
-inner = njit(error_model="numpy", no_cpython_wrapper=True, _nrt=False, forceinline=True)
+inner: Callable[[Callable[..., None]], Callable[..., None]] = njit(
+    error_model="numpy", no_cpython_wrapper=True, _nrt=False, forceinline=True
+)
 """For a function on lanes that only compiled code calls."""
 
 

@@ -197,11 +197,14 @@ class Mcmc:
             f"{'; '.join(draws.faults)}. "
             + (_RAISE_OR_SIMPLIFY if draws.curable else "Try another --sampler.")
         )
+        modes, weights, evidence = sampler.summary(optimum, z, log_prob, rng)
         return Sampled(
             sampler.description,
             draws,
             log_prob,
-            *sampler.summary(optimum, z, log_prob, rng),
+            modes,
+            weights,
+            evidence,
             sampler.evaluations,
             budget,
             sampler.walkers,

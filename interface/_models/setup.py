@@ -108,7 +108,9 @@ class Setup:
         A parameter that is set anew loses its former setting. None drops all the entries.
         """
         added = {key: changes.pop(key, {}) for key in _CONSTRAINTS}
-        former = {key: {} if x is None else getattr(self, key) for key, x in added.items()}
+        former: dict[str, Any] = {
+            key: {} if x is None else getattr(self, key) for key, x in added.items()
+        }
         merged = overruled(former, {key: x or {} for key, x in added.items()})
         return replace(self, options={**self.options, **changes}, **merged)
 

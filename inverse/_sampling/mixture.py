@@ -200,6 +200,6 @@ def _fitted_from_scratch(z: Array, most: int) -> Mixture:
     points = np.concatenate(z)
     factor = _factors(np.atleast_2d(np.cov(points.T))[None])
     mixture = Mixture(np.ones(1), points.mean(axis=0)[None], factor)
-    for splits in 2 ** np.arange(int(np.log2(most))):
-        mixture = fit_mixture(points, mixture, splits, 5)
+    for doubling in range(most.bit_length() - 1):
+        mixture = fit_mixture(points, mixture, 2**doubling, 5)
     return mixture

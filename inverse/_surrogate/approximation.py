@@ -86,7 +86,7 @@ class Approximation:
             on_pinned = total[:, pinned] @ widths
             total[:, pinned] = on_pinned + distances
             add_gradient(pull_back(np.hstack([on_pinned, inverse_temperature * left])), total)
-            return total
+            return np.asarray(total)
 
         value += inverse_temperature * misfit + _half_squares(beyond) + _half_squares(distances)
         return Energy(value, gradient, centred, misfit)

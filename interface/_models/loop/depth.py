@@ -13,6 +13,7 @@ from rhofit.forward._loop.loop import Loop
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._problem.problem import Problem
+from rhofit.inverse._results.resolution import LOWER_LIMIT
 from rhofit.inverse._studies.look_alikes import ALIKE, linear_refit
 from rhofit.inverse._studies.point import working_point
 
@@ -25,10 +26,12 @@ _NUDGE, _SHARE_BELOW = 1.03, 0.25
 def averaging_findings(fit: Fit) -> Findings:
     """The depth below which the ground has at most a quarter of the say in a uniform rho."""
     loop, problem = loop_of(fit.options), fit.problem
-    # The best fit may lie anywhere along the valley of the nuisance parameters.
-    usual = fit.best | {name: row["median"] for name, row in fit.estimates.parameters.items()}
     if loop.coupling != "full":
         return Findings()
+    # The best fit may lie anywhere along the valley of the nuisance parameters.
+    usual = fit.best | {name: row["median"] for name, row in fit.estimates.parameters.items()}
+    if (rho := fit.estimates["rho"])["status"] == LOWER_LIMIT:
+        usual["rho"] = rho["lower"]
     unset = dict.fromkeys(("priors", "fix", "tie", "start"))
     deeper = fit.rebuild(layers=2, tolerance=None, **unset).terms[0].operator
     depths = np.geomspace(loop.perimeter / 2000, loop.perimeter / 2, _DEPTHS)

@@ -60,7 +60,7 @@ def default_tolerance(options: Options) -> dict[str, Any]:
     """The changes to a fit's options that settle the size's tolerance, which `side=` may state."""
     others = dict(options.get("tolerance") or {})
     if "side" in others and options["side"] and options["size_tolerance"] is None:
-        share = share_of("side", others.pop("side"), np.mean(options["side"]))
+        share = share_of("side", others.pop("side"), float(np.mean(options["side"])))
         return {"size_tolerance": _per_cent(f"{100 * share:g}%"), "tolerance": others or None}
     if options["size_tolerance"] is not None or {"radius", "wire_length"} & set(others):
         return {}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from rhofit._models.layers.wording import layer_stack
 from rhofit._models.loop.review import likely_values
 from rhofit._models.soil import SOIL_LABELS
 from rhofit._models.wording import Wording, sentence
@@ -16,8 +15,16 @@ _RINGING = {"ring_frequency": "the open loop's ringing frequency", "decay_time":
 
 
 def _answer(view: TermView) -> str:
-    ground = [layer_stack(view)] if view.options.get("layers", 1) > 1 else _uniform(view)
+    layers = view.options.get("layers", 1)
+    ground = _layered(view, layers) if layers > 1 else _uniform(view)
     return " ".join(filter(None, [*ground, sentence(view, _RINGING)]))
+
+
+def _layered(view: TermView, layers: int) -> Iterator[str]:
+    for i, layer in enumerate(("the top layer", "the second layer")[: layers - 1], start=1):
+        thickness = "its thickness" if view.row(f"rho{i}") else f"the thickness of {layer}"
+        yield sentence(view, {f"rho{i}": f"the resistivity of {layer}", f"h{i}": thickness})
+    yield sentence(view, {f"rho{layers}": "the resistivity of the ground below"})
 
 
 def _uniform(view: TermView) -> Iterator[str]:

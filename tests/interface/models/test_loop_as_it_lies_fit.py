@@ -73,6 +73,16 @@ def test_a_trace_that_cannot_settle_rho_names_a_capacitor_and_warns_the_client(t
     assert "has not yet been checked against a measurement" in page
 
 
+def test_a_layered_result_is_put_in_words():
+    options = {"side": 100, "layers": 2, **WIRE, **IDEAL_LOOP}
+    known = {"rho1": 300, "capacitance": 47e-12, "alpha": 1}
+    band, truth = {"frequency": np.geomspace(1e3, 1e5, 12)}, known | {"rho2": 20, "h1": 10}
+    data = rhofit.simulate("loop-impedance", band, fix=truth, error="0.01%", **options)
+    result = rhofit.fit("loop-impedance", data, fix=known, **options, **QUICK)
+    assert str(result).startswith("The thickness of the top layer is")
+    assert "The resistivity of the ground below is" in str(result)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
