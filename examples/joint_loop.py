@@ -11,6 +11,8 @@ import rhofit
 RHO, LINE = 800, {"capacitance": 47e-12, "alpha": 0.98}
 LOOP = {"radius": 125, "wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
 LOOP |= {"position": 0.5, "coupling": "full"}
+# The simulated loop is an ideal one. Leave these out for a real loop.
+LOOP |= {"ground": "constant", "uneven": False, "size_tolerance": "0%"}
 
 times = {"time": np.arange(-25, 225) * 4e-7}
 trace = rhofit.simulate("loop", times, fix=LINE | {"rho": RHO}, error=0.02, **LOOP)

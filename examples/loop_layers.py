@@ -1,11 +1,11 @@
-"""Two layers from four synthetic ring-downs: the loop open, and with three capacitors."""
+"""Two layers of soil from four synthetic ring-downs: the loop open, and with three capacitors."""
 
 import rhofit
 
 WIRE = {"wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
 TRUTH = {"rho1": 300, "rho2": 20, "h1": 10}
 
-# Without `method` and `intervals` this samples the posterior, in a minute or two.
+# Without `method` and `intervals` this samples the posterior, which takes longer.
 result = rhofit.fit(
     "loop",
     rhofit.example("loop-layers"),

@@ -12,6 +12,7 @@ from rhofit.inverse._problem.context import Findings
 _UNEXPLAINED = 0.5
 _SMOOTH_MISFIT = 2.5
 _LOUDER = 1.3
+_SMOOTHED = 0.3
 _ADVICE = (
     "check --position, --signal, --capacitor, --damping and --bandwidth, and try --layers 2 or "
     "another --coupling."
@@ -22,9 +23,14 @@ def misfit_findings(fit: Fit) -> Findings:
     problem, best = fit.problem, fit.best
     observed, misfit = problem.terms[0].data, problem.misfits(fit.point[None])[0][0]
     trace, time, traces = observed["trace"].values, observed["time"].values, []
+    # A smoothed trace has no scatter of its own, so a share of its stated error stands in.
+    noise = problem.terms[0].noise
+    smoothed = noise.stated and not noise.correlated
+    least = np.broadcast_to(_SMOOTHED * noise.error if smoothed else 0.0, len(trace))
     for number in np.unique(trace):
         rows, start = trace == number, best["t0"] + best.get(f"delay{number}", 0)
-        traces.append(_judged(observed.values[rows], misfit[rows], time[rows] < start))
+        before = time[rows] < start
+        traces.append(_judged(observed.values[rows], misfit[rows], before, least[rows].max()))
     left, excess, rejected = np.max(traces, axis=0)
     warnings = _capacitance_warnings(fit)
     if left > _UNEXPLAINED:
@@ -47,12 +53,14 @@ def misfit_findings(fit: Fit) -> Findings:
     )
 
 
-def _judged(observed: Array, misfit: Array, before: Array) -> tuple[float, float, bool]:
+def _judged(
+    observed: Array, misfit: Array, before: Array, least: float
+) -> tuple[float, float, bool]:
     """The share left unexplained, the misfit over the scatter, and whether that is too much.
 
     A wrong model errs most where the signal is large; a recorder errs before the switch as well.
     """
-    scatter = max(roughness(misfit), 3 * FLOOR * np.ptp(observed))
+    scatter = max(roughness(misfit), 3 * FLOOR * np.ptp(observed), least)
     after = misfit[~before]
     loud = after[: max(len(after) // 3, FEWEST_SAMPLES)] if len(after) else misfit
     excess, allowed = np.sqrt(np.mean(loud**2)) / scatter, _SMOOTH_MISFIT

@@ -29,8 +29,8 @@ def size_limit(**options):
 def test_a_default_posterior_holds_rho_and_predicts(tmp_path):
     """Without noise, so that a miss is a bias and not chance."""
     nodes, site = field_site(200, longmire_smith, 0.25, "rough", np.random.default_rng(1), 120)
-    clean = segment_trace(nodes, SPARSE, rho=150, harmonics=400, **site)
-    result = rhofit.fit("loop", {"time": SPARSE, "current": clean}, error="1%", **SQUARE, ess=300)
+    clean = segment_trace(nodes, TIME, rho=150, harmonics=400, **site)
+    result = rhofit.fit("loop", {"time": TIME, "current": clean}, **SQUARE, error="1%", ess=300)
     assert result.converged
     assert result["rho"]["resolved"]
     assert result["rho"]["lower"] < rho_at(longmire_smith, 150) < result["rho"]["upper"]
@@ -40,7 +40,7 @@ def test_a_default_posterior_holds_rho_and_predicts(tmp_path):
     assert f"a mean over about the top {depth:g} m" in str(result)
     result.save(tmp_path / "result.nc")
     table = rhofit.load(tmp_path / "result.nc").predict({"time": SPARSE})
-    assert np.abs(table["median"] - clean).max() < 0.015
+    assert np.abs(table["median"] - clean[::3]).max() < 0.015
 
 
 def test_a_fit_allows_for_the_field_unless_told_otherwise():
