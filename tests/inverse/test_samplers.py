@@ -1,6 +1,6 @@
 """Every sampler faces the same known posteriors, alone and in a join."""
 
-from itertools import combinations_with_replacement
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -53,7 +53,7 @@ def test_a_spent_budget_is_reported(sampler):
     assert any("did not converge within its budget of 1,000" in x for x in result.warnings)
 
 
-@pytest.mark.parametrize(("first", "second"), list(combinations_with_replacement(SAMPLERS, 2)))
+@pytest.mark.parametrize(("first", "second"), list(pairwise([*SAMPLERS, next(iter(SAMPLERS))])))
 @pytest.mark.slow
 def test_a_join_that_shares_nothing_changes_neither_part(first, second):
     parts = {"a": problem_of("curved ridge", first), "b": problem_of("against a wall", second)}

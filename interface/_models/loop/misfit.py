@@ -26,7 +26,7 @@ def misfit_findings(fit: Fit) -> Findings:
     # A smoothed trace has no scatter of its own, so a share of its stated error stands in.
     noise = problem.terms[0].noise
     smoothed = noise.stated and not noise.correlated
-    least = np.broadcast_to(_SMOOTHED * noise.error if smoothed else 0.0, len(trace))
+    least = np.broadcast_to(_SMOOTHED * np.asarray(noise.error) if smoothed else 0.0, len(trace))
     for number in np.unique(trace):
         rows, start = trace == number, best["t0"] + best.get(f"delay{number}", 0)
         before = time[rows] < start
