@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -105,7 +104,7 @@ class Layout:
     def sides(self) -> tuple[float, float] | None:
         return (self.side, self.side) if isinstance(self.side, float | int) else self.side
 
-    @cached_property
+    @property
     def vertices(self) -> tuple[complex, ...]:
         """The corners as x + iy, from the first of them. A circle has none."""
         if self.sides:
@@ -114,13 +113,13 @@ class Layout:
         corners = [complex(*corner) for corner in self.corners or ()]
         return tuple(corner - corners[0] for corner in corners)
 
-    @cached_property
+    @property
     def perimeter(self) -> float:
         if self.radius is not None:
             return 2 * math.pi * self.radius
         return float(np.abs(np.diff([*self.vertices, 0])).sum())
 
-    @cached_property
+    @property
     def area(self) -> float:
         if self.radius is not None:
             return math.pi * self.radius**2

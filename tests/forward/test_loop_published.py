@@ -219,7 +219,7 @@ def test_impedance_is_the_wire_at_dc_and_peaks_at_the_ringing():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"side": None}, "side .* or its radius"),
+        ({"side": None}, "side .* its radius"),
         ({"radius": 3}, "one of them"),
         ({"side": (1, 2, 3)}, "two for a rectangle"),
         ({"wire_radius": 1.4}, "less than its radius"),
