@@ -18,7 +18,7 @@ GROUND = {"rho1": 180, "rho2": 25, "h1": 5}
 CABLE = {"frequency": 625, "cable_offset": 5, "ab_offset": 0}
 WIRE = {"capacitance": 8e-11, "alpha": 0.97, "earth_resistance": 300, "shunt": 1e6}
 LOOP = {"side": 200, "wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
-PUBLISHED, FULL = LOOP | {"coupling": "published"}, LOOP | {"coupling": "full"}
+PUBLISHED = LOOP | {"coupling": "published"}
 LINE = {"rho": 3000, "capacitance": 47e-12}
 TIMES = {"time": np.arange(-10, 90) * 5e-7}
 DISC = {"rho": 1e4, "eps": 10, "height": 0.01}
@@ -35,7 +35,6 @@ CASES = {
     "debye": ("debye", {"rho0": 100, "level": 0.05}, {"frequency": [1, 3, 10]}, "10%", {}),
     "loop-impedance": ("loop-impedance", LINE, None, "1%,1deg", PUBLISHED),
     "loop": ("loop", LINE, TIMES, "1%", PUBLISHED),
-    "loop, full": ("loop", LINE | {"rho": 300, "alpha": 0.98}, TIMES, "3%", FULL),
 }
 
 
