@@ -160,7 +160,7 @@ def _cluster(scheduler: str) -> Iterator[tuple[Any, int]]:
         raise InputError(f"no Dask scheduler with workers at {scheduler}: {error}") from None
     except RuntimeError as error:
         raise InputError(f"Dask's client could not start: {error}") from None
-    with _without_log("distributed.client"), client:
+    with _without_log("distributed.client"), _without_log("distributed.batched"), client:
         try:
             yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 1)
         except Exception as error:
