@@ -23,12 +23,12 @@ class LogPosterior:
         if len(points := z[inside]):
             log_likelihood = problem.in_blocks(self._log_likelihood, points)
             total[inside] = self.log_prior(points) + self.inverse_temperature * log_likelihood
-        return np.where(np.isfinite(total), total, -np.inf)
+        return finite_or_least(total)
 
     def given(self, z: Array, misfits: list[Array]) -> Array:
         """For admitted models whose `misfits` are known already."""
         total = self.log_prior(z) + self.inverse_temperature * self._log_likelihood(z, misfits)
-        return np.where(np.isfinite(total), total, -np.inf)
+        return finite_or_least(total)
 
     def log_prior(self, z: Array) -> Array:
         model = self.problem.space.log_prior(z[:, : self._free])
@@ -53,3 +53,7 @@ def log_prior_mass(problem: Problem) -> tuple[float, float]:
     cube = np.random.default_rng(0).random((_CONSTRAINT_DRAWS, len(problem.space)))
     admitted = max(int(problem.admits(problem.space.from_unit_cube(cube)).sum()), 1)
     return mass + np.log(admitted / len(cube)), float(np.sqrt(1 / admitted - 1 / len(cube)))
+
+
+def finite_or_least(logs: Array) -> Array:
+    return np.where(np.isfinite(logs), logs, -np.inf)

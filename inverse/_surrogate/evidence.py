@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._problem.posterior import log_prior_mass
+from rhofit.inverse._problem.posterior import finite_or_least, log_prior_mass
 from rhofit.inverse._sampling.evidence import log_integral
 from rhofit.inverse._sampling.mixture import crossed_mixtures
 from rhofit.inverse._sampling.protocol import CHAINS
-from rhofit.inverse._surrogate.exact import Exact, Walkers, finite_or_least
+from rhofit.inverse._surrogate.exact import Exact, Walkers
 
 _DRAWS = 512
 # In e-folds. A fresh draw this far below the least of the posterior's needs no exact run.

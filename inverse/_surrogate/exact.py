@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._problem.posterior import LogPosterior
+from rhofit.inverse._problem.posterior import LogPosterior, finite_or_least
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._surrogate.approximation import Approximation
 
@@ -86,7 +86,3 @@ class Exact:
         u = copy.at_best_pinned(states)
         off = whitening.residuals(u, self._runs(u)) @ whitening.directions
         return copy.frame.shifted(u, (states[:, copy.frame.pinned] - off) @ whitening.widths.T)
-
-
-def finite_or_least(logs: Array) -> Array:
-    return np.where(np.isfinite(logs), logs, -np.inf)
