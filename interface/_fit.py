@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
+from rhofit._base.progress import Progress, watched
 from rhofit._keywords import HELP, Keywords
 from rhofit._models.choice import chosen_problem
 from rhofit._models.model import Model
@@ -30,7 +31,7 @@ class Method:
     intervals: str | None = None
     ess: int | None = None
     budget: int | None = None
-    progress: bool = True
+    progress: Progress = True
     sampler: str | None = None
 
     def __post_init__(self) -> None:
@@ -42,7 +43,8 @@ class Method:
 
     def solve(self, problem: Problem) -> Result:
         if self.method == "lsq":
-            return least_squares(problem, seed=self.seed, intervals=self.intervals or "profile")
+            kind = self.intervals or "profile"
+            return least_squares(problem, seed=self.seed, intervals=kind, progress=self.progress)
         from rhofit.inverse._mcmc import sample
 
         ess = 1000 if self.ess is None else self.ess
@@ -65,7 +67,7 @@ def fit(
     intervals: str | None = None,
     ess: int | None = None,
     budget: int | None = None,
-    progress: bool = True,
+    progress: Progress = True,
     sampler: str | None = None,
     error: Any = None,
     priors: Mapping[str, Any] | None = None,
@@ -79,8 +81,12 @@ def fit(
     model
         The name of a built-in or an installed model, or an instance of `Model`.
     method
-        "mcmc" (see `sample` for `ess`, `budget`, `progress` and `sampler`) or "lsq" (see
-        `least_squares` for `intervals`).
+        "mcmc" (see `sample` for `ess`, `budget` and `sampler`) or "lsq" (see `least_squares` for
+        `intervals`).
+    progress
+        True shows the stage and its progress on a terminal or in a notebook. Or give a function of
+        the stage and of the share of it that is done, which is None where unknown. It is called
+        many times a second, and an exception from it ends the fit.
     error
         "2%", "1%,1deg", absolute errors or a `Noise`. By default the file's, or else estimated.
     priors
@@ -124,4 +130,5 @@ def make_problem(
 
 def fit_data(setup: Setup, data: xr.Dataset, how: Method) -> Result:
     began = perf_counter()
-    return timed(how.solve(chosen_problem(setup, data, how.seed)), began)
+    with watched(how.progress):
+        return timed(how.solve(chosen_problem(setup, data, how.seed)), began)

@@ -10,6 +10,7 @@ from scipy.special import chdtri, ndtri, stdtrit
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
+from rhofit._base.progress import Progress, begin, watched
 from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
@@ -31,17 +32,21 @@ _CANDIDATES = 8000
 _TAILS = np.array([0.025, 0.975])
 
 
-def least_squares(problem: Problem, *, seed: int = 0, intervals: str = "profile") -> Result:
+def least_squares(
+    problem: Problem, *, seed: int = 0, intervals: str = "profile", progress: Progress = True
+) -> Result:
     """Fit `problem` by a global search and lmfit. Starting values are optional.
 
     The 95 % intervals are profiles of the misfit by default. `intervals="linear"` takes them from
-    the covariance, which is quicker but misses the length of a bent valley.
+    the covariance, which is quicker but misses the length of a bent valley. See `fit` for
+    `progress`.
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
     began = perf_counter()
-    with numerics():
-        solution = weighed(with_rivals(problem), LeastSquares(seed, intervals))
-    return concluded(solution, began)
+    with watched(progress):
+        with numerics():
+            solution = weighed(with_rivals(problem), LeastSquares(seed, intervals))
+        return concluded(solution, began)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,7 @@ def _check_determined(problem: Problem) -> None:
 
 
 def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> Solution:
+    begin("Finding the intervals")
     best, gauges = optimum.best, Gauges(problem)
     objective, fits = optimum.objective.held_at(best), term_fits(problem, best)
     errors = spread(objective.linearise(best[None], precise=True).jacobian[0], problem.space)

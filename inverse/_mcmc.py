@@ -11,6 +11,7 @@ import numpy as np
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
+from rhofit._base.progress import Progress, watched
 from rhofit.inverse._choice.weighing import weighed, with_rivals
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends
@@ -44,23 +45,23 @@ def sample(
     seed: int = 0,
     ess: int = 1000,
     budget: int | None = None,
-    progress: bool = True,
+    progress: Progress = True,
     sampler: str = AUTO,
 ) -> Result:
     """Sample the posterior of `problem` by MCMC. No starting values are needed.
 
     Four chains run until every quantity has R-hat < 1.01 and a bulk and tail ESS above `ess`, or
-    until `budget` forward runs are spent; `converged` says which. The progress bar shows only on a
-    terminal.
+    until `budget` forward runs are spent; `converged` says which. See `fit` for `progress`.
 
     By default the `sampler` is the one that suits the model, and `Result.sampler` says which ran.
     "emcee" is emcee's own ensembles: slower, but a cross-check. See docs/fitting.md.
     """
     arviz.statistics()
-    began, method = perf_counter(), Mcmc(seed, ess, budget, progress, sampler)
-    with numerics():
-        solution = weighed(with_rivals(problem), method)
-    return concluded(solution, began)
+    began, method = perf_counter(), Mcmc(seed, ess, budget, sampler)
+    with watched(progress):
+        with numerics():
+            solution = weighed(with_rivals(problem), method)
+        return concluded(solution, began)
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,6 @@ class Mcmc:
     seed: int
     ess: int
     budget: int | None
-    progress: bool
     sampler: str
     _averaged: dict[object, Average] = field(default_factory=dict, init=False)
     """Kept for the rival models of a join, which share a part."""
@@ -159,7 +159,7 @@ class Mcmc:
                 "walkers": max(part.walkers for part in parts),
                 "sampler": self.sampler,
             },
-            partial(_draw_groups, problem, z, log_prob, walker, fits, exact, self.seed),
+            partial(_draw_groups, problem, z, values, log_prob, walker, fits, exact, self.seed),
             warnings,
             draws=values,
             averages={
@@ -175,7 +175,7 @@ class Mcmc:
             if widest not in self._averaged:
                 own, count = widest(), required_count(problem, name)
                 goal = Goal(self.ess, self.budget or own.context.effort.budget, 0)
-                average = sample_average(own, count, goal, self._rng(i, 3), self.progress)
+                average = sample_average(own, count, goal, self._rng(i, 3))
                 self._averaged[widest] = average
             averages[name] = self._averaged[widest]
         return averages
@@ -188,7 +188,7 @@ class Mcmc:
         kind: Any = sampler_named(chosen_sampler(problem, self.sampler))
         budget = self.budget or kind.budget_factor * problem.context.effort.budget
         sampler = kind(optimum, Goal(self.ess, budget, stored), rng)
-        draws = converge(sampler, partial(_by_name, problem), self.progress)
+        draws = converge(sampler, partial(_by_name, problem))
         z, log_prob = draws.z, draws.log_prob
         if log_prob is None:
             log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
@@ -209,6 +209,7 @@ class Mcmc:
             budget,
             sampler.walkers,
             [fault] * bool(draws.faults),
+            Exact(sampler.misfits_of(z)),
         )
 
 
@@ -284,6 +285,7 @@ def _columns(
 def _draw_groups(
     problem: Problem,
     z: Array,
+    values: Array,
     log_prob: Array,
     walker: Array,
     fits: list[TermFit],
@@ -292,9 +294,7 @@ def _draw_groups(
 ) -> Groups:
     with numerics():
         drawn = groups.sampled_groups(
-            problem, z, problem.misfits, generator(seed, 1), exact.misfits
+            problem, z, problem.misfits, generator(seed, 1), exact.misfits, values
         )
-    for name, draws in exact.derived.items():
-        drawn["posterior"][name].values = draws
     statistics = groups.statistics_group(z, lp=log_prob, walker=walker)
     return {**drawn, **groups.data_groups(fits), "sample_stats": statistics}

@@ -10,7 +10,7 @@ from rhofit.inverse._sampling.driver import Draws
 
 @dataclass(frozen=True)
 class Exact:
-    """Where the draws only summarise richer models: what those give, which summaries cannot."""
+    """What need not be worked out from the draws, or cannot if they summarise richer models."""
 
     misfits: Mapping[str, Array] = field(default_factory=dict)
     """By term, (chain, draw, ·)."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError
+from rhofit._base.threads import by_blocks
 from rhofit.forward._ac.coupling import FITTED_OFFSETS, CableCoupling, PublishedCoupling
 from rhofit.forward._ac.layout import Layout, chosen_ab_offset, chosen_coupling, per_reading
 from rhofit.forward._impedance.formulas import relaxation
@@ -84,9 +85,7 @@ class AcSounding(LayeredOperator):
         rhoa = np.empty((len(values), len(self.electrodes)), dtype=complex)
         # Models with like offsets share their interpolation matrices, so they go in one block.
         order = np.argsort(values[:, -1]) if self._fits_offset else np.arange(len(values))
-        for first in range(0, len(values), _MODELS_PER_BLOCK):
-            block = order[first : first + _MODELS_PER_BLOCK]
-            rhoa[block] = self._unshifted(values[block])
+        rhoa[order] = by_blocks(self._unshifted, values[order], _MODELS_PER_BLOCK)
         if self._segments is not None:
             rhoa *= values[:, 2 * self.layers - 1 + 3 * len(self._polarizable) + self._segments]
         return np.abs(rhoa) if self._modulus else rhoa

@@ -5,31 +5,36 @@ LAPACK would take thirty times as long over so many small systems.
 
 from rhofit._base.checks import Array
 from rhofit._base.compiling import compiled_once
-from rhofit._base.lanes import get, inner, put
+from rhofit._base.lanes import dot, get, inner, put
 
 
 @inner
-def _interpolate(at_nodes: Array, spreads: Array, band: int, count: int, work: Array) -> None:
+def _assemble(
+    at_nodes: Array, elastances: Array, places: Array, spreads: Array, count: int, work: Array
+) -> None:
     """Four entries at a time, since one sum alone would keep the processor waiting."""
-    terms, last = at_nodes.shape[1], len(at_nodes) - 1
-    uniform, others = 2 * band * terms, (2 * band + 1) * terms
-    for p in range(0, (count + 1) * (count + 2) // 2, 4):
-        a = b = c = d = get(spreads, 0) * 0
-        for n in range(terms):
-            weight = get(spreads, others + n)
-            a += weight * at_nodes[p, n]
-            b += weight * at_nodes[min(p + 1, last), n]
-            c += weight * at_nodes[min(p + 2, last), n]
-            d += weight * at_nodes[min(p + 3, last), n]
-        put(work, p, a)
-        put(work, p + 1, b)
-        put(work, p + 2, c)
-        put(work, p + 3, d)
+    size, last = (count + 1) * (count + 2) // 2, len(places) - 1
+    insulation = dot(at_nodes[-1], spreads[1])
+    for place in range(size):
+        put(work, place, insulation * elastances[place])
     for k in range(count + 1):
-        row, total = k * (k + 1) // 2, get(spreads, 0) * 0
-        for n in range(terms):
-            total += get(spreads, uniform + n) * at_nodes[row, n]
-        put(work, row, total)
+        put(work, k * (k + 1) // 2, dot(at_nodes[len(places) + k], spreads[0]))
+    for p in range(0, len(places), 4):
+        if places[p] >= size:
+            break
+        q, r, s = min(p + 1, last), min(p + 2, last), min(p + 3, last)
+        a, b = get(work, places[p]), get(work, places[q])
+        c, d = get(work, places[r]), get(work, places[s])
+        for n in range(at_nodes.shape[1]):
+            weight = get(spreads[1], n)
+            a += weight * at_nodes[p, n]
+            b += weight * at_nodes[q, n]
+            c += weight * at_nodes[r, n]
+            d += weight * at_nodes[s, n]
+        put(work, places[p], a)
+        put(work, places[q], b)
+        put(work, places[r], c)
+        put(work, places[s], d)
 
 
 @inner
@@ -55,23 +60,30 @@ def _eliminate(work: Array, count: int) -> None:
 
 
 @compiled_once(
-    "void(f8[:, :, ::1], f8[:, :, :, :, ::1], i8[::1], f8[:, ::1], f8[:, :, ::1], "
-    "f8[:, :, :, :, ::1])",
+    "void(f8[:, :, ::1], f8[:, ::1], i8[::1], f8[:, :, :, :, ::1], i8[::1], f8[:, ::1], "
+    "f8[:, :, ::1], f8[:, :, :, :, ::1])",
     nogil=True,
     _nrt=False,
 )
 def solve(
-    at_nodes: Array, spreads: Array, counts: Array, shapes: Array, work: Array, found: Array
+    at_nodes: Array,
+    elastances: Array,
+    places: Array,
+    spreads: Array,
+    counts: Array,
+    shapes: Array,
+    work: Array,
+    found: Array,
 ) -> None:
     """Fills `found` with the impedance per metre, and then the current at each position.
 
-    `at_nodes` holds each model's triangle. Each band of frequencies has a count of currents, and
+    The first three are as in `Equations`. Each band of frequencies has a count of currents, and
     two `spreads` from the nodes: for the uniform current's column, and for all other entries.
     """
     for model in range(len(found)):
         own = found[model]
         for band, count in enumerate(counts):
-            _interpolate(at_nodes[model], spreads, band, count, work)
+            _assemble(at_nodes[model], elastances[model], places, spreads[band], count, work)
             _eliminate(work, count)
             put(own, band, get(work, 0))
             for place in range(len(shapes)):

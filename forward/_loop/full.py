@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import erfc
 
 from rhofit._base.checks import Array
+from rhofit._base.threads import by_blocks
 from rhofit.forward._loop.galerkin import Equations, Solver
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import secant_root
@@ -70,8 +71,7 @@ class FullLine:
 
 def full_pole(loop: Layout, values: Array) -> Array:
     """The s, as a column, at which the loop rings with only its terminal capacitance."""
-    blocks = np.split(values, range(_POLES_PER_BLOCK, len(values), _POLES_PER_BLOCK))
-    return np.vstack([_pole(loop, Site.of(block, loop)) for block in blocks])
+    return by_blocks(lambda block: _pole(loop, Site.of(block, loop)), values, _POLES_PER_BLOCK)
 
 
 @lru_cache(maxsize=8)
@@ -83,10 +83,10 @@ def _near_fundamental(loop: Layout) -> Equations:
 def _pole(loop: Layout, site: Site) -> Array:
     """By secants, from the frequency of a coil and a capacitor."""
     equations, length = _near_fundamental(loop), loop.perimeter * site.size
-    at_nodes = equations.at_nodes(site)
+    entries = equations.entries(site)
 
     def admittance(s: Array) -> Array:
-        own = 1 / (length * equations.impedance(at_nodes, s))
+        own = 1 / (length * equations.impedance(entries, s))
         return np.asarray(s * (own + s * site.terminal_capacitance))
 
     held = site.capacitance * length / np.pi**2 + site.terminal_capacitance

@@ -4,6 +4,8 @@ Corners and an uneven capacitance couple all the `Currents`, so the equations ar
 Unlike their solution, they are smooth in s, and are worked out only at a few nodes.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rhofit._base.checks import Array
@@ -16,6 +18,19 @@ from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
 from rhofit.forward._loop.wander import Profile
 
+# A smaller weight, beside the largest of its kind, is one that the outline's symmetry makes zero.
+_ZERO = 1e-9
+
+
+class Entries(NamedTuple):
+    """A batch of models' impedances per metre, as a lower triangle that runs row by row."""
+
+    at_nodes: Array
+    """(model, ·, node): the entries at `Equations.places`, the uniform current's column, and last
+    the insulation's impedance."""
+    elastances: Array
+    """(model, place): what that last multiplies, to be added."""
+
 
 class Equations:
     """For `count` currents beside the uniform one, and for |s| from `lowest` to `highest`."""
@@ -23,19 +38,22 @@ class Equations:
     def __init__(self, loop: Layout, count: int, lowest: float, highest: float) -> None:
         self._loop, self._nodes, self.currents = loop, Nodes(lowest, highest), currents(count)
         self._kernels = Kernels(loop, self._nodes.s)
-        self._weights = np.ascontiguousarray(np.vstack(outline_of(loop).coupled(count)).T)
         self._profile, self._pairs = Profile(self.currents.points), np.tril_indices(count + 1)
+        weights, uniform = np.vstack(outline_of(loop).coupled(count)).T, self._pairs[1] == 0
+        coupled = (np.abs(weights) > _ZERO * np.abs(weights).max(axis=0)).any(axis=1)
+        self.places = np.flatnonzero(coupled & ~uniform)
+        """Where the ground and the air couple two of the other currents."""
+        self._weights = np.vstack([weights[self.places], weights[uniform], 0 * weights[0]])
         # The wire's potential has the shapes of the charges, and a constant.
         shapes = self.currents.slopes(self.currents.points) + np.eye(1, count + 1)
         self._overlaps = np.einsum("x,xi,xj->xij", self.currents.weights, shapes, shapes)
 
-    def at_nodes(self, site: Site) -> Array:
-        """The lower triangle of each model's impedances per metre: (model, pair, node)."""
+    def entries(self, site: Site) -> Entries:
         series, shunt, insulation = self._kernels.at(site)
         kernels = np.concatenate([series, shunt]).view(float).swapaxes(0, 1)
-        triangles = self._weights @ kernels
-        triangles += self._elastances(site)[:, :, None] * insulation.view(float)[:, None]
-        return np.asarray(triangles.view(complex))
+        at_nodes = (self._weights @ kernels).view(complex)
+        at_nodes[:, -1] = insulation
+        return Entries(at_nodes, self._elastances(site))
 
     def spreads(self, s: Array) -> Array:
         """`Nodes.weights` for the uniform current's column, and for the other entries."""
@@ -45,12 +63,14 @@ class Equations:
         trends = (lambda s: s + knee), (lambda s: (s + ringing) ** 2 / s)
         return np.array([self._nodes.weights(s, trend) for trend in trends])
 
-    def impedance(self, at_nodes: Array, s: Array) -> Array:
+    def impedance(self, entries: Entries, s: Array) -> Array:
         """At the terminals and per metre, where each model has its own s, in a column."""
-        rows, columns = self._pairs
+        (rows, columns), at_nodes, count = self._pairs, entries.at_nodes, len(self.places)
         spreads = self.spreads(s[:, 0]).T
         both = (at_nodes.view(float) @ np.ascontiguousarray(spreads).view(float)).view(complex)
-        triangles = np.where(columns == 0, both[..., 0], both[..., 1])
+        triangles = entries.elastances * both[:, -1:, 1]
+        triangles[:, self.places] += both[:, :count, 1]
+        triangles[:, columns == 0] = both[:, count:-1, 0]
         matrices = np.empty((len(s), rows[-1] + 1, rows[-1] + 1), dtype=complex)
         matrices[:, rows, columns] = matrices[:, columns, rows] = triangles
         induced = np.linalg.solve(matrices[:, 1:, 1:], matrices[:, 1:, :1])
@@ -64,7 +84,8 @@ class Equations:
         """
         inverse = np.linalg.inv(np.tensordot(self._profile(site.wander), self._overlaps, 1))
         rows, columns = self._pairs
-        return np.asarray(inverse[:, rows, columns] * ((columns > 0) / self._loop.perimeter**2))
+        shares = inverse[:, rows, columns] * ((columns > 0) / self._loop.perimeter**2)
+        return np.ascontiguousarray(shares)
 
 
 class Solver:
@@ -82,9 +103,10 @@ class Solver:
         from rhofit._base.lanes import WIDTH, scratch, unpacked
         from rhofit.forward._loop.elimination import solve
 
-        at_nodes = self._equations.at_nodes(site).view(float)
+        at_nodes, elastances = self._equations.entries(site)
         lanes = np.empty((len(at_nodes), 1 + len(self._shapes), len(self._counts), 2, WIDTH))
-        work = scratch(at_nodes.shape[1] + 3)
-        solve(at_nodes, self._spreads, self._counts, self._shapes, work, lanes)
+        matrices = at_nodes.view(float), elastances, self._equations.places
+        work = scratch(elastances.shape[1])
+        solve(*matrices, self._spreads, self._counts, self._shapes, work, lanes)
         found = unpacked(lanes, self._frequencies).swapaxes(0, 1)
         return Response(found[1:], found[0] * (self._perimeter * site.size))

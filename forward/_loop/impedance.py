@@ -1,12 +1,12 @@
 """The impedance at a loop's terminals, and what both of the loop's operators share."""
 
-from collections.abc import Iterator
 from string import digits
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, positive
+from rhofit._base.threads import by_blocks
 from rhofit.forward._ground import SOIL
 from rhofit.forward._loop.circuit import Circuit
 from rhofit.forward._loop.loop import Loop, pole, spectrum_line
@@ -17,7 +17,7 @@ from rhofit.forward._loop.wander import SINES, TERMS, UNEVENNESS, WANDER, uneven
 from rhofit.forward._operator import Operator, Parameter, Structure
 
 # Keeps the work arrays in the processor's cache.
-_MODELS_PER_BLOCK = 32
+MODELS_PER_BLOCK = 32
 _RINGING = Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0)
 _PINNED = {"capacitance", "alpha", "capacitor", "esr"}
 _PINNED |= {"current", "t0", "baseline", "gain", "delay", "offset"}
@@ -91,12 +91,8 @@ class LoopImpedance(LoopOperator):
         self._line = spectrum_line(loop, self._s)
 
     def predict(self, values: Array) -> Array:
-        impedance = np.vstack([self._line.respond(values[at]).impedance for at in blocks(values)])
+        impedance = by_blocks(lambda x: self._line.respond(x).impedance, values, MODELS_PER_BLOCK)
         return np.asarray(impedance * self._circuit(values).divider(self._s, impedance))
-
-
-def blocks(values: Array) -> Iterator[slice]:
-    return (slice(i, i + _MODELS_PER_BLOCK) for i in range(0, len(values), _MODELS_PER_BLOCK))
 
 
 def vector(name: str, values: Array) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import loggamma
 
 from rhofit._base.checks import Array
+from rhofit._base.threads import by_blocks
 from rhofit.forward._ground import constant_conductivity
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.published import (
@@ -144,8 +145,7 @@ def _exact_and_uniform(rule: Ring, series: Array, shunt: Array) -> Array:
 def modal_pole(loop: Layout, ground: Ground) -> Array:
     """The s, as a column, at which the open loop rings: Σ cₙ/zₙ = 0."""
     values = np.hstack(ground)
-    blocks = np.split(values, range(_POLES_PER_BLOCK, len(values), _POLES_PER_BLOCK))
-    return np.vstack([_pole(loop, Ground.of(block)) for block in blocks])
+    return by_blocks(lambda block: _pole(loop, Ground.of(block)), values, _POLES_PER_BLOCK)
 
 
 def _pole(loop: Layout, ground: Ground) -> Array:

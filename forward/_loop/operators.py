@@ -15,9 +15,10 @@ from rhofit._base.checks import (
     require,
     require_known,
 )
+from rhofit._base.threads import by_blocks
 from rhofit.forward._loop import series
 from rhofit.forward._loop.circuit import SIGNALS, Circuit, typical_period
-from rhofit.forward._loop.impedance import LoopOperator, blocks, vector
+from rhofit.forward._loop.impedance import MODELS_PER_BLOCK, LoopOperator, vector
 from rhofit.forward._loop.loop import Loop, SeriesLines
 from rhofit.forward._loop.site import nominal_values, site_parameters
 from rhofit.forward._loop.switch import SHAPE, fall_rate
@@ -96,9 +97,7 @@ class LoopRingdown(LoopOperator):
         self._lines = SeriesLines(loop, frequencies, places)
 
     def predict(self, values: Array) -> Array:
-        signals = np.empty((len(values), len(self._trace)))
-        for block in blocks(values):
-            self._fill(signals[block], values[block])
+        signals = by_blocks(self._per_ampere, values, MODELS_PER_BLOCK)
         current, baseline = self._named(values, "current"), self._named(values, "baseline")
         if len(self._recordings) > 1:
             current = (current * self._later(values, "gain", 1))[:, self._trace]
@@ -111,8 +110,10 @@ class LoopRingdown(LoopOperator):
         """No later trace may turn off before its earliest; t0's own range sees to the first."""
         return np.asarray(self._starts(values) / [r.period for r in self._recordings])[:, 1:]
 
-    def _fill(self, signals: Array, values: Array) -> None:
-        """Each reading for a steady ampere."""
+    def _per_ampere(self, values: Array) -> Array:
+        signals = np.empty((len(values), len(self._trace)))
+        if not len(values):
+            return signals
         circuits, starts = self._circuits(values), np.maximum(self._starts(values), 0)
         steady = [c.steady(r.signal) for c, r in zip(circuits, self._recordings, strict=True)]
         for index, level in enumerate(steady):
@@ -134,6 +135,7 @@ class LoopRingdown(LoopOperator):
                 transfer = circuits[i].transfer(self._recordings[i].signal, s, *response)
                 fallen = window.invert(rates[i] * part.filter * transfer, part.sampler)
                 signals[:, part.rows] = steady[i] * (1 + series.REPEATS) - fallen
+        return signals
 
     def _circuits(self, values: Array) -> list[Circuit]:
         circuits = [self._circuit(values)] * len(self._recordings)

@@ -12,7 +12,6 @@ from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.nodes import ANGLE
 from rhofit.forward._loop.outline import outline_of
 from rhofit.forward._loop.published import Response
-from rhofit.forward._loop.series import quick_exp
 from rhofit.forward._loop.site import Site
 from rhofit.forward._loop.wander import Profile
 
@@ -23,11 +22,15 @@ _POINTS = 25
 
 class TravellingWaves:
     def __init__(self, loop: Layout, s: Array, positions: Array) -> None:
+        from rhofit._base.lanes import packed  # numba is slow to import.
+
         logs = np.log(s) - 1j * ANGLE
         centre, reach = (logs.real.max() + logs.real.min()) / 2, np.ptp(logs.real) / 2 + 0.1
         x = np.polynomial.chebyshev.chebpts1(_NODES)
-        self._loop, self._s, self._nodes = loop, s, np.exp(centre + reach * x + 1j * ANGLE)
-        self._spread = np.linalg.solve(np.vander(x).T, np.vander((logs - centre) / reach, len(x)).T)
+        self._loop, self._nodes = loop, np.exp(centre + reach * x + 1j * ANGLE)
+        spreads = np.linalg.solve(np.vander(x).T, np.vander((logs - centre) / reach, len(x)).T)
+        self._spreads = np.ascontiguousarray(packed(spreads).swapaxes(0, 1))
+        self._s, self._frequencies, self._highest = packed(s), len(s), np.abs(s).max()
         self._to_powers = np.linalg.inv(np.vander(np.log1p(_ORDERS), increasing=True))
         self._kernels = Kernels(loop, self._nodes)
         self._weights = outline_of(loop).travelling(_ORDERS)
@@ -35,18 +38,23 @@ class TravellingWaves:
         self._integrals = _integrals(np.append(positions, 1))
 
     def respond(self, site: Site) -> Response:
+        from rhofit._base.lanes import WIDTH, unpacked
+        from rhofit.forward._loop.superposition import SMALL_EXPONENT, superpose
+
         inductance, ground, insulation = self._line(site)
         profile = self._profile(site.wander).T[:, :, None]
         slowness = 2 * np.pi * np.sqrt(inductance / (ground + insulation / profile))
         delays = np.tensordot(self._integrals, slowness[:_POINTS], 1)
         # A wave reaches each position from each of the terminals.
-        delays = np.stack([delays[:-1], delays[-1] - delays[:-1]])
-        ahead, behind = quick_exp(delays @ self._spread * -self._s)
-        round_trip = ahead[0] * behind[0]
-        scale = np.reciprocal(1 + round_trip)
-        swell = np.sqrt(slowness[_POINTS:] / slowness[0]) @ self._spread
-        matching = 2 * self._loop.perimeter * site.size * inductance / slowness[0] @ self._spread
-        return Response(swell * (ahead + behind) * scale, matching * (1 - round_trip) * scale)
+        waves = delays[:-1], delays[-1] - delays[:-1], np.sqrt(slowness[_POINTS:] / slowness[0])
+        matching = 2 * self._loop.perimeter * site.size * inductance / slowness[0]
+        largest = np.nan_to_num(np.abs(delays[-1]).max(axis=1) * self._highest, posinf=0)
+        squarings = np.ceil(np.log2(largest / SMALL_EXPONENT + 1)).astype(np.int64)
+        lanes = np.empty((len(matching), len(delays), len(self._s), 2, WIDTH))
+        by_model = np.ascontiguousarray(np.transpose(waves, (2, 1, 0, 3)))
+        superpose(by_model, np.ascontiguousarray(matching), squarings, self._s, self._spreads, lanes)
+        found = unpacked(lanes, self._frequencies).swapaxes(0, 1)
+        return Response(found[1:], found[0])
 
     def _line(self, site: Site) -> tuple[Array, Array, Array]:
         """The inductance, and the ground's and the insulation's elastance times (2π/P)².

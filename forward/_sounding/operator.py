@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError
+from rhofit._base.threads import by_blocks
 from rhofit.forward._hankel import HankelGrid
 from rhofit.forward._layers import (
     LayeredOperator,
@@ -66,12 +67,11 @@ class Sounding(LayeredOperator):
         return values[:, 2 * self.layers - 1 :][:, self._segments]
 
     def _unshifted(self, values: Array) -> Array:
-        rhoa = np.empty((len(values), len(self.electrodes)))
-        for first in range(0, len(values), _MODELS_PER_BLOCK):
-            block = slice(first, first + _MODELS_PER_BLOCK)
-            transform = resistivity_transform(*self.split(values[block]), self._wavenumbers)
-            np.matmul(transform, self._matrix, out=rhoa[block])
-        return rhoa
+        def block(models: Array) -> Array:
+            transform = resistivity_transform(*self.split(models), self._wavenumbers)
+            return np.asarray(transform @ self._matrix)
+
+        return by_blocks(block, values, _MODELS_PER_BLOCK)
 
 
 def array_matrix(electrodes: Electrodes) -> tuple[Array, Array]:

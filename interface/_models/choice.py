@@ -7,6 +7,7 @@ from typing import Any
 import xarray as xr
 from scipy.special import softmax
 
+from rhofit._base.progress import begin
 from rhofit._models.layers.model import LayeredModel
 from rhofit._models.setup import Setup
 from rhofit.inverse._choice.criteria import quick_criteria
@@ -108,6 +109,7 @@ def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
     rows: list[dict[str, Any]] = []
     untried = 0
     for count in range(least, max(most, least) + 1):
+        begin(f"Comparing numbers of {option}: {count}")
         counted = setup.changed(**{option: count})
         problem = counted.problem(data)
         if rows and _is_saturated(problem, second=count == 2):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -15,7 +15,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._base.options import Option, settle
-from rhofit._base.progress import progress_bar
+from rhofit._base.progress import Progress, advance, begin, watched
 from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._base.writing import atomic, check_writable, together, write_csv, write_text
 from rhofit._fit import Method, fit_data
@@ -71,7 +71,7 @@ def batch(
     intervals: str | None = None,
     ess: int | None = None,
     budget: int | None = None,
-    progress: bool = True,
+    progress: Progress = True,
     sampler: str | None = None,
     depth_axis: str | None = None,
     map_depths: Sequence[float] | None = None,
@@ -105,9 +105,9 @@ def batch(
     run = _Run(setup, how, out, _drawing(depth_axis, map_depths), heading)
     try:
         with (
-            progress_bar("Files", len(sources), progress) as tick,
+            watched(progress),
             closing(
-                run_tasks(_fit, run.tasks(sources, tick), workers or _cores(), scheduler)
+                run_tasks(_fit, run.tasks(sources), workers or _cores(), scheduler)
             ) as finished,
         ):
             for task, outcome in finished:
@@ -152,10 +152,11 @@ class _Run:
             check_writable(self.folder / STORE, ())
             (self.folder / STORE).mkdir(parents=True, exist_ok=True)
 
-    def tasks(self, sources: list[Any], tick: Callable[[int], None]) -> Iterator[_Task]:
+    def tasks(self, sources: list[Any]) -> Iterator[_Task]:
         """What is still to be fitted. Files are read here, one at a time."""
+        begin("Files")
         for number, source in enumerate(sources):
-            tick(number)
+            advance(number / len(sources))
             for data in self._stations(source, number):
                 key = _fingerprint(data, self._settings)
                 if (stored := self._stored(key)) is None:

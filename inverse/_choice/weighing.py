@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from rhofit._base.checks import Array, InputError
+from rhofit._base.progress import begin
 from rhofit.inverse._choice.mixing import mixed
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.groups import reported
@@ -58,7 +59,10 @@ def with_rivals(problem: Problem) -> Rivals:
 
 def weighed(rivals: Rivals, solver: Solver[Search]) -> Solution:
     """The average over `rivals` by their evidence, or the solution of the only one."""
-    optima = {name: solver.search(problem) for name, problem in rivals.problems.items()}
+    optima = {}
+    for name, problem in rivals.problems.items():
+        begin("Searching for the best fit")
+        optima[name] = solver.search(problem)
     if len(optima) == 1:
         return replace(solver.solve(*optima.values()), notes=rivals.notes)
     for problem in rivals.problems.values():

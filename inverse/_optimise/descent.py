@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.progress import advance
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import differences
 
@@ -64,6 +65,7 @@ def descend_until(
     for remaining in range(iterations, 0, -1):
         if not len(active):
             break
+        advance()
         u, gradient = state.u[active], state.gradient[active]
         movable = ~(((u <= lower) & (gradient > 0)) | ((u >= upper) & (gradient < 0)))
         step = _step(state.hessian[active], gradient, movable, damping[active])

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.progress import advance
 from rhofit.inverse._optimise.branches import beyond_the_ends
 from rhofit.inverse._optimise.descent import descend_until
 from rhofit.inverse._optimise.objective import Objective
@@ -98,6 +99,7 @@ class _Fronts:
         self._open &= (room > 1e-3 * self._stride) & (self._stride > self._shortest)
         if not len(rows := np.flatnonzero(self._open)):
             return False
+        advance(1 - self._open.mean())
         step = np.minimum(self._stride, 1.2 * room)[rows]
         u, cost, settled = self._refit(rows, step)
         root = self._root_of(cost)

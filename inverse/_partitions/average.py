@@ -138,7 +138,7 @@ class Average:
 
 
 def sample_average(
-    problem: Problem, count: int | None, goal: Goal, rng: np.random.Generator, progress: bool
+    problem: Problem, count: int | None, goal: Goal, rng: np.random.Generator
 ) -> Average:
     """Convergence is judged on the profile all along it, on its zones, and on other parameters.
 
@@ -170,7 +170,7 @@ def sample_average(
 
     goal = replace(goal, stored=CHAINS * max(goal.ess, USUAL_ESS), tails=False)
     chains = LayerChains(surrogate, goal, rng)
-    draws = converge(chains, judged, progress)
+    draws = converge(chains, judged)
     run = ChainRun(
         chains.description,
         max(draws.rhat[place] for place in places),

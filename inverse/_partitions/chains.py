@@ -1,15 +1,14 @@
 """Four independent, compiled chains of Green's (1995) reversible jumps over stacks of layers."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from threading import Thread
+from operator import call
 
 import numpy as np
 from scipy.special import softmax
 
 from rhofit._base.checks import Array
+from rhofit._base.threads import side_by_side
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._partitions.kernel import LIKELIHOOD, WORK_ROWS, advance
 from rhofit.inverse._partitions.moves import IMPOSSIBLE
@@ -111,7 +110,11 @@ class LayerChains(Sampler):
             )
             for x, out, rng in zip(states, draws, self._streams, strict=True)
         ]
-        _run_all(tasks, threads=response.compiled)
+        if response.compiled:
+            side_by_side(call, tasks)
+        else:
+            for task in tasks:
+                task()
         self._states, made = np.array(states), CHAINS * kept * thin * len(self._ladder)
         self.updates += made
         self.spend(made // self._updates_per_run)
@@ -139,20 +142,6 @@ class FixedCountChains(LayerChains):
         pairs = zip((problem.space, problem.noise_space), values, strict=True)
         z = np.hstack([np.clip(s.to_working(x[:, s.columns]), s.lower, s.upper) for s, x in pairs])
         return run._replace(z=z.reshape(len(run.z), CHAINS, -1))
-
-
-def _run_all(tasks: Sequence[Callable[[], None]], *, threads: bool) -> None:
-    """A thread each even on fewer cores, so that no core idles while the last task ends."""
-    waiting, started = list(tasks), []
-    with suppress(RuntimeError):  # The system allows no more threads.
-        while threads and waiting:
-            (thread := Thread(target=waiting[-1])).start()
-            started.append(thread)
-            waiting.pop()
-    for task in waiting:
-        task()
-    for thread in started:
-        thread.join()
 
 
 def _scatter(log_weights: Array) -> float:

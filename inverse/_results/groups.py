@@ -54,9 +54,13 @@ def modes_group(problem: Problem, u: Array, cost: Array, weights: Array) -> xr.D
     return xr.Dataset(variables, {"parameter": np.array([q.name for q in problem.quantities])})
 
 
-def draws_group(problem: Problem, z: Array) -> xr.Dataset:
-    """Working coordinates (chain, draw, ·) as one variable a reported quantity."""
-    values = physical(problem, z.reshape(-1, z.shape[2])).T.reshape(-1, *z.shape[:2])
+def draws_group(problem: Problem, z: Array, values: Array | None = None) -> xr.Dataset:
+    """Working coordinates (chain, draw, ·) as one variable a reported quantity.
+
+    `values` are those quantities, shaped (quantity, chain, draw), if they are known.
+    """
+    if values is None:
+        values = physical(problem, z.reshape(-1, z.shape[2])).T.reshape(-1, *z.shape[:2])
     # Digits far below the width of a quantity's narrowest mode would only fill the file.
     ordered = np.sort(values.reshape(len(values), -1))[:, :: max(values[0].size // 64, 1)]
     narrowest = np.diff(ordered).min(axis=1, initial=np.inf)[:, None, None]
@@ -75,19 +79,24 @@ def sampled_groups(
     misfits_at: Callable[[Array], list[Array]],
     rng: np.random.Generator,
     known: Mapping[str, Array] | None = None,
+    values: Array | None = None,
 ) -> Groups:
     """The posterior, the prior, and each reading's predictions and log-likelihood.
 
-    `known` are the misfits of each draw by term, which replace those of `misfits_at`.
+    `known` are the misfits of each draw by term, which replace those of `misfits_at`. For `values`,
+    see `draws_group`.
     """
     flat, free = z.reshape(-1, z.shape[2]), len(problem.space)
+    names = [term.name for term in problem.terms]
     blocks: list[list[list[Array]]] = [[] for _ in problem.terms]
     for first in range(0, len(flat), step := problem.block_rows()):
         block = flat[first : first + step]
         levels = problem.noise_space.values(block[:, free:])
-        for i, misfit in enumerate(misfits_at(block[:, :free])):
-            if known and (name := problem.terms[i].name) in known:
-                misfit = known[name].reshape(len(flat), -1)[first : first + step]
+        own_rows = slice(first, first + step)
+        misfits = {name: x.reshape(len(flat), -1)[own_rows] for name, x in (known or {}).items()}
+        if len(misfits) < len(names):
+            misfits = dict(zip(names, misfits_at(block[:, :free]), strict=True)) | misfits
+        for i, misfit in enumerate(misfits[name] for name in names):
             likelihood, own = problem.terms[i].likelihood, levels[:, problem.noise_columns[i]]
             curve = likelihood.displaced(likelihood.observed, -misfit)
             noisy = likelihood.simulate(curve, own, rng)
@@ -105,7 +114,7 @@ def sampled_groups(
         thinned = curve[curve_rows(len(curve))]
         bands[term.name] = _along(term, thinned, ("curve",), np.float32)
     groups = {
-        "posterior": draws_group(problem, z),
+        "posterior": draws_group(problem, z, values),
         "posterior_predictive": xr.Dataset(predictive, _draw_coordinates(z)),
         "log_likelihood": xr.Dataset(pointwise, _draw_coordinates(z)),
         "curves": xr.Dataset(bands),

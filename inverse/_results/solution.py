@@ -10,6 +10,7 @@ import xarray as xr
 
 from rhofit._base.checks import Array
 from rhofit._base.numerics import numerics
+from rhofit._base.progress import begin
 from rhofit.inverse._problem.context import Estimates, Findings
 from rhofit.inverse._problem.hierarchy import hierarchical, latent_names
 from rhofit.inverse._problem.problem import Problem
@@ -50,6 +51,7 @@ class Solution:
 
 
 def concluded(solution: Solution, began: float) -> Result:
+    begin("Checking the result")
     with numerics():
         result = amended(_judged(solution), _chosen_findings(solution))
     rivals = solution.entries.get("rivals", {})

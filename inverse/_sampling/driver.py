@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit._base.progress import progress_bar
+from rhofit._base.progress import advance, begin
 from rhofit.inverse._results import arviz
 from rhofit.inverse._sampling.protocol import CHAINS, Run, Sampler, Shortfall
 
@@ -37,26 +37,36 @@ class Draws:
     """Whether a larger budget could remove those faults."""
 
 
-def converge(sampler: Sampler, quantities: Quantities, progress: bool) -> Draws:
+def converge(sampler: Sampler, quantities: Quantities) -> Draws:
     """The draws of the first round that meets the sampler's goal, or else of the last."""
     goal = sampler.goal
-    with progress_bar("Sampling (share of the budget)", goal.budget, progress) as sampler.progress:
-        sampler.warm_up()
-        for failures in count():
-            room = (goal.budget - sampler.evaluations) // sampler.evaluations_per_step
-            last = room < 2 * sampler.steps
-            fewest = min(sampler.steps, _FEWEST_STEPS)
-            run = sampler.run(max(room, fewest) if last else sampler.steps)
-            slow = list(_walker_faults(run)) if sampler.walkers > 1 else []
-            slow += run.failed_checks
-            disagree = False
-            if last or not slow:
-                draws = _judged(sampler, run, quantities, last)
-                if last or not draws.faults:
-                    break
-                disagree = max(draws.rhat.values()) >= goal.rhat_limit
-            sampler.adapt(run, Shortfall(bool(slow), disagree, failures))
+    begin("Warming up the chains")
+    sampler.warm_up()
+    for failures in count():
+        room = (goal.budget - sampler.evaluations) // sampler.evaluations_per_step
+        last = room < 2 * sampler.steps
+        steps = max(room, min(sampler.steps, _FEWEST_STEPS)) if last else sampler.steps
+        _begin_round(sampler, failures + 1, steps)
+        run = sampler.run(steps)
+        slow = list(_walker_faults(run)) if sampler.walkers > 1 else []
+        slow += run.failed_checks
+        disagree = False
+        if last or not slow:
+            draws = _judged(sampler, run, quantities, last)
+            if last or not draws.faults:
+                break
+            disagree = max(draws.rhat.values()) >= goal.rhat_limit
+        sampler.adapt(run, Shortfall(bool(slow), disagree, failures))
+    sampler.on_spend = advance
+    begin("Summarising the draws")
     return replace(draws, faults=[*draws.faults, *slow, *run.faults], curable=not run.faults)
+
+
+def _begin_round(sampler: Sampler, number: int, steps: int) -> None:
+    """Nobody knows how many rounds there will be, so the share is that of this one."""
+    first, length = sampler.evaluations, steps * sampler.evaluations_per_step
+    sampler.on_spend = lambda: advance((sampler.evaluations - first) / length)
+    begin("Sampling" if number == 1 else f"Sampling further (round {number})")
 
 
 def _walker_faults(run: Run) -> Iterator[str]:

@@ -1,13 +1,14 @@
 """What a sampler must do. The driver decides how long it runs, and judges what it drew."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.progress import advance
 from rhofit.inverse._optimise.optimum import Optimum, find_optimum
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.problem import Problem
@@ -82,7 +83,7 @@ class Sampler(ABC):
     steps: int
     """How long the next run should be."""
     evaluations: int = 0
-    progress: Callable[[int], None] | None = None
+    on_spend: Callable[[], None] = staticmethod(advance)
 
     @classmethod
     def obstacle(cls, problem: Problem) -> str:
@@ -122,8 +123,11 @@ class Sampler(ABC):
         modes = weigh_modes(optimum, proposals, z, rng)
         return Summary(*modes, log_evidence(optimum.problem, proposals, z, log_prob, rng))
 
+    def misfits_of(self, z: Array) -> Mapping[str, Array]:
+        """By term, those of the draws `z` if it has kept them, which saves their forward runs."""
+        return {}
+
     def spend(self, evaluations: int) -> None:
         """Count forward runs against the budget."""
         self.evaluations += evaluations
-        if self.progress is not None:
-            self.progress(self.evaluations)
+        self.on_spend()

@@ -4,12 +4,14 @@ Its states are the frame's centred points, with each pinned parameter's place ta
 from its best value. The polynomial gives that best value, and the residuals that are left there.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.lanes import rows_of, scratch, singles
+from rhofit._base.threads import side_by_side
+from rhofit.inverse._surrogate import energy
 from rhofit.inverse._surrogate.frame import Frame
 from rhofit.inverse._surrogate.polynomial import Polynomial
 from rhofit.inverse._surrogate.training import TrainingSet, Whitening
@@ -20,8 +22,6 @@ _TOLERATED_EXCESS = 15.0
 _PINNED_IMPORTANCE = 0.15
 _LATEST, _MOST_DIRECTIONS, _LEAST_VARIATION = 1200, 60, 0.07
 _FEWEST_TERMS = 150
-# At a higher temperature the prior widens too, up to this power of it.
-_LEAST_PRIOR_POWER = 0.65
 # In standard deviations of the posterior.
 _WALL_THICKNESS = 0.15
 
@@ -30,10 +30,10 @@ class Energy(NamedTuple):
     """−ln of the approximate posterior, up to a constant."""
 
     value: Array
-    gradient: Callable[[], Array]
-    centred: Array
     misfit: Array
-    """The likelihood's part of the value."""
+    """The likelihood's part of the value, also up to a constant."""
+    inside: Array
+    """Whether all that is not pinned lies inside the priors."""
 
 
 class Approximation:
@@ -60,46 +60,73 @@ class Approximation:
         directions = _main_directions(left[-_LATEST:], weights[-_LATEST:], rng)
         outputs = np.hstack([best_pinned, left @ directions])
         importance = np.where(np.arange(outputs.shape[1]) < off.shape[1], _PINNED_IMPORTANCE, 1)
-        self.polynomial = Polynomial(frame.inputs(centred)[0], weights, terms)
+        self.polynomial = Polynomial(frame.warped(centred), weights, terms)
         most = min(most_terms, _FEWEST_TERMS + int(weights.sum() / 2))
         self.polynomial.fit(outputs, importance, most, growths=3 if terms is None else 2)
+        # Single precision needs both states and centred points as offsets from a typical one.
+        self._origin, self._centre = frame.near.copy(), frame.near.copy()
+        self._origin[frame.pinned] = 0
+        self._centre[frame.pinned] = whitening.widths @ self.polynomial.offsets[: off.shape[1]]
         self.soften_walls(centred[weights > 0.1])
 
     def soften_walls(self, centred: Array) -> None:
         """The priors' walls become stiff springs, off which a path bounces."""
-        space = self.frame.problem.space
-        self._thickness = _WALL_THICKNESS * centred.std(axis=0) + 1e-12
-        self._walls = space.lower + self._thickness, space.upper - self._thickness
+        thickness = _WALL_THICKNESS * centred.std(axis=0) + 1e-12
+        self._tables = energy.tables(
+            self.frame, self.polynomial, self.whitening.widths, self._centre, thickness
+        )
 
     def __call__(self, states: Array, inverse_temperature: float = 1.0) -> Energy:
-        frame, widths, pinned = self.frame, self.whitening.widths, self.frame.pinned
-        inputs, add_gradient = frame.inputs(states)
-        outputs, pull_back = self.polynomial(inputs)
-        left, distances, centred = outputs[:, len(pinned) :], states[:, pinned], states.copy()
-        centred[:, pinned] = (outputs[:, : len(pinned)] + distances) @ widths.T
-        value, prior_gradient = frame.prior(centred, max(inverse_temperature, _LEAST_PRIOR_POWER))
-        inside = np.minimum(np.maximum(centred, self._walls[0]), self._walls[1])
-        beyond, misfit = (centred - inside) / self._thickness, _half_squares(left)
+        value, misfit, outside = rows_of(self._found(states, inverse_temperature), len(states)).T
+        return Energy(value, misfit, outside == 0)
 
-        def gradient() -> Array:
-            total = prior_gradient() + beyond / self._thickness
-            on_pinned = total[:, pinned] @ widths
-            total[:, pinned] = on_pinned + distances
-            add_gradient(pull_back(np.hstack([on_pinned, inverse_temperature * left])), total)
-            return np.asarray(total)
+    def gradient(self, states: Array, inverse_temperature: float) -> Array:
+        found = self._found(states, inverse_temperature, rows=2)
+        return rows_of(found[:, -states.shape[1] :], len(states))
 
-        value += inverse_temperature * misfit + _half_squares(beyond) + _half_squares(distances)
-        return Energy(value, gradient, centred, misfit)
+    def centred(self, states: Array) -> Array:
+        """The frame's points."""
+        found, pinned = self._found(states, 1.0, rows=1)[:, energy.SCALARS :], self.frame.pinned
+        centred = states.copy()
+        centred[:, pinned] = (self._centre + rows_of(found, len(states)))[:, pinned]
+        return centred
+
+    def paths(
+        self,
+        states: Array,
+        inverse_temperature: float,
+        momenta: Array,
+        steps: Array,
+        axes: Array,
+        leaps: int,
+    ) -> tuple[Array, Array, Array]:
+        """Where the leapfrog ends, the fall of the Hamiltonian, and which ends are `inside`."""
+        ends, last, lengths = map(singles, (states - self._origin, momenta, steps[:, None]))
+        found = scratch(len(ends), energy.SCALARS, single=True)
+        both = np.array([axes, axes.T], np.float32, order="C")
+
+        def follow(own: slice) -> None:
+            tables, work = self._tables, energy.room(self._tables)
+            walkers = ends[own], found[own], last[own], lengths[own]
+            energy.leapfrog(tables, inverse_temperature, work, *walkers, both, leaps)
+
+        side_by_side(follow, [slice(len(ends) // 2), slice(len(ends) // 2, None)])
+        rise, _, outside = rows_of(found, len(states)).T
+        cooling = (momenta**2 - rows_of(last, len(states)) ** 2).sum(axis=1) / 2
+        return self._origin + rows_of(ends, len(states)), cooling - rise, outside == 0
+
+    def _found(self, states: Array, inverse_temperature: float, rows: int = 0) -> Array:
+        """The kernel's scalars and then, as far as `rows` go, centred points and gradients."""
+        lanes, tables = singles(states - self._origin), self._tables
+        found = scratch(len(lanes), energy.SCALARS + rows * states.shape[1], single=True)
+        energy.evaluate(tables, inverse_temperature, energy.room(tables), lanes, found)
+        return found
 
     def at_best_pinned(self, states: Array) -> Array:
         """The working coordinates of `states`, if their pinned parameters were at their best."""
         still = states.copy()
         still[:, self.frame.pinned] = 0
-        return self.frame.working(self(still).centred)
-
-
-def _half_squares(x: Array) -> Array:
-    return np.asarray(0.5 * np.einsum("ij,ij->i", x, x))
+        return self.frame.working(self.centred(still))
 
 
 def _main_directions(residuals: Array, weights: Array, rng: np.random.Generator) -> Array:

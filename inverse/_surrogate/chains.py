@@ -4,28 +4,34 @@ However poor the copy is, the draws are those of the exact posterior: its errors
 share that is accepted. Where a walker sticks for that reason, the copy is mended, ever more rarely.
 """
 
+from typing import TypeVar
+
 import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.optimum import Optimum, rough_optimum
+from rhofit.inverse._problem.posterior import finite_or_least
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._sampling.noise_steps import NoiseSteps
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall, Summary
 from rhofit.inverse._surrogate.basins import basin_modes, unreached
 from rhofit.inverse._surrogate.evidence import log_evidence
-from rhofit.inverse._surrogate.exact import Exact, ForwardRuns, Walkers
+from rhofit.inverse._surrogate.exact import Exact, ForwardRuns, Screened, Walkers
 from rhofit.inverse._surrogate.learning import Learner
 
-_COOLING_SWEEPS, _FEWEST_SWEEPS, _MOST_SWEEPS = 4, 2, 4
-_BURN_IN, _FIRST_STEPS = 3, 32
-# If fewer steps than this are accepted, the copy is learnt further and the chains start anew.
+Rows = TypeVar("Rows", Screened, Walkers)
+_COOLING_SWEEPS, _FEWEST_SWEEPS, _MOST_SWEEPS = 4, 4, 6
+_BURN_IN, _FIRST_STEPS = 2, 32
+_SCREENINGS = 2
+# If fewer proposals than this are accepted, the copy is learnt further and the chains start anew.
 _LEAST_ACCEPTANCE = 0.4
 # In e-folds of weight from the usual. A walker sticks in a hole, and for long in a deep one.
 # None starts at an odd weight.
 _HOLE, _DEEP_HOLE, _ODD_WEIGHT = 2.0, 2.7, 3.0
-_BETWEEN_MENDS = 10
+_BETWEEN_MENDS = 6
 # In e-folds. The draws must reach every end of the search that is this near the best of them.
 _AS_GOOD = 3.0
+_MOST_KEPT_MISFITS = 25_000_000
 
 
 class SurrogateChains(Sampler):
@@ -45,7 +51,11 @@ class SurrogateChains(Sampler):
 
     @property
     def evaluations_per_step(self) -> int:
-        return self._size * (1 + self._learner.needs_repair)
+        return self._size * (1 + _SCREENINGS * self._learner.needs_repair)
+
+    @property
+    def _proposals_per_step(self) -> int:
+        return _SCREENINGS if self._learner.needs_repair else 1
 
     def warm_up(self) -> None:
         self._learner = Learner(self._optimum, self._runs, self._size, self._rng)
@@ -56,15 +66,18 @@ class SurrogateChains(Sampler):
             if len(self._history) % _BETWEEN_MENDS == _BETWEEN_MENDS - 1:
                 self._mend()
             self._advance()
-            self._history.append(self._now._replace(misfits=np.empty(0)))
-        _, z, log_prob, *_ = map(np.array, zip(*self._history, strict=True))
+            room = len(self._history) * self._now.misfits.size < _MOST_KEPT_MISFITS
+            kept = self._now.misfits.astype(np.float32) if room else np.empty(0)
+            self._history.append(self._now._replace(misfits=kept))
+        z, log_prob = map(np.array, zip(*((x.z, x.log_prob) for x in self._history), strict=True))
         ends, w = self._optimum.ends.u, self._noise.start
         heights = self._exact.target(np.hstack([ends, np.tile(w, (len(ends), 1))]))
         good, u = ends[heights > log_prob.max() - _AS_GOOD], np.concatenate(z)[:, : ends.shape[1]]
         return Run(z, log_prob, list(unreached(self._problem, good, u)))
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
-        acceptance, taken = np.diff(run.z[:, :, 0], axis=0).astype(bool).mean(), len(run.z)
+        stayed, taken = (np.diff(run.z[:, :, 0], axis=0) == 0).mean(), len(run.z)
+        acceptance = 1 - stayed ** (1 / self._proposals_per_step)
         poor = acceptance < _LEAST_ACCEPTANCE and shortfall.earlier_failures < 2
         # Starting anew needs room for more steps than have been taken.
         if poor and 5 * self.evaluations < 2 * self.goal.budget:
@@ -73,7 +86,7 @@ class SurrogateChains(Sampler):
             self._start()
         else:
             self._sweeps = min(self._sweeps + shortfall.slow_walkers, _MOST_SWEEPS)
-            self.steps = max(taken // 3, _FIRST_STEPS // 2)
+            self.steps = taken // 4
 
     def summary(
         self, optimum: Optimum, z: Array, log_prob: Array, rng: np.random.Generator
@@ -81,6 +94,18 @@ class SurrogateChains(Sampler):
         u = np.concatenate(z)[:, : len(self._problem.space)]
         modes = basin_modes(optimum.objective, self._exact.copy.frame.others, u, log_prob.ravel())
         return Summary(*modes, log_evidence(self._exact, self._history, rng))
+
+    def misfits_of(self, z: Array) -> dict[str, Array]:
+        if not self._history[-1].misfits.size:
+            return {}
+        kept = {
+            point.tobytes(): misfit
+            for step in self._history
+            for point, misfit in zip(step.z, step.misfits, strict=True)
+        }
+        misfits = np.array([kept[point.tobytes()] for point in np.concatenate(z)], dtype=float)
+        terms = zip(self._problem.terms, self._runs.by_term(misfits), strict=True)
+        return {term.name: own.reshape(*z.shape[:2], -1) for term, own in terms}
 
     def _start(self) -> None:
         """Learns the copy, and puts the walkers on it."""
@@ -107,7 +132,8 @@ class SurrogateChains(Sampler):
     def _mend(self) -> None:
         """Mends the copy if a walker is stuck."""
         recent = self._history[-_BETWEEN_MENDS:]
-        states, _, _, weights, _ = map(np.concatenate, zip(*recent, strict=True))
+        states = np.concatenate([step.states for step in recent])
+        weights = np.concatenate([step.log_weight for step in recent])
         usual = np.median(weights)
         if np.isfinite(usual) and self._now.log_weight.max() > usual + _DEEP_HOLE:
             self._learner.known = states
@@ -116,11 +142,22 @@ class SurrogateChains(Sampler):
             self._now = self._exact.adopted(self._now)
 
     def _advance(self) -> None:
-        now, states, free = self._now, self._now.states, len(self._problem.space)
-        for _ in range(self._sweeps):
-            states = self._moves(states)
-        new = self._exact(states, now.z[:, free:])
-        taken = np.log(self._rng.random(self._size)) < new.log_weight - now.log_weight
-        now = Walkers(*(np.where(taken, x.T, y.T).T for x, y in zip(new, now, strict=True)))
+        now, free = self._now, len(self._problem.space)
+        # Whoever stays has no new model, and so costs no run.
+        there = Screened(now.states, np.full_like(now.states, np.nan), now.rough_weight)
+        for _ in range(self._proposals_per_step):
+            states = there.states
+            for _ in range(self._sweeps):
+                states = self._moves(states)
+            screened = self._exact.screened(states)
+            there = self._chosen(screened, there, screened.rough_weight - there.rough_weight)
+        new = self._exact.completed(there, now.z[:, free:])
+        after, before = (finite_or_least(x.log_weight - x.rough_weight) for x in (new, now))
+        now = self._chosen(new, now, after - before)
         w = self._noise(self._runs.by_term(now.misfits), now.z[:, free:])
         self._now = self._exact.with_noise(now, w)
+
+    def _chosen(self, new: Rows, old: Rows, log_ratio: Array) -> Rows:
+        """By Metropolis's rule, for each walker."""
+        taken = np.log(self._rng.random(self._size)) < log_ratio
+        return new._make(np.where(taken, x.T, y.T).T for x, y in zip(new, old, strict=True))

@@ -23,7 +23,7 @@ def log_evidence(
 ) -> tuple[float, float]:
     """Its logarithm, and the standard error of that."""
     frame, problem = exact.copy.frame, exact.target.problem
-    states, z, log_prob, log_weight, _ = map(np.array, zip(*history, strict=True))
+    states, z, log_prob, log_weight = map(np.array, zip(*(x[:4] for x in history), strict=True))
     free, usual = len(problem.space), np.median(log_weight)
     points = np.dstack([states, z[..., free:]]).swapaxes(0, 1).reshape(CHAINS, -1, z.shape[2])
     heights = log_prob + frame.log_volume(np.concatenate(states)).reshape(log_prob.shape)

@@ -11,12 +11,21 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._surrogate.approximation import Approximation
 
 
+class Screened(NamedTuple):
+    states: Array
+    u: Array
+    """Their models, or NaN where that is outside the priors."""
+    rough_weight: Array
+    """The part of a walker's `log_weight` that the run of the repair shows."""
+
+
 class Walkers(NamedTuple):
     states: Array
     z: Array
     log_prob: Array
     log_weight: Array
     """ln of the exact posterior over the copy."""
+    rough_weight: Array
     misfits: Array
 
 
@@ -41,7 +50,8 @@ class ForwardRuns:
 class Exact:
     """With `repair`, one more forward run corrects the pinned parameters' best values.
 
-    That run does not depend on their distances, so the map from states still keeps volumes.
+    That run does not depend on their distances, so the map from states still keeps volumes. It
+    also gives nearly all of a state's weight, so several steps can be screened with it alone.
     """
 
     def __init__(self, copy: Approximation, runs: ForwardRuns, repair: bool) -> None:
@@ -50,15 +60,24 @@ class Exact:
 
     def __call__(self, states: Array, w: Array) -> Walkers:
         """`w` are the working coordinates of the noise."""
-        problem, u = self.target.problem, np.zeros_like(states)
+        return self.completed(self.screened(states), w)
+
+    def screened(self, states: Array) -> Screened:
+        u, weights = np.full_like(states, np.nan), np.full(len(states), -np.inf)
         rows = np.flatnonzero(self.copy.frame.admits(states))
-        u[rows] = self._models(states[rows])
-        rows = rows[problem.admits(u[rows])]
-        z, log_prob = np.hstack([u, w]), np.full(len(u), -np.inf)
-        misfits = np.zeros((len(u), problem.size))
+        u[rows], weights[rows] = self._repaired(states[rows])
+        outside = ~self.target.problem.admits(u)
+        u[outside], weights[outside] = np.nan, -np.inf
+        return Screened(states, u, weights)
+
+    def completed(self, screened: Screened, w: Array) -> Walkers:
+        states, u, rough_weight = screened
+        z, log_prob = np.hstack([np.nan_to_num(u), w]), np.full(len(u), -np.inf)
+        rows, misfits = np.isfinite(u[:, 0]), np.zeros((len(u), self.target.problem.size))
         misfits[rows] = np.hstack(found := self._runs(u[rows]))
         log_prob[rows] = self.target.given(z[rows], found)
-        return Walkers(states, z, log_prob, self._log_weight(states, log_prob), misfits)
+        log_weight = self._log_weight(states, log_prob)
+        return Walkers(states, z, log_prob, log_weight, rough_weight, misfits)
 
     def with_noise(self, walkers: Walkers, w: Array) -> Walkers:
         z = np.hstack([walkers.z[:, : walkers.states.shape[1]], w])
@@ -70,19 +89,24 @@ class Exact:
         """Those of another copy, with the same models."""
         frame, states = self.copy.frame, walkers.states.copy()
         states[:, frame.pinned] = 0
-        moved = frame.centred(walkers.z[:, : states.shape[1]]) - frame.centred(self._models(states))
+        best, rough_weight = self._repaired(states)
+        moved = frame.centred(walkers.z[:, : states.shape[1]]) - frame.centred(best)
         states[:, frame.pinned] = moved[:, frame.pinned] @ self.copy.whitening.sharpness.T
         log_weight = self._log_weight(states, walkers.log_prob)
-        return walkers._replace(states=states, log_weight=log_weight)
+        return walkers._replace(states=states, log_weight=log_weight, rough_weight=rough_weight)
 
     def _log_weight(self, states: Array, log_prob: Array) -> Array:
         copy = self.copy
         return finite_or_least(log_prob + copy.frame.log_volume(states) + copy(states).value)
 
-    def _models(self, states: Array) -> Array:
+    def _repaired(self, states: Array) -> tuple[Array, Array]:
+        """Their models, and their rough weights."""
         copy, whitening = self.copy, self.copy.whitening
         if not self._repair:
-            return copy.frame.working(copy(states).centred)
+            return copy.frame.working(copy.centred(states)), np.zeros(len(states))
         u = copy.at_best_pinned(states)
-        off = whitening.residuals(u, self._runs(u)) @ whitening.directions
-        return copy.frame.shifted(u, (states[:, copy.frame.pinned] - off) @ whitening.widths.T)
+        residuals = whitening.residuals(u, self._runs(u))
+        off = residuals @ whitening.directions
+        left = np.einsum("ij,ij->i", residuals, residuals) - (off**2).sum(axis=1)
+        u = copy.frame.shifted(u, (states[:, copy.frame.pinned] - off) @ whitening.widths.T)
+        return u, finite_or_least(copy(states).misfit - left / 2)

@@ -4,8 +4,6 @@ A `scaled` coefficient becomes its product with the scale, which is what the dat
 parameter becomes its distance, in standard deviations, from its best value given all the others.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from rhofit._base.checks import Array
@@ -23,19 +21,20 @@ class Frame:
     """`centred` points are working coordinates with the products in place of the coefficients."""
 
     def __init__(self, problem: Problem, near: Array) -> None:
-        self.problem, self._near = problem, near
+        self.problem, self.near = problem, near
         space = problem.space
         self.blocks = [block for block in blocks(problem) if space.logarithmic[block.scale]]
         self.mirrored = [own for own in in_role(problem, "mirrored") if len(own)]
         self.pinned = _tight(problem, near, np.unique(np.concatenate(in_role(problem, "pinned"))))
         self.others = np.setdiff1d(np.arange(len(space)), self.pinned)
-        self._inputs = np.setdiff1d(self.others, [block.scale for block in self.blocks])
-        proportional = np.isin(self._inputs, np.concatenate(in_role(problem, "proportional")))
-        self._warped = np.flatnonzero(proportional & space.logarithmic[self._inputs])
-        self._rates = _POWER * space.scale[self._inputs][self._warped]
+        self.inputs = np.setdiff1d(self.others, [block.scale for block in self.blocks])
+        """What the data depend on, beside the pinned parameters."""
+        proportional = np.isin(self.inputs, np.concatenate(in_role(problem, "proportional")))
+        self.rates = _POWER * (space.scale * space.logarithmic)[self.inputs] * proportional
         penalties, slopes = (x[0] for x in space.penalties(near[None]))
-        self._precision = (slopes**2).sum(axis=0)
-        self._mean = near - penalties @ slopes / (self._precision + 1e-30)
+        self.precision = (slopes**2).sum(axis=0)
+        self.mean = near - penalties @ slopes / (self.precision + 1e-30)
+        """These two describe the prior as a Gaussian."""
 
     def shifted(self, u: Array, change: Array) -> Array:
         """`u` with that change to the centred values of its pinned parameters."""
@@ -59,37 +58,10 @@ class Frame:
         logs = (len(b.coefficients) * self._log_scale(centred, b)[:, 0] for b in self.blocks)
         return -sum(logs, np.zeros(len(centred)))
 
-    def prior(self, centred: Array, power: float) -> tuple[Array, Callable[[], Array]]:
-        """−ln of that power of the prior, taken as Gaussian and without walls; its gradient."""
-        u, volume = centred.copy(), 0.0
-        shrinks = [np.exp(-self._log_scale(centred, block)) for block in self.blocks]
-        for (_, own), shrink in zip(self.blocks, shrinks, strict=True):
-            u[:, own] *= shrink
-            volume += len(own) * np.log(shrink[:, 0])
-        offsets = u - self._mean
-
-        def gradient() -> Array:
-            slopes = offsets * (power * self._precision)
-            for (scale, own), shrink in zip(self.blocks, shrinks, strict=True):
-                pull = len(own) - np.einsum("ij,ij->i", part := slopes[:, own], u[:, own])
-                slopes[:, scale] += self.problem.space.scale[scale] * pull
-                slopes[:, own] = part * shrink
-            return np.asarray(slopes)
-
-        return offsets**2 @ (power / 2 * self._precision) - volume, gradient
-
-    def inputs(self, centred: Array) -> tuple[Array, Callable[[Array, Array], None]]:
-        """What the data depend on beside the pinned parameters, and a function that adds a
-        gradient in those to one in `centred`."""
-        inputs = centred[:, self._inputs]
-        offsets = inputs[:, self._warped] - self._near[self._inputs][self._warped]
-        inputs[:, self._warped] = powers = np.exp(offsets * self._rates)
-
-        def add(own: Array, gradient: Array) -> None:
-            own[:, self._warped] *= powers * self._rates
-            gradient[:, self._inputs] += own
-
-        return inputs, add
+    def warped(self, centred: Array) -> Array:
+        """The `inputs` less those of `near`, or the ratio's power where they have a rate."""
+        offsets = (centred - self.near)[:, self.inputs]
+        return np.where(self.rates > 0, np.exp(offsets * self.rates), offsets)
 
     def _rescaled(self, points: Array, power: int) -> Array:
         moved = points.copy()
@@ -98,7 +70,7 @@ class Frame:
         return moved
 
     def _log_scale(self, points: Array, block: Block) -> Array:
-        offset = points[:, [block.scale]] - self._near[block.scale]
+        offset = points[:, [block.scale]] - self.near[block.scale]
         return np.asarray(offset * self.problem.space.scale[block.scale])
 
 

@@ -24,18 +24,19 @@ class Redraw:
             np.quantile(own, levels) + 1e-12 * np.arange(len(levels)) for levels in (_CELLS, _KNOTS)
         )
         self._means = np.linalg.lstsq(self._hats(own), known)[0]
+        self._widths = np.log(np.concatenate([[np.inf], np.diff(self._edges), [np.inf]]))
 
     def __call__(self, states: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         old, edges = states[:, self._coordinate], self._edges
-        new = np.interp(rng.random(len(old)), np.linspace(0, 1, len(edges)), edges)
+        new = np.interp(rng.uniform(0, len(edges) - 1, len(old)), np.arange(len(edges)), edges)
         follows = rng.random((len(old), 1)) < _SHARE_FOLLOWING
         moved = states + (follows * (self._hats(new) - self._hats(old))) @ self._means
         moved[:, self._coordinate] = new
-        widths = np.log(np.concatenate([[np.inf], np.diff(edges), [np.inf]]))
-        return moved, widths[edges.searchsorted(new)] - widths[edges.searchsorted(old)]
+        return moved, self._widths[edges.searchsorted(new)] - self._widths[edges.searchsorted(old)]
 
     def _hats(self, values: Array) -> Array:
-        return np.transpose([np.interp(values, self._knots, x) for x in np.eye(len(_KNOTS))])
+        places = np.arange(len(_KNOTS))
+        return np.maximum(1 - np.abs(np.interp(values, self._knots, places)[:, None] - places), 0)
 
 
 class Symmetries:

@@ -63,7 +63,7 @@ class Learner:
 
     def explore(self, inverse_temperature: float, sweeps: int) -> Moves:
         """Moves shaped by the `known` states, which their sweeps then replace."""
-        self.copy.soften_walls(self.copy(self.known).centred)
+        self.copy.soften_walls(self.copy.centred(self.known))
         moves = Moves(self.copy, inverse_temperature, self.known, self._tuning, self._rng)
         visited = [self.known[-self._count :]]
         for _ in range(sweeps):

@@ -42,7 +42,7 @@ class Moves:
             rng,
         )
         frame, self._variances = energy.frame, known.var(axis=0) + 1e-24
-        gradients = np.nan_to_num(energy(known, inverse_temperature).gradient(), posinf=0, neginf=0)
+        gradients = np.nan_to_num(energy.gradient(known, inverse_temperature), posinf=0, neginf=0)
         self._axes, self._widest = _axes(known, gradients)
         self._symmetries = Symmetries(frame, known, gradients).jumps
         self._redraw = cache(partial(Redraw, known))
@@ -69,23 +69,18 @@ class Moves:
         return [jumps[i] for i in self._rng.permutation(len(jumps))]
 
     def _height(self, states: Array) -> Array:
-        value = self._energy(states, self._power).value
-        return np.where(self._energy.frame.admits(states), value, np.inf)
+        energy = self._energy(states, self._power)
+        return np.where(energy.inside, energy.value, np.inf)
 
     def _path(self, states: Array, tune: bool) -> Array:
         rng, axes, tuning = self._rng, self._axes, self._tuning
         leaps = int(np.clip(_PATH * self._widest / tuning.step, _FEWEST_LEAPS, _MOST_LEAPS))
         # Steps of many sizes let a walker out of a stiff corner, and keep paths from closing.
-        step, moved = tuning.step * rng.uniform(0.3, 1.2, (len(states), 1)), states
-        first, before = rng.standard_normal(states.shape), self._energy(states, self._power)
-        momentum = first - step / 2 * (before.gradient() @ axes)
-        for remaining in range(leaps, 0, -1):
-            moved = moved + step * (momentum @ axes.T)
-            after = self._energy(moved, self._power)
-            momentum -= (step if remaining > 1 else step / 2) * (after.gradient() @ axes)
-        gain = before.value - after.value + (first**2 - momentum**2).sum(axis=1) / 2
+        steps = tuning.step * rng.uniform(0.3, 1.2, len(states))
+        momenta = rng.standard_normal(states.shape)
+        moved, gain, inside = self._energy.paths(states, self._power, momenta, steps, axes, leaps)
         chance = np.nan_to_num(np.exp(np.minimum(gain, 0)))
-        taken = (rng.random(len(states)) < chance) & self._energy.frame.admits(moved)
+        taken = (rng.random(len(states)) < chance) & inside
         moved = np.where(taken[:, None], moved, states)
         if tune:
             tuning.step *= np.exp(1.5 * (chance.mean() - _ACCEPTANCE))

@@ -4,14 +4,11 @@ Each fit tries the products of a useful term and one more input that best match 
 unexplained, and then drops the terms that explain least.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.lapack import dtrtri
 
 from rhofit._base.checks import Array
-from rhofit.inverse._surrogate.products import add_gradient, multiply
 
 DEGREE = 4
 _PARENTS, _NEW_TERMS, _MATCHED_DIRECTIONS = 200, 200, 6
@@ -24,17 +21,20 @@ class Polynomial:
 
     def __init__(self, inputs: Array, weights: Array, terms: Array | None = None) -> None:
         """For these training points, starting from `terms` or else from the linear ones."""
-        self._centre = np.average(inputs, axis=0, weights=weights)
-        spreads = np.average((inputs - self._centre) ** 2, axis=0, weights=weights)
-        self._spread = np.sqrt(spreads) + 1e-12
-        self._points, self._roots = self._standard(inputs), np.sqrt(weights, dtype=np.float32)
+        self.centre = np.average(inputs, axis=0, weights=weights)
+        spreads = np.average((inputs - self.centre) ** 2, axis=0, weights=weights)
+        self.spread = np.sqrt(spreads) + 1e-12
+        # (1 and then each input, point). Single precision is ample, and twice as fast.
+        self._points = np.ones((inputs.shape[1] + 1, len(inputs)), dtype=np.float32)
+        self._points[1:] = ((inputs - self.centre) / self.spread).T
+        self._roots = np.sqrt(weights, dtype=np.float32)
         linear = np.pad(np.arange(inputs.shape[1] + 1)[:, None], [(0, 0), (DEGREE - 1, 0)])
         self.terms = linear if terms is None else terms
 
     def fit(self, outputs: Array, importance: Array, most: int, growths: int) -> None:
         """`importance` weighs each output's errors in the choice of at `most` terms."""
-        self._offset = np.average(outputs, axis=0, weights=self._roots**2)
-        wanted = (outputs - self._offset) * importance * self._roots[:, None]
+        self.offsets = np.average(outputs, axis=0, weights=self._roots**2)
+        wanted = (outputs - self.offsets) * importance * self._roots[:, None]
         columns = self._columns(self.terms).astype(float)
         gram = columns @ columns.T
         coefficients = _solved(gram, self.terms, columns @ wanted)[0]
@@ -46,27 +46,14 @@ class Polynomial:
             kept = _most_useful(terms, *_solved(gram, terms, matches), most)
             self.terms, columns, gram = terms[kept], columns[kept], gram[np.ix_(kept, kept)]
             coefficients = _solved(gram, self.terms, matches[kept])[0]
-        self._coefficients = (coefficients / importance).astype(np.float32)
-
-    def __call__(self, inputs: Array) -> tuple[Array, Callable[[Array], Array]]:
-        """The outputs, and the map from weights w to the gradient of Σ w · output."""
-        standard = self._standard(inputs)
-
-        def pull_back(weights: Array) -> Array:
-            each, gradient = self._coefficients @ weights.T.astype(np.float32), 0 * standard
-            add_gradient(standard, self.terms, each, gradient)
-            return np.asarray(gradient[1:].T / self._spread)
-
-        return self._offset + _products(standard, self.terms).T @ self._coefficients, pull_back
-
-    def _standard(self, inputs: Array) -> Array:
-        """(1 and then each input, point). Single precision is ample, and twice as fast."""
-        standard = np.ones((inputs.shape[1] + 1, len(inputs)), dtype=np.float32)
-        standard[1:] = ((inputs - self._centre) / self._spread).T
-        return standard
+        self.coefficients = coefficients / importance
+        """(term, output), for inputs less their `centre` and over their `spread`."""
 
     def _columns(self, terms: Array) -> Array:
-        return np.asarray(_products(self._points, terms) * self._roots)
+        columns = self._points[terms[:, 0]] * self._roots
+        for factors in terms.T[1:]:
+            columns *= self._points[factors]
+        return np.asarray(columns)
 
     def _promising(self, columns: Array, coefficients: Array, unexplained: Array) -> Array:
         degrees, points = np.count_nonzero(self.terms, axis=1), self._points
@@ -83,12 +70,6 @@ class Polynomial:
         every = np.vstack([self.terms, products])
         first = np.sort(np.unique(every @ len(points) ** np.arange(DEGREE), return_index=True)[1])
         return every[first[len(self.terms) :][:_NEW_TERMS]]
-
-
-def _products(standard: Array, terms: Array) -> Array:
-    products = np.empty((len(terms), standard.shape[1]), dtype=np.float32)
-    multiply(standard, terms, products)
-    return products
 
 
 def _solved(gram: Array, terms: Array, matches: Array) -> tuple[Array, Array]:
