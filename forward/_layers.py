@@ -41,6 +41,13 @@ class LayeredOperator(Operator):
         return np.hstack([h.cumsum(axis=1), h / rho[:, :-1], h * rho[:, :-1]])
 
 
+def without_padding(rho: Array, thickness: Array) -> tuple[Array, Array]:
+    """Without the deepest layers that in every model only repeat the one above."""
+    differs = np.append(True, (rho[:, 1:] != rho[:, :-1]).any(axis=0))
+    count = np.flatnonzero(differs)[-1] + 1
+    return rho[:, :count], thickness[:, : count - 1]
+
+
 def resistivity_transform(rho: Array, thickness: Array, wavenumbers: Array) -> Array:
     """T(λ) at the surface, shaped (n_models, n_wavenumbers)."""
     # Carried as T/ρ of the layer at hand and updated in place: this loop is the cost of a fit.

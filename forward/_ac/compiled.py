@@ -1,7 +1,8 @@
 """The AC sounding of one model at a time, compiled; see `_sounding/compiled.py`.
 
-The table has a row of wavenumbers and four to work in. Then each reading, in order of frequency,
-has a row that describes it, one of galvanic weights, and one of inductive weights for each offset.
+The table has a row of wavenumbers, four to work in, and one of zeros. Then each reading, in order
+of frequency, has a row that describes it, one of galvanic weights, and one of inductive weights for
+each offset.
 """
 
 import cmath
@@ -17,7 +18,7 @@ from rhofit.forward._ac.formulas import MU0
 from rhofit.forward._ac.operator import AcSounding
 from rhofit.forward._sounding.compiled import SIGNATURE, coarsened
 
-_HEAD = 5
+_ZEROS, _HEAD = 5, 6
 _FIRST_NODE, _NODE_STEP = log(OFFSET_NODES[0]), log(OFFSET_NODES[1] / OFFSET_NODES[0])
 _FAST = {"reassoc", "contract", "arcp", "nsz"}
 _inner = njit(fastmath=_FAST, error_model="numpy", no_cpython_wrapper=True, _nrt=False)
@@ -39,7 +40,7 @@ def table_of(operator: AcSounding, thinnest: float) -> Array:
     )
     described = np.pad([x for x, _ in blocks], [(0, 0), (0, len(wavenumbers) - 6)])
     body = np.hstack([described[:, None], weights.reshape(count, -1, len(wavenumbers))])
-    return np.vstack([np.tile(wavenumbers, (_HEAD, 1)), *body])
+    return np.vstack([np.outer(np.arange(_HEAD) == 0, wavenumbers), *body])
 
 
 @_inner
@@ -50,26 +51,45 @@ def _over(above: complex, below: complex) -> complex:
 
 
 @_inner
+def _times(z: complex, factor: float) -> complex:
+    """numba would make the factor complex, and multiply by its zero too."""
+    return complex(z.real * factor, z.imag * factor)
+
+
+@_inner
+def _carried_up(below: complex, own: complex, grown: complex) -> complex:
+    downward, reflected = grown * (below + own), below - own
+    return own * _over(downward + reflected, downward - reflected)
+
+
+@_inner
+def _vertical(wavenumber: float, gamma: float) -> complex:
+    real = sqrt(0.5 * (sqrt(wavenumber**4 + gamma**2) + wavenumber**2))
+    return complex(real, 0.5 * gamma / real)
+
+
+@_inner
 def _kernels(rho: Array, thickness: Array, layers: int, omega_mu: float, table: Array) -> None:
     """Leaves the two parts of Sunde's Q and P kernels in the work rows, as `wire_kernels` does."""
-    for i in range(layers - 1, -1, -1):
-        gamma, own, eighth = omega_mu / rho[i], rho[i], 0.0 if i == layers - 1 else thickness[i] / 8
-        endless = 1e30 * (i == layers - 1)
+    own = rho[layers - 1]
+    for j in range(table.shape[1]):
+        u = _vertical(table[0, j], omega_mu / own)
+        table[1, j], table[2, j] = u.real, u.imag
+        table[3, j], table[4, j] = u.real * own, u.imag * own
+    for i in range(layers - 2, -1, -1):
+        gamma, own, eighth = omega_mu / rho[i], rho[i], thickness[i] / 8
         for j in range(table.shape[1]):
-            real = sqrt(0.5 * (sqrt(table[0, j] ** 4 + gamma**2) + table[0, j] ** 2))
-            u = complex(real, 0.5 * gamma / real)
-            y = u * min(eighth + endless, 3 / real)
-            grown = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+            u = _vertical(table[0, j], gamma)
+            x = min(eighth * u.real, 3.0)
+            y = complex(x, min(eighth * u.imag, x))
+            # exp(2uh), by a series and four squarings.
+            grown = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + _times(y, 1 / 120)))))
             grown *= grown
             grown *= grown
             grown *= grown
             grown *= grown
-            tanh, z = _over(grown - 1, grown + 1), u * own
-            te, tm = complex(table[1, j], table[2, j]), complex(table[3, j], table[4, j])
-            te, tm = (
-                u * _over(te + u * tanh, u + te * tanh),
-                z * _over(tm + z * tanh, z + tm * tanh),
-            )
+            te = _carried_up(complex(table[1, j], table[2, j]), u, grown)
+            tm = _carried_up(complex(table[3, j], table[4, j]), _times(u, own), grown)
             table[1, j], table[2, j], table[3, j], table[4, j] = te.real, te.imag, tm.real, tm.imag
     for j in range(table.shape[1]):
         wavenumber = table[0, j]
@@ -80,11 +100,12 @@ def _kernels(rho: Array, thickness: Array, layers: int, omega_mu: float, table: 
 
 
 @_inner
-def _applied(table: Array, weights: int, kernel: int) -> complex:
+def _applied(table: Array, galvanic: int, inductive: int) -> complex:
+    """Those two rows of weights on the two kernels. One loop is much quicker than two."""
     real, imaginary = 0.0, 0.0
     for j in range(table.shape[1]):
-        real += table[weights, j] * table[kernel, j]
-        imaginary += table[weights, j] * table[kernel + 1, j]
+        real += table[galvanic, j] * table[1, j] + table[inductive, j] * table[3, j]
+        imaginary += table[galvanic, j] * table[2, j] + table[inductive, j] * table[4, j]
     return complex(real, imaginary)
 
 
@@ -97,23 +118,21 @@ def respond(
     for row in range(_HEAD, len(table), nodes + 2):
         omega_mu, reading = 2 * pi * MU0 * table[row, 0], int(table[row, 1])
         if known != (wanted := omega_mu if nodes else 0.0):
-            for j in range(table.shape[1]):
-                table[1, j], table[2, j], table[3, j], table[4, j] = 1.0, 0.0, 1.0, 0.0
             _kernels(rho, thickness, layers, wanted, table)
             known = wanted
-        rhoa = _applied(table, row + 1, 1)
         if nodes == 0:
+            rhoa = _applied(table, row + 1, _ZEROS)
             gamma_r = cmath.sqrt(_over(1j * omega_mu, rhoa)) * table[row, 4]
             decay = cmath.exp(-gamma_r)
             rhoa *= decay + 0.5 * gamma_r * (1 + decay) * table[row, 5]
         elif nodes == 1:
-            rhoa += _applied(table, row + 2, 3)
+            rhoa = _applied(table, row + 1, row + 2)
         else:
             place = (log_offset - _FIRST_NODE) / _NODE_STEP
             near = min(max(int(place + 0.5), 1), nodes - 2)
-            x = place - near
+            x, rhoa = place - near, 0j
             for step, share in enumerate((x * (x - 1) / 2, 1 - x * x, x * (x + 1) / 2)):
-                rhoa += share * _applied(table, row + 1 + near + step, 3)
+                rhoa += share * _applied(table, row + 1, row + 1 + near + step)
         out[reading] = 0.5 * log(rhoa.real**2 + rhoa.imag**2)
         if len(out) > count:
             out[count + reading] = atan2(rhoa.imag, rhoa.real)

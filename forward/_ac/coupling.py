@@ -8,7 +8,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.forward._ac import wires
 from rhofit.forward._ac.formulas import propagation
-from rhofit.forward._ac.kernels import galvanic_kernel, wire_kernels
+from rhofit.forward._ac.kernels import galvanic_kernel, wire_kernel_derivatives, wire_kernels
 from rhofit.forward._ac.layout import Layout, PublishedArray
 from rhofit.forward._hankel import HankelGrid
 from rhofit.forward._sounding.arrays import Electrodes
@@ -54,6 +54,14 @@ class CableCoupling:
         q, p = wire_kernels(rho, thickness, self.wavenumbers, frequency)
         induced = _applied(inductive[0], p) if offset is None else _at_offsets(inductive, p, offset)
         return (_applied(galvanic, q) + induced).T
+
+    def with_derivatives(self, rho: Array, thickness: Array, frequency: float) -> Array:
+        """(model, reading, ·) as in `wire_kernel_derivatives`, for a cable whose place is known."""
+        galvanic, inductive = self.matrices[frequency]
+        kernels = wire_kernel_derivatives(rho, thickness, self.wavenumbers, frequency)
+        q, p = (x.reshape(-1, len(self.wavenumbers)) for x in kernels)
+        flat = _applied(galvanic, q) + _applied(inductive[0], p)
+        return np.asarray(flat.reshape(len(flat), -1, len(rho)).transpose(2, 0, 1))
 
 
 def _galvanic_weights(layout: Layout, grid: HankelGrid) -> Array:

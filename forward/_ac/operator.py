@@ -10,7 +10,7 @@ from rhofit._base.threads import by_blocks
 from rhofit.forward._ac.coupling import FITTED_OFFSETS, CableCoupling, PublishedCoupling
 from rhofit.forward._ac.layout import Layout, chosen_ab_offset, chosen_coupling, per_reading
 from rhofit.forward._impedance.formulas import relaxation
-from rhofit.forward._layers import LayeredOperator
+from rhofit.forward._layers import LayeredOperator, without_padding
 from rhofit.forward._operator import Parameter
 from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.forward._sounding.operator import checked_segments
@@ -90,12 +90,27 @@ class AcSounding(LayeredOperator):
             rhoa *= values[:, 2 * self.layers - 1 + 3 * len(self._polarizable) + self._segments]
         return np.abs(rhoa) if self._modulus else rhoa
 
+    def jacobian(self, values: Array) -> Array | None:
+        coupling = self._coupling
+        if self._polarizable or self._fits_offset or not isinstance(coupling, CableCoupling):
+            return None
+        # The readings themselves, and then their derivatives by the layers.
+        both = np.empty((len(values), len(self.electrodes), 2 * self.layers), dtype=complex)
+        for frequency, rows in self._bands.items():
+            both[:, rows] = coupling.with_derivatives(*self.split(values), frequency)
+        rhoa, slopes = both[:, :, :1], both[:, :, 1:]
+        if self._segments is not None:
+            shifts = values[:, 2 * self.layers - 1 + self._segments, None]
+            membership = np.eye(self._segments.max() + 1)[self._segments]
+            slopes = np.concatenate([slopes * shifts, rhoa * membership], axis=2)
+        return (slopes * (np.abs(rhoa) / rhoa)).real if self._modulus else slopes
+
     def _unshifted(self, values: Array) -> Array:
         rhoa = np.empty((len(values), len(self.electrodes)), dtype=complex)
         offset = values[:, -1] if self._fits_offset else None
         for frequency, rows in self._bands.items():
-            rho = self._resistivities(values, frequency)
-            rhoa[:, rows] = self._coupling.respond(rho, self.split(values)[1], frequency, offset)
+            stack = without_padding(self._resistivities(values, frequency), self.split(values)[1])
+            rhoa[:, rows] = self._coupling.respond(*stack, frequency, offset)
         return rhoa
 
     def _resistivities(self, values: Array, frequency: float) -> Array:

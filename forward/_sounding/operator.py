@@ -12,6 +12,7 @@ from rhofit.forward._layers import (
     LayeredOperator,
     resistivity_transform,
     transform_derivatives,
+    without_padding,
 )
 from rhofit.forward._operator import Parameter
 from rhofit.forward._sounding.arrays import Electrodes
@@ -68,7 +69,7 @@ class Sounding(LayeredOperator):
 
     def _unshifted(self, values: Array) -> Array:
         def block(models: Array) -> Array:
-            transform = resistivity_transform(*self.split(models), self._wavenumbers)
+            transform = resistivity_transform(*without_padding(*self.split(models)), self._wavenumbers)
             return np.asarray(transform @ self._matrix)
 
         return by_blocks(block, values, _MODELS_PER_BLOCK)

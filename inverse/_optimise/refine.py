@@ -1,6 +1,5 @@
 """The last steps to a minimum, by lmfit."""
 
-import lmfit
 import numpy as np
 
 from rhofit._base.checks import Array
@@ -30,6 +29,8 @@ def refine(objective: Objective, start: Array, *, searched: bool) -> tuple[Array
 
 
 def _minimise(objective: Objective, start: Array, searched: bool) -> tuple[Array, bool]:
+    import lmfit  # Slow to import, and a process that only draws a result has no need of it.
+
     space = objective.space
     # The search has checked the bounds, so lmfit has nothing to clip.
     parameters = lmfit.Parameters()

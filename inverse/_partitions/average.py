@@ -67,9 +67,10 @@ class Average:
     @cached_property
     def curves(self) -> Array:
         (term,) = self.problem.terms
-        return term.likelihood.comparable(
-            self.problem.in_blocks(term.operator.predict, self.values)
-        )
+        # An operator can skip the slivers that all the profiles of a block have.
+        order = np.argsort(self.cells.count, kind="stable")
+        curves = self.problem.in_blocks(term.operator.predict, self.values[order])
+        return term.likelihood.comparable(curves[np.argsort(order)])
 
     @cached_property
     def closest(self) -> int:
@@ -80,7 +81,7 @@ class Average:
 
     @cached_property
     def log_density(self) -> Array:
-        return evidence.log_density(self.problem, self.cells, self._working)
+        return evidence.log_density(self.problem, self.cells, self._working, self.curves)
 
     @cached_property
     def evidence(self) -> tuple[float, float]:

@@ -15,19 +15,20 @@ from rhofit.inverse._sampling.protocol import CHAINS
 _DRAWS = 512
 
 
-def log_density(problem: Problem, cells: Cells, others: Array) -> Array:
+def log_density(problem: Problem, cells: Cells, others: Array, curves: Array | None = None) -> Array:
     """ln of likelihood times prior, normalised. `problem` has room for the most cells.
 
     `others` are the working coordinates of its remaining parameters, and then of its noise.
+    `curves` are the profiles' predictions, if those are known.
     """
     layering, space, noise = problem.context.layering, problem.space, problem.noise_space
     assert layering is not None
     (term,), stack = problem.terms, 2 * layering.prior.most - 1
     middle = (space.lower[:stack] + space.upper[:stack]) / 2
     u, w = np.hsplit(np.hstack([np.tile(middle, (len(others), 1)), others]), [len(space)])
-    misfit = term.likelihood.misfit(
-        term.operator.predict(np.hstack([cells.padded(), space.values(u)[:, stack:]]))
-    )
+    if curves is None:
+        curves = term.operator.predict(np.hstack([cells.padded(), space.values(u)[:, stack:]]))
+    misfit = term.likelihood.misfit(curves)
     total = term.likelihood.total(misfit, noise.values(w)) + _log_prior(layering.prior, cells)
     total -= 0.5 * sum(fact.residual(cells) ** 2 for fact in layering.known)
     total += space.log_prior(u) - space.log_prior_mass() + noise.log_prior(w)

@@ -1,6 +1,8 @@
 """The `ac-sounding` model."""
 
+import json
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from rhofit._models.sounding.base import SHIFTS, ArrayModel
 from rhofit.forward._ac.half_space import HalfSpace
 from rhofit.forward._ac.operator import AcSounding
 from rhofit.forward._operator import Operator
+from rhofit.forward._sounding.arrays import Electrodes
 from rhofit.inverse._problem.context import Effort, Findings
 from rhofit.priors._distributions import loguniform, uniform
 
@@ -67,6 +70,15 @@ def _offset_findings(fit: Fit) -> Findings:
     return Findings(notes=notes)
 
 
+# Each number of layers that `auto` tries asks twice for the same readings.
+@lru_cache(maxsize=2)
+def _corrected(columns: bytes, coupling: str) -> Array:
+    *positions, rhoa, frequency = np.frombuffer(columns).reshape(6, -1)
+    ground = HalfSpace(Electrodes(*positions), **json.loads(coupling))
+    pairs = zip(ground.solutions(rhoa, frequency), rhoa, strict=True)
+    return np.array([found[-1] if len(found) else read for found, read in pairs])
+
+
 class AcSoundingModel(ArrayModel):
     name = "ac-sounding"
     readings = AlternatingCurrentReadings()
@@ -102,10 +114,9 @@ class AcSoundingModel(ArrayModel):
         coupling = ac_options.coupling_of(options)
         if ac_options.fits_offset(options):
             coupling["cable_offset"] = _GUESSED_OFFSET
-        rhoa = data["rhoa"].values
-        ground = HalfSpace(geometry.electrodes_of(data), **coupling)
-        pairs = zip(ground.solutions(rhoa, data["frequency"].values), rhoa, strict=True)
-        return np.array([found[-1] if len(found) else read for found, read in pairs])
+        electrodes = geometry.electrodes_of(data)
+        columns = *(getattr(electrodes, name) for name in "abmn"), data["rhoa"], data["frequency"]
+        return _corrected(np.array(columns, float).tobytes(), json.dumps(coupling)).copy()
 
     def resistivity_range(self, data: xr.Dataset, options: Options) -> Array:
         rhoa = self.direct_current(data, options)
