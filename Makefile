@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 CONSTRAINTS = constraints$(shell $(BIN)/python -c 'import sys; print("-newer" * (sys.version_info >= (3, 12)))').txt
 INSTALL = $(BIN)/python -m pip install --quiet --no-compile --constraint $(CONSTRAINTS) --config-settings editable_mode=strict --editable
-PYTEST = $(BIN)/pytest -q -n 2 --dist worksteal
+PYTEST = OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal
 SOURCES := $(sort $(shell find base interface inverse forward priors datasets -type f -not -name '*.pyc'))
 # A strict editable install links file by file, so a new or removed file needs a new install.
 LINKED := $(VENV)/.linked-$(firstword $(shell echo $(SOURCES) | cksum))
@@ -60,7 +60,7 @@ format: install $(VENV)/.extra-test
 	$(BIN)/ruff format .
 
 bench: install $(VENV)/.extra-peers
-	for name in waiting sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in waiting release sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 calibrate: install
 	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration; do $(BIN)/python studies/$$name.py || exit; done

@@ -50,7 +50,7 @@ def begin(stage: str) -> None:
 def advance(share: float | None = None) -> None:
     """Without a `share` it says only that the work goes on, so that a listener can stop it."""
     if (watch := _WATCH.get()) and watch.listener and watch.stage:
-        watch.share = watch.share if share is None else min(share, 1.0)
+        watch.share = watch.share if share is None else min(float(share), 1.0)
         watch.listener(watch.stage, watch.share)
 
 

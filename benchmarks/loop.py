@@ -1,17 +1,12 @@
-"""The speed and memory of the loop model. Run: python benchmarks/loop.py [FOLDER]
+"""The speed and memory of the loop model. `release.py` times its default fits."""
 
-FOLDER holds an installation of commit d73e82d (pip install --target), to compare with.
-"""
-
-import os
-import subprocess
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from timing import best_seconds, show
+from timing import best_seconds, process_cost, show
 
 import rhofit
 from rhofit.forward import Loop, LoopRingdown
@@ -48,42 +43,20 @@ def posterior(coupling, alpha, most):
     show(f"{coupling} posterior, 1000 samples, {state}", seconds, "s", most=most)
 
 
-def default_against_release(released):
-    """Whole commands on one trace. `released` is a folder from which version 0.1 imports."""
-    trace, most = str(rhofit.example("loop-full")), 0
-    if released:
-        most, _ = command_cost([trace, "--coupling=modal"], os.environ | {"PYTHONPATH": released})
-        show("modal posterior of the release, whole command", most, "s")
-    seconds, megabytes = command_cost([trace])
-    show("default posterior, whole command", seconds, "s", most=most)
-    show("  peak memory", megabytes, "MB", most=1000)
-
-
-def command_cost(arguments, environment=None):
-    """Processor seconds and peak megabytes of `rhofit fit loop`."""
-    flags = [f"--{name.replace('_', '-')}={value}" for name, value in SQUARE.items()]
-    command = [sys.executable, "-m", "rhofit", "fit", "loop", *arguments, *flags]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    _, status, used = os.wait4(subprocess.Popen(command, env=environment, **quiet).pid, 0)
-    if status:
-        print(f"  (the next ended with status {os.waitstatus_to_exitcode(status)})")
-    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return used.ru_utime + used.ru_stime, megabytes
-
-
 def million_samples():
     time = np.linspace(-1e-5, 9e-5, 10**6)
     current = ringdown(time) + 0.02 * np.random.default_rng(0).standard_normal(len(time))
     with tempfile.TemporaryDirectory() as folder:
         table = np.column_stack([time, current])
         np.savetxt(f"{folder}/big.csv", table, "%.9e", ",", header="time,current", comments="")
-        seconds, megabytes = command_cost([f"{folder}/big.csv", f"--out={folder}/out"])
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in SQUARE.items()]
+        command = ["-m", "rhofit", "fit", "loop", "big.csv", "--out=out", *flags]
+        _, seconds, megabytes = process_cost(command, folder)
     show("a million samples, file to report: peak memory", megabytes, "MB", most=1000)
     show("  processor time", seconds, "s")
 
 
 if __name__ == "__main__":
-    default_against_release(sys.argv[1] if sys.argv[1:] else None)
     forward()
     posterior("published", 1.0, 15)
     posterior("modal", 0.97, 90)

@@ -18,10 +18,10 @@ from timing import process_cost, show
 
 import rhofit
 
-ROOT = Path(__file__).parents[1]
-sys.path.insert(0, str(ROOT / "tests/support"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests/support"))
 from field_loops import field_case
 
+ROOT = Path(__file__).parents[1]
 WIRE = ("--wire-radius=0.0014", "--wire-resistance=0.0031", "--height=0.02", "--position=0.5")
 CAPACITORS = ("--side=100", "--capacitor=0,3e-8,3e-7,3e-6", *WIRE)
 # The words after `rhofit fit`, and the most that they may take of the earlier time.

@@ -1,13 +1,10 @@
 """What a user waits: whole processes, beside a pyGIMLi script that fits four layers and draws."""
 
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
-from timing import show
+from timing import process_cost, show
 
 import rhofit
 
@@ -36,12 +33,6 @@ COMMANDS = {
 }
 
 
-def seconds(arguments, folder):
-    began = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - began
-
-
 if __name__ == "__main__":
     data = rhofit.read("sounding", FIELD if FIELD.exists() else rhofit.example("sounding"))
     with tempfile.TemporaryDirectory() as folder:
@@ -49,11 +40,13 @@ if __name__ == "__main__":
             Path(folder, "station.csv"), index=False
         )
         # In turns, so that all meet the same load. The first turn fills the caches.
-        turns = [[seconds(words, folder) for words in COMMANDS.values()] for _ in range(8)]
+        turns = [
+            [process_cost(words, folder).seconds for words in COMMANDS.values()] for _ in range(8)
+        ]
         size = Path(folder, "result/result.nc").stat().st_size
     peer, *own = np.median(turns[1:], axis=0)
     show("the pyGIMLi script", peer, "s")
-    for name, wait, most in zip(list(COMMANDS)[1:], own, (1, 2.5), strict=True):
+    for name, wait, most in zip(list(COMMANDS)[1:], own, (1, 1.5), strict=True):
         show(name, wait, "s")
         show("  over the pyGIMLi script", wait / peer, "×", most=most)
     show("its result.nc", size / 1e6, "MB", most=2)

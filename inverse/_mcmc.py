@@ -130,7 +130,7 @@ class Mcmc:
         best = modes.u[modes.cost.argmin()]
         exact = _joint_exact([part.exact for part in parts], length)
         fits = term_fits(problem, best, exact.best)
-        values = groups.physical(problem, np.concatenate(z)).T.reshape(-1, *z.shape[:2])
+        values = _reported(problem, z, [part.draws for part in parts])
         listed = groups.modes_group(problem, *modes, weights)
         for name, draws in exact.derived.items():
             values[list(groups.reported(problem)).index(name)] = draws
@@ -220,6 +220,14 @@ def _coordinates(problem: Problem) -> list[str]:
 def _by_name(problem: Problem, z: Array) -> dict[str, Array]:
     named = dict(zip(groups.reported(problem), groups.physical(problem, z).T, strict=True))
     return named | cells(problem, z[:, : len(problem.space)])
+
+
+def _reported(problem: Problem, z: Array, parts: Sequence[Draws]) -> Array:
+    """(quantity, chain, draw). A derived one can cost a third of a forward run, so it is reused."""
+    names, judged = groups.reported(problem), parts[0].judged
+    if len(parts) == 1 and set(names) <= set(judged):
+        return np.array([judged[name] for name in names])
+    return groups.physical(problem, np.concatenate(z)).T.reshape(-1, *z.shape[:2])
 
 
 def _stretched(draws: Array, length: int) -> Array:

@@ -51,8 +51,8 @@ class TravellingWaves:
         largest = np.nan_to_num(np.abs(delays[-1]).max(axis=1) * self._highest, posinf=0)
         squarings = np.ceil(np.log2(largest / SMALL_EXPONENT + 1)).astype(np.int64)
         lanes = np.empty((len(matching), len(delays), len(self._s), 2, WIDTH))
-        by_model = np.ascontiguousarray(np.transpose(waves, (2, 1, 0, 3)))
-        superpose(by_model, np.ascontiguousarray(matching), squarings, self._s, self._spreads, lanes)
+        at_nodes = map(np.ascontiguousarray, (np.transpose(waves, (2, 1, 0, 3)), matching))
+        superpose(*at_nodes, squarings, self._s, self._spreads, lanes)
         found = unpacked(lanes, self._frequencies).swapaxes(0, 1)
         return Response(found[1:], found[0])
 

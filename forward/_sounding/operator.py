@@ -69,8 +69,8 @@ class Sounding(LayeredOperator):
 
     def _unshifted(self, values: Array) -> Array:
         def block(models: Array) -> Array:
-            transform = resistivity_transform(*without_padding(*self.split(models)), self._wavenumbers)
-            return np.asarray(transform @ self._matrix)
+            stack = without_padding(*self.split(models))
+            return np.asarray(resistivity_transform(*stack, self._wavenumbers) @ self._matrix)
 
         return by_blocks(block, values, _MODELS_PER_BLOCK)
 

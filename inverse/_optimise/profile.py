@@ -97,9 +97,9 @@ class _Fronts:
         """One round on the rows that are still open; False if there are none."""
         room = self._wall - self._inside
         self._open &= (room > 1e-3 * self._stride) & (self._stride > self._shortest)
+        advance(1 - self._open.mean())
         if not len(rows := np.flatnonzero(self._open)):
             return False
-        advance(1 - self._open.mean())
         step = np.minimum(self._stride, 1.2 * room)[rows]
         u, cost, settled = self._refit(rows, step)
         root = self._root_of(cost)

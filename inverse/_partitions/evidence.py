@@ -15,7 +15,9 @@ from rhofit.inverse._sampling.protocol import CHAINS
 _DRAWS = 512
 
 
-def log_density(problem: Problem, cells: Cells, others: Array, curves: Array | None = None) -> Array:
+def log_density(
+    problem: Problem, cells: Cells, others: Array, curves: Array | None = None
+) -> Array:
     """ln of likelihood times prior, normalised. `problem` has room for the most cells.
 
     `others` are the working coordinates of its remaining parameters, and then of its noise.

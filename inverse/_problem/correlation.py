@@ -72,6 +72,8 @@ class Autoregressive(Independent):
 
     def __init__(self, lags: Array, order: Array | None = None) -> None:
         self._lags, self._lag_index = np.unique(lags, return_inverse=True)
+        self._usual = np.bincount(self._lag_index).argmax()
+        self._odd = np.flatnonzero(self._lag_index != self._usual)
         self._order = slice(None) if order is None else order
         self._back = slice(None) if order is None else np.argsort(order)
         self.counted = bool(np.all(lags[np.isfinite(lags)] % 1 == 0))
@@ -82,8 +84,13 @@ class Autoregressive(Independent):
     def whiten(self, errors: Array, shape: Array) -> Array:
         expand = (...,) if errors.ndim == 2 else (..., None)
         powers, errors = self._powers(shape), errors[:, self._order]
-        errors[:, 1:] -= powers[:, self._lag_index[1:]][expand] * errors[:, :-1]
-        errors /= np.sqrt(1 - powers**2)[:, self._lag_index][expand]
+        scales = 1 / np.sqrt(1 - powers**2)
+        # Nearly all errors have the usual lag, and need no factors of their own.
+        odd, lags = self._odd, self._lag_index[self._odd]
+        own = errors[:, odd] - powers[:, lags][expand] * errors[:, odd - 1]
+        errors[:, 1:] -= powers[:, [self._usual]][expand] * errors[:, :-1]
+        errors *= scales[:, [self._usual]][expand]
+        errors[:, odd] = own * scales[:, lags][expand]
         return errors[:, self._back]
 
     def colour(self, innovations: Array, shape: Array) -> Array:

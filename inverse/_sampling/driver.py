@@ -4,7 +4,7 @@ R-hat and the effective sample sizes (ESS) are those of Vehtari and others (2021
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -35,6 +35,8 @@ class Draws:
     """Why the run has not converged; empty if it has."""
     curable: bool = True
     """Whether a larger budget could remove those faults."""
+    judged: Mapping[str, Array] = field(default_factory=dict)
+    """The values of the `Quantities`, shaped (chain, draw)."""
 
 
 def converge(sampler: Sampler, quantities: Quantities) -> Draws:
@@ -104,4 +106,5 @@ def _judged(sampler: Sampler, run: Run, quantities: Quantities, last: bool) -> D
         wanted = f"(wanted: above {goal.ess})"
         faults.append(f"the ESS is {least[worst]:.0f} for {names[worst]} {wanted}")
     by_name = [dict(zip(names, x.tolist(), strict=True)) for x in (rhat, bulk, tail)]
-    return Draws(z, log_prob, walker, by_name[0], by_name[1], by_name[2], faults)
+    judged = dict(zip(names, values, strict=True))
+    return Draws(z, log_prob, walker, by_name[0], by_name[1], by_name[2], faults, judged=judged)

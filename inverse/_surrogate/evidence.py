@@ -11,7 +11,7 @@ from rhofit.inverse._sampling.mixture import crossed_mixtures
 from rhofit.inverse._sampling.protocol import CHAINS
 from rhofit.inverse._surrogate.exact import Exact, Walkers
 
-_DRAWS = 512
+_DRAWS = 256
 # In e-folds. A fresh draw this far below the least of the posterior's needs no exact run.
 _NEGLIGIBLE = 7.0
 # In more dimensions than this, the draws are too few for many components.

@@ -54,9 +54,10 @@ def test_it_is_started_only_for_a_fit_that_is_saved():
     assert [will_draw(line.split()) for line in lines] == [True] * 2 + [False] * 4
 
 
-def test_no_thread_runs_beside_a_command(cli, monkeypatch):
+def test_no_thread_runs_beside_a_command_but_those_that_it_waits_for(cli, monkeypatch):
     """One that imported while the fit listed the loaded libraries could hang both for ever."""
     started = []
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
     monkeypatch.setattr(threading.Thread, "start", lambda thread: started.append(thread))
     assert cli("demo", "--out", "saved").status == 0
     assert not started

@@ -5,10 +5,11 @@ import io
 import multiprocessing
 import os
 import threading
+from multiprocessing.connection import wait
 
 import pytest
 
-from rhofit._base.progress import progress_bar
+from rhofit._base.progress import advance, begin, watched
 from rhofit._survey.workers import run_tasks
 
 
@@ -40,9 +41,10 @@ def test_the_progress_bar_still_moves(monkeypatch):
     monkeypatch.setattr("sys.stderr", terminal)
     monkeypatch.setenv("TERM", "xterm")
     refuse_threads(monkeypatch)
-    with progress_bar("Work", 10) as tick:
-        tick(3)
-        tick(7)
+    with watched(True):
+        begin("Work")
+        advance(0.3)
+        advance(0.7)
     assert "30%" in terminal.getvalue()
     assert "70%" in terminal.getvalue()
 
@@ -57,8 +59,8 @@ def test_a_batch_runs_in_this_process(limit, after, monkeypatch, capfd):
     (line,) = capfd.readouterr().err.splitlines()
     assert line.startswith("warning: 2 worker processes could not be started")
     for process in set(multiprocessing.active_children()) - before:
-        process.join(60)
-        assert not process.is_alive()
+        # The pool's own thread may collect its exit status first, so `is_alive` cannot be asked.
+        assert wait([process.sentinel], 60)
 
 
 def test_a_library_that_needs_a_thread_gives_one_message(cli, monkeypatch):

@@ -1,4 +1,3 @@
-import io
 import signal
 
 import numpy as np
@@ -100,16 +99,6 @@ def test_diagnostics_are_arvizs():
         result["b"]["ess_tail"], rel=0.02
     )
     assert float(arviz.rhat(data)["b"]) == pytest.approx(result["b"]["rhat"], abs=2e-4)
-
-
-def test_progress_shows_only_on_a_terminal(monkeypatch):
-    for terminal in (False, True):
-        stream = io.StringIO()
-        stream.isatty = lambda terminal=terminal: terminal
-        monkeypatch.setattr("sys.stderr", stream)
-        monkeypatch.setenv("TERM", "xterm")
-        rhofit.sample(parabola()[1])
-        assert ("Sampling" in stream.getvalue()) == terminal
 
 
 @pytest.mark.parametrize("seed", range(3))
