@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The install compiles nothing, so without a cache every process would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow test-seeds test-release test-lowest lint format bench calibrate clean
+.PHONY: install demo test test-slow test-long test-seeds test-release test-lowest lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -38,7 +38,11 @@ test: lint
 	$(PYTEST) -m 'not slow'
 
 test-slow: install $(VENV)/.extra-test
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not long'
+
+test-long: install $(VENV)/.extra-test
+	$(PYTEST) -m long
+	.ci/check-release .
 
 test-seeds: install $(VENV)/.extra-test
 	failed=; for seed in 1 2 3 4 5; do $(PYTEST) --reseed $$seed tests/forward tests/priors tests/inverse tests/interface || failed=1; done; test -z "$$failed"

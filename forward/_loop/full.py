@@ -10,12 +10,11 @@ from scipy.special import erfc
 
 from rhofit._base.checks import Array
 from rhofit._base.threads import by_blocks
-from rhofit.forward._loop.galerkin import Equations, Solver
+from rhofit.forward._loop.galerkin import Equations
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import secant_root
 from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
-from rhofit.forward._loop.travelling import TravellingWaves
 
 # The two methods are blended over this many harmonics, so that the seam is brief in time.
 _BLEND, _REACH = 6.0, 3.0
@@ -28,6 +27,10 @@ class FullLine:
     """Each row of `s` is a band. `share` says how much of the answer comes from the equations."""
 
     def __init__(self, loop: Layout, s: Array, positions: Array, share: Array, spare: int = 0):
+        # Only now, since their kernels are slow to load.
+        from rhofit.forward._loop.solver import Solver
+        from rhofit.forward._loop.travelling import TravellingWaves
+
         self._loop, self._positions = loop, len(positions)
         overtones = np.abs(s) * loop.typical_period / (2 * np.pi)
         highest = np.max(overtones, axis=1, where=share >= 0.5, initial=0)

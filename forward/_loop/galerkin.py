@@ -14,7 +14,6 @@ from rhofit.forward._loop.earth import Kernels
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.nodes import Nodes
 from rhofit.forward._loop.outline import outline_of
-from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
 from rhofit.forward._loop.wander import Profile
 
@@ -86,27 +85,3 @@ class Equations:
         rows, columns = self._pairs
         shares = inverse[:, rows, columns] * ((columns > 0) / self._loop.perimeter**2)
         return np.ascontiguousarray(shares)
-
-
-class Solver:
-    """The response at `s`, from a count of currents for each."""
-
-    def __init__(self, loop: Layout, s: Array, counts: Array, positions: Array) -> None:
-        from rhofit._base.lanes import packed  # numba is slow to import.
-
-        self._equations = Equations(loop, int(counts.max()), np.abs(s).min(), np.abs(s).max())
-        self._spreads = np.ascontiguousarray(np.moveaxis(packed(self._equations.spreads(s)), 2, 0))
-        self._counts, self._frequencies = packed(counts)[:, 0].max(axis=1), len(s)
-        self._shapes, self._perimeter = self._equations.currents.at(positions), loop.perimeter
-
-    def respond(self, site: Site) -> Response:
-        from rhofit._base.lanes import WIDTH, scratch, unpacked
-        from rhofit.forward._loop.elimination import solve
-
-        at_nodes, elastances = self._equations.entries(site)
-        lanes = np.empty((len(at_nodes), 1 + len(self._shapes), len(self._counts), 2, WIDTH))
-        matrices = at_nodes.view(float), elastances, self._equations.places
-        work = scratch(elastances.shape[1])
-        solve(*matrices, self._spreads, self._counts, self._shapes, work, lanes)
-        found = unpacked(lanes, self._frequencies).swapaxes(0, 1)
-        return Response(found[1:], found[0] * (self._perimeter * site.size))

@@ -7,12 +7,14 @@ local speed and impedance, as in the WKB approximation.
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.lanes import WIDTH, packed, unpacked
 from rhofit.forward._loop.earth import Kernels, weighted
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.nodes import ANGLE
 from rhofit.forward._loop.outline import outline_of
 from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
+from rhofit.forward._loop.superposition import SMALL_EXPONENT, superpose
 from rhofit.forward._loop.wander import Profile
 
 _ORDERS = (1, 3, 8, 20, 50)
@@ -22,8 +24,6 @@ _POINTS = 25
 
 class TravellingWaves:
     def __init__(self, loop: Layout, s: Array, positions: Array) -> None:
-        from rhofit._base.lanes import packed  # numba is slow to import.
-
         logs = np.log(s) - 1j * ANGLE
         centre, reach = (logs.real.max() + logs.real.min()) / 2, np.ptp(logs.real) / 2 + 0.1
         x = np.polynomial.chebyshev.chebpts1(_NODES)
@@ -38,9 +38,6 @@ class TravellingWaves:
         self._integrals = _integrals(np.append(positions, 1))
 
     def respond(self, site: Site) -> Response:
-        from rhofit._base.lanes import WIDTH, unpacked
-        from rhofit.forward._loop.superposition import SMALL_EXPONENT, superpose
-
         inductance, ground, insulation = self._line(site)
         profile = self._profile(site.wander).T[:, :, None]
         slowness = 2 * np.pi * np.sqrt(inductance / (ground + insulation / profile))

@@ -160,4 +160,4 @@ class SurrogateChains(Sampler):
     def _chosen(self, new: Rows, old: Rows, log_ratio: Array) -> Rows:
         """By Metropolis's rule, for each walker."""
         taken = np.log(self._rng.random(self._size)) < log_ratio
-        return new._make(np.where(taken, x.T, y.T).T for x, y in zip(new, old, strict=True))
+        return type(new)(*(np.where(taken, x.T, y.T).T for x, y in zip(new, old, strict=True)))

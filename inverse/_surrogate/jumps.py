@@ -36,7 +36,8 @@ class Redraw:
 
     def _hats(self, values: Array) -> Array:
         places = np.arange(len(_KNOTS))
-        return np.maximum(1 - np.abs(np.interp(values, self._knots, places)[:, None] - places), 0)
+        distances = np.abs(np.interp(values, self._knots, places)[:, None] - places)
+        return np.asarray(np.maximum(1 - distances, 0))
 
 
 class Symmetries:

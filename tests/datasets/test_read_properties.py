@@ -135,6 +135,7 @@ JUNK = [
 @pytest.mark.parametrize("kind", TABLES)
 @settings(seeded, max_examples=400)
 @given(data=st.data())
+@pytest.mark.long
 @pytest.mark.slow
 def test_damage_never_ends_in_a_traceback(kind, tmp_path, data):
     suffix, content = data.draw(rewritten(data.draw(st.sampled_from([kind, kind, *TABLES]))))

@@ -12,6 +12,7 @@ from ac_peers import (
     half_space_impedance,
 )
 from numpy.testing import assert_allclose
+from taylor import assert_second_order
 
 from rhofit import InputError
 from rhofit.forward import (
@@ -278,10 +279,4 @@ def test_jacobian_passes_a_taylor_test(layers, modulus):
     settings = {"frequency": [625, 2500] * 6, "cable_offset": 2, "segments": np.arange(12) // 6}
     operator = AcSounding(electrodes, layers, **settings, modulus=modulus)
     values = np.array([[*[60, 250, 5, 90][:layers], *[3, 18, 30][: layers - 1], 1.1, 0.8]])
-    direction = values * np.random.default_rng(0).standard_normal(values.shape)
-    slope, base = operator.jacobian(values)[0] @ direction[0], operator.predict(values)
-    errors = [
-        np.abs(operator.predict(values + step * direction) - base - step * slope).max()
-        for step in (1e-3, 1e-4, 1e-5)
-    ]
-    assert_allclose(np.divide(errors[:-1], errors[1:]), 100, rtol=0.05)
+    assert_second_order(operator, values, first_step=1e-3)

@@ -10,8 +10,9 @@ from soils import alipio_visacro, rho_at
 from rhofit import InputError
 from rhofit._base.lanes import packed, scratch, unpacked
 from rhofit.forward import Loop, LoopImpedance, LoopRingdown
-from rhofit.forward._loop.galerkin import Equations, Solver
+from rhofit.forward._loop.galerkin import Equations
 from rhofit.forward._loop.site import Site
+from rhofit.forward._loop.solver import Solver
 from rhofit.forward._loop.superposition import SMALL_EXPONENT, superpose
 from rhofit.forward._loop.wander import SINES, TERMS, Profile
 

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import j0
+from taylor import assert_second_order
 
 from rhofit import InputError
 from rhofit.forward import (
@@ -104,13 +105,7 @@ def test_finite_mn_tends_to_the_ideal_array_quadratically():
 def test_jacobian_passes_a_taylor_test():
     operator = Sounding(Electrodes.schlumberger(AB2, 0.3), 4, segments=np.arange(12) // 5)
     values = np.array([[*FOUR.values(), 1.0, 1.2, 0.8]])
-    direction = values * np.random.default_rng(0).standard_normal(values.shape)
-    slope, base = operator.jacobian(values)[0] @ direction[0], operator.predict(values)
-    errors = [
-        np.abs(operator.predict(values + step * direction) - base - step * slope).max()
-        for step in (1e-2, 1e-3, 1e-4)
-    ]
-    assert_allclose(np.divide(errors[:-1], errors[1:]), 100, rtol=0.05)
+    assert_second_order(operator, values, first_step=1e-2)
 
 
 def test_published_errors_of_a_finite_mn():

@@ -116,6 +116,7 @@ def test_a_killed_worker_costs_only_the_task_that_kills_it(tmp_path):
     assert all(square == number**2 for number, square in outcomes if number != 7)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_ctrl_c_loses_no_finished_station(tmp_path):
     files = [write_station(tmp_path, number) for number in range(60)]

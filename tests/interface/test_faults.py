@@ -168,6 +168,7 @@ def test_the_limits_on_cells_and_lines(tmp_path, monkeypatch):
             assert rhofit.read("sounding", path).sizes["reading"] == 2
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_trace_just_within_the_limits_is_read_in_4_gb(tmp_path):
     samples = files.MOST_LINES - 1

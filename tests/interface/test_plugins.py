@@ -135,6 +135,7 @@ def without_kernel(mt):
     return Plain()
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_an_operator_without_a_kernel_gets_the_same_average(without_kernel):
     data = synthetic([100, 10], [200])

@@ -109,6 +109,7 @@ def test_a_bias_does_not_average_away_and_the_scatter_is_still_found(solve):
 
 
 @both_methods
+@pytest.mark.long
 @pytest.mark.slow
 def test_white_noise_does_not_hide_a_slow_drift(solve):
     rng = np.random.default_rng(0)

@@ -104,6 +104,7 @@ def test_job_file_for_one_fit_equals_the_command(cli):
     )
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_joint_job_file(cli):
     Path("job.toml").write_text(f"""

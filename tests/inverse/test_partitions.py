@@ -44,6 +44,7 @@ def figures(cells, weights=None):
     return np.average(np.hstack([counts, logs, logs**2 / 4]), axis=0, weights=weights)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_without_information_the_chains_return_the_prior():
     """This fails if any move has a wrong Hastings ratio or Jacobian."""
@@ -80,6 +81,7 @@ def test_the_posterior_is_that_of_importance_sampling(known):
     assert_allclose(values[:, -2:].mean(axis=0), weights @ shifts, atol=0.03)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_with_a_fixed_count_the_chains_agree_with_the_ensembles():
     problem = rhofit.make_problem(

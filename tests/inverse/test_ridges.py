@@ -100,6 +100,7 @@ def test_a_proposal_that_falls_outside_the_priors_fails_the_run(monkeypatch, ins
     assert np.abs(result.posterior["a"].values) == pytest.approx(3, abs=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_thin_top_layer_that_a_field_sounding_allows_is_not_missed(shared):
     path = shared / "data/soundings/Aung_San_Feb_07_raw.csv"

@@ -54,6 +54,7 @@ def test_a_spent_budget_is_reported(sampler):
 
 
 @pytest.mark.parametrize(("first", "second"), list(pairwise([*SAMPLERS, next(iter(SAMPLERS))])))
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_join_that_shares_nothing_changes_neither_part(first, second):
     parts = {"a": problem_of("curved ridge", first), "b": problem_of("against a wall", second)}

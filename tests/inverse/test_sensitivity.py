@@ -152,6 +152,7 @@ def test_design_finds_the_textbook_optima():
     assert x[rhofit.design(parabola, 1, targets=["a"])["chosen"]].tolist() == [0]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_designed_survey_beats_an_even_one_on_simulated_repeats():
     ab2, rng = np.geomspace(1, 1000, 40), np.random.default_rng(0)

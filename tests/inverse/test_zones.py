@@ -72,6 +72,7 @@ def test_a_stated_count_is_kept(count):
     assert (zones.cells.padded() > 0).all()
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_evidence_is_the_mean_likelihood_of_the_prior():
     spacing, rhoa, error = np.array([1.0, 3, 9, 27]), np.array([300.0, 200, 70, 60]), 0.3

@@ -21,6 +21,7 @@ def test_intervals_are_calibrated_and_narrower_ones_would_not_pass():
     assert not calibrated(narrower, np.abs(narrower - 0.5) < 0.475, FALSE_ALARMS)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_wrong_likelihood_is_caught():
     sets = (one_set(CASES["wire-line"], n, stated_error="0.4%,0.4deg") for n in range(24))
@@ -29,6 +30,7 @@ def test_a_wrong_likelihood_is_caught():
 
 
 @pytest.mark.parametrize("case", [x for x in cross_check.CASES if x not in LEFT_TO_THE_STUDY])
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_default_sampler_agrees_with_emcee(case):
     default, plain = cross_check.both_fits(case)
@@ -39,6 +41,7 @@ def test_the_default_sampler_agrees_with_emcee(case):
     assert default.log_evidence[0] == pytest.approx(plain.log_evidence[0], abs=0.2)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_auto_finds_the_true_count():
     """The manual's rate is 90 %, and the count must not fall significantly short of it."""

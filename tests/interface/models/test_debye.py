@@ -56,6 +56,7 @@ def test_a_pelton_term_gives_its_known_distribution(method, tmp_path):
     assert rhofit.plot(result).axes[1].get_xlabel() == "relaxation time τ (s)"
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_without_information_the_walkers_return_the_prior():
     """The moves of the roughness carry Jacobians, and a wrong one would tilt its distribution."""
@@ -85,6 +86,7 @@ def assert_same_posterior(first, second, names):
         assert stats.ks_2samp(*draws).statistic < 2.4 * error, one
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_default_sampler_agrees_with_emcee():
     own, emcee = (rhofit.fit("debye", FEW, sampler=x, **WEAK) for x in ("auto", "emcee"))
@@ -123,6 +125,7 @@ def test_two_spectra_can_share_their_resistivity():
     assert_same_posterior(result, result, names)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_narrow_band_with_capacitive_coupling_converges():
     frequency = np.geomspace(1, 1e3, 20)
@@ -164,6 +167,7 @@ def test_measured_rock_is_fitted_as_well_as_by_two_terms(shared, name):
     assert smooth.rms_percent < pelton.rms_percent
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_measured_spectrum_with_tiny_errors_converges_in_its_deepest_minimum(shared):
     """From a flat start alone, the fit misses the coupling and χ² stays above 1.4 million."""
@@ -209,6 +213,7 @@ def test_a_tie_is_kept():
     assert result["mean_tau"]["best"] == pytest.approx(0.016, rel=0.1)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_evidence_is_the_mean_likelihood_over_the_prior():
     truth = {"rho0": 100, "m1": 0.3, "tau1": 0.01, "alpha1": 0.6}

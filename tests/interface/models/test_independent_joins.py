@@ -17,6 +17,7 @@ def assert_unchanged(alone, joint):
     assert max(distances.values()) < cross_check.LIMIT
 
 
+@pytest.mark.long
 def test_a_sounding_keeps_its_long_valley_and_a_loop_its_rivals(shared):
     path = shared / "data/soundings/Aung_San_Feb_07_raw.csv"
     sounding = rhofit.make_problem("sounding", path, layers=4)
@@ -32,6 +33,7 @@ def test_a_sounding_keeps_its_long_valley_and_a_loop_its_rivals(shared):
         assert_unchanged(rhofit.sample(part), joint)
 
 
+@pytest.mark.long
 def test_a_sounding_keeps_its_average_unless_the_join_sets_its_parameters(tmp_path):
     data = rhofit.simulate("sounding", fix={"rho1": 180, "rho2": 25, "h1": 5}, error="3%")
     (tmp_path / "ves.csv").write_text(dataset_csv(data))

@@ -123,6 +123,7 @@ def test_a_shunt_voltage_stands_for_the_current(tmp_path):
     assert near(rhofit.least_squares(posed, intervals="linear"), "current", 2)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_a_wrong_position_is_not_passed_off_as_correlated_noise():
     data = {"time": TIME[::2], "current": noisy(ringdown(TIME[::2]), 0.01)}

@@ -21,6 +21,7 @@ def test_a_second_value_of_rho_is_named():
     assert 5 < float(re.search(r"could also give rho = ([\d.]+)", first)[1]) < 100
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_recording_does_not_swamp_the_sobol_indices():
     problem = rhofit.plan("loop", TIMES, **SQUARE, fix={"capacitance": 47e-12})
@@ -31,6 +32,7 @@ def test_the_recording_does_not_swamp_the_sobol_indices():
     assert "t0" in study.attrs["statements"][0]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_capacitors_sharpen_rho_and_see_deeper(cli):
     def study(*more):

@@ -25,6 +25,7 @@ def test_real_soundings_reach_their_best_misfit(shared, file, station, best):
 
 
 @pytest.mark.parametrize(("file", "station", "best"), BEST_RMS[2::4])
+@pytest.mark.long
 @pytest.mark.slow
 def test_real_soundings_are_sampled(shared, file, station, best):
     result = rhofit.fit("sounding", shared / "data/soundings" / file, station=station, layers=3)

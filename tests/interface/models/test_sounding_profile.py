@@ -264,6 +264,7 @@ def test_bad_options(options, message):
         rhofit.fit("sounding", DATA, **options)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"phase": True}])
 def test_an_ac_sounding_by_empymod_gets_its_profile(options):
@@ -288,6 +289,7 @@ def test_the_kernel_is_left_an_offset_only_where_it_can_vary_it(offset, varied):
     assert problem.context.layering.response_parameter == varied
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_an_ac_profile_allows_for_an_uncertain_offset():
     layout = {"cable_offset": 5, "ab_offset": 0, "tolerance": "cable_offset=10%"}
