@@ -89,6 +89,8 @@ def sampled_groups(
     flat, free = z.reshape(-1, z.shape[2]), len(problem.space)
     names = [term.name for term in problem.terms]
     blocks: list[list[list[Array]]] = [[] for _ in problem.terms]
+    first_levels = problem.noise_space.values(flat[:1, free:])
+    with_curve = np.isin(np.arange(len(flat)), curve_rows(len(flat)))
     for first in range(0, len(flat), step := problem.block_rows()):
         block = flat[first : first + step]
         levels = problem.noise_space.values(block[:, free:])
@@ -97,22 +99,24 @@ def sampled_groups(
         if len(misfits) < len(names):
             misfits = dict(zip(names, misfits_at(block[:, :free]), strict=True)) | misfits
         for i, misfit in enumerate(misfits[name] for name in names):
-            likelihood, own = problem.terms[i].likelihood, levels[:, problem.noise_columns[i]]
+            term, at = problem.terms[i], problem.noise_columns[i]
+            likelihood, error = term.likelihood, _typical_error(term, first_levels[:, at])
             curve = likelihood.displaced(likelihood.observed, -misfit)
-            noisy = likelihood.simulate(curve, own, rng)
-            blocks[i].append([curve, noisy, likelihood.pointwise(misfit, own)])
+            noisy = _rounded(likelihood.simulate(curve, levels[:, at], rng), error / 16)
+            log_likelihood = likelihood.pointwise(misfit, levels[:, at])
+            if len(flat) * likelihood.readings > _MOST_EXACT:
+                log_likelihood = _rounded(log_likelihood, 1 / 128)
+            # Block by block, since several long traces in double precision would fill the memory.
+            blocks[i].append(
+                [_single(x) for x in (curve[with_curve[own_rows]], noisy, log_likelihood)]
+            )
     predictive, pointwise, bands = {}, {}, {}
-    for term, parts, at in zip(problem.terms, blocks, problem.noise_columns, strict=True):
+    for term, parts in zip(problem.terms, blocks, strict=True):
         curve, noisy, log_likelihood = map(np.concatenate, zip(*parts, strict=True))
         leading, shape = ("chain", "draw"), (*z.shape[:2], -1)
-        error = _typical_error(term, problem.noise_space.values(flat[:1, free:])[:, at])
-        noisy = _rounded(noisy, error / 16)
-        if log_likelihood.size > _MOST_EXACT:
-            log_likelihood = _rounded(log_likelihood, 1 / 128)
         predictive[term.name] = _along(term, noisy.reshape(shape), leading, np.float32)
         pointwise[term.name] = _along(term, log_likelihood.reshape(shape), leading, np.float32, "")
-        thinned = curve[curve_rows(len(curve))]
-        bands[term.name] = _along(term, thinned, ("curve",), np.float32)
+        bands[term.name] = _along(term, curve, ("curve",), np.float32)
     groups = {
         "posterior": draws_group(problem, z, values),
         "posterior_predictive": xr.Dataset(predictive, _draw_coordinates(z)),
@@ -196,6 +200,10 @@ def _rounded(values: Array, step: Array | float) -> Array:
     return np.asarray(np.round(values / step) * step)
 
 
+def _single(values: Array) -> Array:
+    return values.astype(np.complex64 if np.iscomplexobj(values) else np.float32)
+
+
 def _dimension(term: Term) -> str:
     return f"{term.name}_reading"
 
@@ -212,7 +220,7 @@ def _along(
     if np.iscomplexobj(values):
         values, dims = np.stack([values.real, values.imag], axis=-1), (*dims, "part")
     unit = term.data.attrs.get("units", "") if units is None else units
-    return xr.Variable(dims, values.astype(dtype), {"units": unit})
+    return xr.Variable(dims, values.astype(dtype, copy=False), {"units": unit})
 
 
 def _draw_coordinates(z: Array) -> dict[str, Array]:
