@@ -11,6 +11,10 @@ from ._job import run as run
 from ._models.ac.nomogram import nomogram as nomogram
 from ._models.model import Model as Model
 from ._plan import plan as plan
+from ._planning.comparison import compare_surveys as compare_surveys
+from ._planning.outlook import error_budget as error_budget
+from ._planning.outlook import expected_errors as expected_errors
+from ._planning.resolution_map import resolution_map as resolution_map
 from ._plot import plot as plot
 from ._report.page import report as report
 from ._simulate import simulate as simulate

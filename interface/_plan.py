@@ -11,13 +11,14 @@ from rhofit._base.checks import InputError
 from rhofit._models.base import noted
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
+from rhofit._models.tolerance import with_tolerances
 from rhofit._simulate import bare_geometry, counted
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.noise import parse_error
 from rhofit.inverse._problem.problem import Problem
 from rhofit.priors._spec import as_prior
 
-_ASSUMED_ERROR = "2%"
+ASSUMED_ERROR = "2%"
 
 
 def plan(model: str | Model, geometry: Any = None, **options: Any) -> Problem:
@@ -39,19 +40,26 @@ def counted_or_refused(setup: Setup) -> Setup:
     return counted(setup)
 
 
-def planned(setup: Setup, layout: xr.Dataset) -> Problem:
-    """`layout` is a prepared geometry. The placeholder data are those of the typical model."""
+def planned(setup: Setup, layout: xr.Dataset, *, as_fitted: bool = False) -> Problem:
+    """`layout` is a prepared geometry. The placeholder data are those of the typical model.
+
+    `as_fitted` doubts the incidental parameters as a fit of those data would.
+    """
     model, options = setup.model, setup.options
-    operator = model.operator(layout, options)
-    defaults = setup.default_priors(layout, operator)
+    operator, loosened = with_tolerances(model, layout, options)
+    defaults = setup.default_priors(layout, operator) | loosened
     defaults.pop("noise", None)
     typical = _typical_values(setup, operator, defaults)
     predicted = operator(**typical)
     placeholder = layout.assign(model.readings.tabulate(layout, predicted).data_vars)
+    if as_fitted:
+        incidental = set(model.roles.incidental(operator, options)) - set(loosened)
+        of_a_fit = setup.default_priors(placeholder, operator)
+        defaults |= {name: prior for name, prior in of_a_fit.items() if name in incidental}
     if setup.error is None:
-        note = f"No --error was given, so errors of {_ASSUMED_ERROR} are assumed."
+        note = f"No --error was given, so errors of {ASSUMED_ERROR} are assumed."
         placeholder = noted(placeholder, note=note)
-    stated = parse_error(_ASSUMED_ERROR if setup.error is None else setup.error)
+    stated = parse_error(ASSUMED_ERROR if setup.error is None else setup.error)
     stated = model.readings.planned_noise(stated, predicted, layout)
     noise = replace(stated, student_t=options["student_t"] or stated.student_t)
     return setup.assemble(placeholder, operator, noise, defaults, planned=True)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from rhofit._base.checks import InputError, require_known
 from rhofit._models import inherited, model_of
-from rhofit._plots import diagnostics, studies
+from rhofit._plots import diagnostics, planning, studies
 from rhofit._plots.canvas import drawn
 from rhofit._plots.survey.figures import survey_figure
 from rhofit._plots.view import TermView, views
@@ -23,12 +23,19 @@ _GENERAL: dict[str, Callable[[Result], Figure]] = {
 KINDS = ["fit", *_GENERAL]
 
 
+def _design_figure(study: xr.Dataset) -> Figure:
+    compared = study.sizes.get("candidate", 0) > 1
+    return planning.candidates_figure(study) if compared else studies.design_figure(study)
+
+
 _STUDIES: dict[str, Callable[[Any], Figure]] = {
     "local": studies.local_figure,
     "fixed": studies.fixed_figure,
     "sobol": studies.global_figure,
     "morris": studies.global_figure,
-    "design": studies.design_figure,
+    "design": _design_figure,
+    "budget": planning.budget_figure,
+    "map": planning.map_figure,
     "comparison": studies.comparison_figure,
     "sweep": studies.sweep_figure,
 }

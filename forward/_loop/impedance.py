@@ -33,7 +33,8 @@ class LoopOperator(Operator):
     derived: tuple[Parameter, ...] = _RINGING
 
     def __init__(self, loop: Loop) -> None:
-        self.loop, self.derived = loop, (*_RINGING, *[UNEVENNESS] * loop.uneven)
+        conductances = (Parameter(f"conductance{i}", "S", 0) for i in range(1, loop.layers))
+        self.loop, self.derived = loop, (*_RINGING, *[UNEVENNESS] * loop.uneven, *conductances)
 
     @property
     def _structure(self) -> Structure:  # type: ignore[override]
@@ -47,7 +48,9 @@ class LoopOperator(Operator):
     def derive(self, values: Array) -> Array:
         s = pole(self.loop, values)
         wire = [unevenness(Site.of(values, self.loop).wander)] if self.loop.uneven else []
-        return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real), *wire])
+        layers = self.loop.layers
+        conductances = values[:, layers : 2 * layers - 1] / values[:, : layers - 1]
+        return np.hstack([np.abs(s.imag) / (2 * np.pi), 1 / np.abs(s.real), *wire, conductances])
 
     def jacobian(self, values: Array) -> Array | None:
         """Differences, with steps that stay above rounding where a parameter is zero."""

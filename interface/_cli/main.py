@@ -39,12 +39,12 @@ _COMMANDS: dict[str, tuple[Members | None, str]] = {
     "predict": (None, "The range of new readings, from a saved result."),
     "simulate": (summaries, "Write synthetic data as CSV."),
     "read": (_KINDS.copy, "Show a file as it is understood: CSV in SI units."),
-    "sensitivity": (summaries, "What a measurement can resolve, locally and over the priors."),
-    "design": (summaries, "Choose the readings that tell most."),
+    "sensitivity": (summaries, "How well a survey resolves each quantity, and what limits it."),
+    "design": (summaries, "Choose the settings and the readings that tell most."),
     "batch": (summaries, "Fit every station of many files."),
     "run": (None, "Run a single or joint fit from a TOML job file."),
     "correct": (None, "Correct readings on alternating current to DC."),
-    "report": (None, "Rebuild the report or a figure from a saved result."),
+    "report": (None, "Rebuild the report or a figure from a saved result or study."),
 }
 
 

@@ -1,31 +1,47 @@
 """rhofit sensitivity MODEL [FILE]"""
 
 import json
-from dataclasses import replace
 from typing import Any
 
 import click
 import xarray as xr
 
+from rhofit._base.progress import begin, watched
 from rhofit._base.tables import aligned
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import check_folder, tell
-from rhofit._cli.study import Study, file_names, save_studies, studied, study_parameters
-from rhofit.inverse._least_squares import least_squares
-from rhofit.inverse._problem.problem import ModelProblem, restated
+from rhofit._cli.study import (
+    answer_entries,
+    answer_text,
+    file_names,
+    save_studies,
+    study_parameters,
+    taken_heading,
+)
+from rhofit._models.setup import Setup
+from rhofit._planning.outlook import outlook
+from rhofit._planning.rehearsal import Rehearsal
+from rhofit._planning.resolution_map import resolution_map
+from rhofit._planning.survey import Survey
+from rhofit._planning.tables import detail_tables
+from rhofit.inverse._problem.problem import restated
 from rhofit.inverse._results.result import json_safe
-from rhofit.inverse._results.text import rounded
 from rhofit.inverse._studies.fixed import fixed_sensitivity
 from rhofit.inverse._studies.global_indices import morris, sobol
 from rhofit.inverse._studies.local import local_sensitivity
 
-_STUDIES = ("local", "fixed", "sobol", "morris")
+_FILES = file_names(["budget", "map", "local", "fixed", "sobol", "morris"])
+_MAP = "Twice, for a map of the errors over two parameters, contrasts (rho2/rho1) or settings."
 
 
 def command(name: str) -> click.Command:
     def callback(
         file: str | None,
         at: dict[str, float],
+        target: tuple[str, ...],
+        over: dict[str, str],
+        rehearse: int,
+        method: str,
         evaluations: int | None,
         seed: int,
         as_json: bool,
@@ -33,44 +49,49 @@ def command(name: str) -> click.Command:
         overwrite: bool,
         **options: Any,
     ) -> None:
-        check_folder(out, file_names(_STUDIES), overwrite)
-        study = studied(name, file, seed, {**options, "start": at})
-        studies, point = _local_studies(study, at, seed)
-        problem = restated(study.problem, start=point)
-        # About as much work for a long trace as for a sounding.
-        runs = evaluations or max(min(50_000, 10_000_000 // problem.size), 5000)
-        studies["sobol"] = sobol(problem, evaluations=runs, seed=seed)
-        studies["morris"] = morris(problem, evaluations=max(runs // 50, 1), seed=seed)
+        heading, studies = taken_heading(options), {}
+        check_folder(out, _FILES, overwrite)
+        setup = Setup.of(name, options)
+        with watched(True):
+            survey = Survey.of(setup, setup.geometry(file), at, seed)
+            if over:
+                asked = {"at": at, "targets": target, "seed": seed}
+                studies["map"] = resolution_map(name, over, file, **asked, **options)
+            studies = {"budget": outlook(survey, target, Rehearsal(rehearse, method)), **studies}
+            studies |= _by_parameter(survey, evaluations)
         click.echo(json.dumps(json_safe(_as_dict(studies))) if as_json else _as_text(studies))
-        tell(warnings=studies["sobol"].attrs["statements"])
-        save_studies(studies, out)
+        tell(studies["budget"].attrs["notes"], _warnings(studies))
+        save_studies(studies, out, _FILES, heading)
 
-    where = "The model for the local study. Default: the best fit, or the prior's median."
     parameters = [
-        *study_parameters(name),
-        shared.assignments("--at", "at", "NAME=VALUE", where, True),
+        shared.assignments("--map", "over", "NAME=LOW:HIGH", _MAP, False),
         click.Option(["--evaluations"], type=click.IntRange(1), help="Forward runs for Sobol."),
+        *study_parameters(name, "The model to study. Default: the best fit, or usual values."),
     ]
     return click.Command(name, callback=callback, params=parameters)
 
 
-def _local_studies(
-    study: Study, at: dict[str, float], seed: int
-) -> tuple[dict[str, xr.Dataset], dict[str, float]]:
-    """The studies, and the model at which they were made."""
-    problem, fixed = study.problem, {}
-    unknowns = [*problem.space.free, *problem.noise_space.free]
-    if not problem.context.planned and len(unknowns) <= problem.size:
-        # The study is of one model, so its rivals are not weighed.
-        alone = ModelProblem(
-            problem.terms, replace(problem.context, rivals={}), **problem.given, start=problem.start
-        )
-        result = least_squares(alone, seed=seed, intervals="linear")
-        at = {name: result[name]["best"] for name in unknowns} | at
-        fixed = {"fixed": fixed_sensitivity(problem, result)}
-    local = local_sensitivity(problem, at)
-    local.attrs["statements"] += study.reach(at)
-    return {"local": local, **fixed}, _by_name(local["value"])
+def _by_parameter(survey: Survey, evaluations: int | None) -> dict[str, xr.Dataset]:
+    problem, point = survey.problem, survey.point
+    begin("The local study")
+    # The budget has looked for other solutions.
+    local = local_sensitivity(problem, point, search=False)
+    reached = survey.setup.model.studies.depth_reached
+    local.attrs["statements"] += reached(survey.layout, survey.options, problem, point)
+    studies = {"local": local}
+    if survey.best_fit is not None:
+        studies["fixed"] = fixed_sensitivity(problem, survey.best_fit)
+    begin("The global studies")
+    problem = restated(problem, start=_by_name(local["value"]))
+    # About as much work for a long trace as for a sounding.
+    runs = evaluations or max(min(50_000, 3_000_000 // problem.size), 1000)
+    studies["sobol"] = sobol(problem, evaluations=runs, seed=survey.seed)
+    studies["morris"] = morris(problem, evaluations=max(runs // 50, 1), seed=survey.seed)
+    return studies
+
+
+def _warnings(studies: dict[str, xr.Dataset]) -> list[str]:
+    return [*studies["budget"].attrs["warnings"], *studies["sobol"].attrs["statements"]]
 
 
 def _by_name(values: xr.DataArray) -> dict[str, Any]:
@@ -95,23 +116,15 @@ def _as_dict(studies: dict[str, xr.Dataset]) -> dict[str, Any]:
         "geometry": {str(n): x.values.tolist() for n, x in along.items() if n != "parameter"},
         "evaluations": studies["sobol"].attrs["evaluations"],
         "statements": local.attrs["statements"],
-        "warnings": studies["sobol"].attrs["statements"],
+        "warnings": _warnings(studies),
     }
-    return entries
+    if "map" in studies:
+        entries["map"] = studies["map"].to_dict()
+    return answer_entries(studies["budget"]) | entries
 
 
 def _as_text(studies: dict[str, xr.Dataset]) -> str:
-    local, total = studies["local"], studies["sobol"]["total"]
-    rows = [["parameter", "unit", "at", "Cramér–Rao error", "Sobol total: mean", "largest"]]
-    for name in local["parameter"].values:
-        one, indices = local.sel(parameter=name), total.sel(parameter=name).values
-        numbers = (rounded(one[key].item()) for key in ("value", "cramer_rao"))
-        rows.append(
-            [name, one["unit"].item(), *numbers, f"{indices.mean():.3f}", f"{indices.max():.3f}"]
-        )
-    blocks = [aligned(rows), "\n".join(local.attrs["statements"])]
-    if "fixed" in studies and studies["fixed"].sizes["fixed"]:
-        moved = studies["fixed"]["elasticity"].sel(parameter=local["parameter"].values)
-        table = [[name, *(f"{x:+.2f}" for x in row)] for name, row in _by_name(moved).items()]
-        blocks.append(aligned([["% moved by 1 % in", *moved["parameter"].values], *table]))
-    return "\n\n".join(blocks)
+    answer = answer_text([studies[name] for name in ("budget", "map") if name in studies])
+    statements = "\n".join(studies["local"].attrs["statements"])
+    heading = "Each parameter from the readings alone, without its prior:"
+    return "\n\n".join([answer, heading, *map(aligned, detail_tables(studies)), statements])

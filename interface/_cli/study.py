@@ -1,75 +1,103 @@
 """What `sensitivity` and `design` share."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 import xarray as xr
 
+from rhofit._base.tables import aligned
+from rhofit._base.writing import together
 from rhofit._cli import parameters as shared
-from rhofit._cli.output import tell
+from rhofit._cli.output import printable, tell
 from rhofit._models import get_model
-from rhofit._models.choice import chosen_problem
-from rhofit._models.setup import Setup, all_options
-from rhofit._plan import counted_or_refused, planned
-from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._results import storage
+from rhofit._models.setup import all_options
+from rhofit._planning.files import save_study
+from rhofit._planning.tables import answer_tables
+
+_PAGE = "report.html"
+_OF_A_TARGET = ("value", "unit", "lower", "upper", "expected_error", "logarithmic", "resolved")
+_REHEARSED = ("lower", "median", "upper", "truth", "error")
 
 
-def study_parameters(name: str) -> list[click.Parameter]:
+def study_parameters(name: str, at_help: str) -> list[click.Parameter]:
+    rehearse = "Simulate and fit the survey N times (3), and compare the intervals."
     return [
         click.Argument(["file"], required=False),
+        shared.assignments("--at", "at", "NAME=VALUE", at_help, True),
+        click.Option(
+            ["--target"], multiple=True, metavar="NAME", help="A free or derived quantity to study."
+        ),
+        click.Option(
+            ["--rehearse"],
+            type=click.IntRange(0),
+            is_flag=False,
+            flag_value=3,
+            default=0,
+            metavar="[N]",
+            help=rehearse,
+        ),
+        click.Option(
+            ["--method"], type=click.Choice(["mcmc", "lsq"]), default="mcmc", help="For --rehearse."
+        ),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE),
-        *(shared.SEED, shared.JSON, shared.OUT, shared.OVERWRITE),
+        *(shared.SEED, shared.JSON, shared.OUT, shared.OVERWRITE, *shared.HEADING),
     ]
 
 
-class Study(NamedTuple):
-    problem: Problem
-    reach: Callable[[Mapping[str, float]], Sequence[str]]
-    """In words, how deep the survey sees at a model."""
+def taken_heading(options: dict[str, Any]) -> dict[str, str | None]:
+    return {str(flag.name): options.pop(str(flag.name)) for flag in shared.HEADING}
 
 
-def studied(
-    name: str, file: str | None, seed: int, options: Mapping[str, Any], by: str | None = None
-) -> Study:
-    """The problem that `fit` would solve or, if the file holds no readings, a planned one."""
-    setup = Setup.of(name, options)
-    model = setup.model
-    if file is None and by is not None:
-        setup = setup.changed(**model.studies.candidates(by, setup.options))
-    data = setup.geometry(file)
-    if setup.has_readings(data):
-        problem = chosen_problem(setup, data, seed)
-    else:
-        setup = counted_or_refused(setup)
-        problem = planned(setup, model.readings.prepare(data, setup.options))
-    tell(problem.notes, problem.context.warnings)
-    settled = problem.context.settings["terms"][problem.terms[0].name]["options"]
-    return Study(
-        problem,
-        partial(
-            model.studies.depth_reached, model.readings.prepare(data, settled), settled, problem
-        ),
+def answer_text(studies: Sequence[xr.Dataset]) -> str:
+    """The answer in words, what it assumes, and its tables."""
+    answer, assumed = (
+        printable("\n".join(text for study in studies for text in study.attrs.get(key, [])))
+        for key in ("statements", "assumptions")
     )
+    tables = (aligned(table) for study in studies for table in answer_tables(study))
+    return "\n\n".join([click.style(answer, bold=True), assumed, *tables])
 
 
-def file_names(studies: tuple[str, ...]) -> list[str]:
-    return [f"{name}.{ending}" for name in studies for ending in ("nc", "png")]
+def answer_entries(study: xr.Dataset) -> dict[str, Any]:
+    """For --json."""
+    targets = {}
+    for name in study["target"].values.tolist():
+        target = study.sel(target=name)
+        targets[name] = {key: target[key].item() for key in _OF_A_TARGET}
+        targets[name] |= {key: target[key].to_series().to_dict() for key in ("share", "improved")}
+        if "trial" in study.dims:
+            found = {key: target[f"rehearsed_{key}"].values.tolist() for key in _REHEARSED}
+            targets[name]["rehearsed"] = found
+    return {
+        "answer": study.attrs["statements"],
+        "assumptions": study.attrs["assumptions"],
+        "targets": targets,
+    }
 
 
-def save_studies(studies: Mapping[str, xr.Dataset], out: str | None) -> None:
+def file_names(studies: Iterable[str]) -> list[str]:
+    return [_PAGE, *(f"{name}.{ending}" for name in studies for ending in ("nc", "png"))]
+
+
+def save_studies(
+    studies: Mapping[str, xr.Dataset],
+    out: str | None,
+    names: Sequence[str],
+    heading: Mapping[str, str | None],
+) -> None:
+    """Of `names`, those that this run did not make are removed, since they would not match."""
     if out is None:
         return
-    from rhofit._plot import plot
-    from rhofit._plots.saving import save_figure
+    from rhofit._report.study import study_figures, study_page
 
-    Path(out).mkdir(parents=True, exist_ok=True)
-    for name, study in studies.items():
-        texts = {key: "\n".join(x) for key, x in study.attrs.items() if isinstance(x, list)}
-        storage.save(study.assign_attrs(texts), Path(out) / f"{name}.nc", overwrite=True)
-        save_figure(plot(study), Path(out) / f"{name}.png")
-    tell(notes=[f"Wrote {', '.join(file_names(tuple(studies)))} in {out}."])
+    figures = study_figures(studies)
+    with together(Path(out), names) as staging:
+        for name, study in studies.items():
+            save_study(study, staging / f"{name}.nc", list(studies))
+            (staging / f"{name}.png").write_bytes(figures[name])
+        page = study_page(studies, figures, **heading)
+        (staging / _PAGE).write_text(page, encoding="utf-8", errors="replace")
+    tell(notes=[f"Wrote {', '.join(file_names(studies))} in {out}."])

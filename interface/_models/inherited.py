@@ -7,7 +7,7 @@ from rhofit._models.base import Fit
 from rhofit._models.layers.model import LayeredModel, probed_by
 from rhofit._models.layers.options import LAYERS, PROFILE_OPTIONS
 from rhofit._models.layers.profile import profile_findings
-from rhofit._models.layers.wording import WORDING
+from rhofit._models.layers.wording import STUDY_WORDING, WORDING
 from rhofit._models.model import Model
 from rhofit._models.wording import Wording
 from rhofit._plots.view import TermView
@@ -37,6 +37,13 @@ def review(model: Model, fit: Fit) -> Findings:
 def wording(model: Model, view: TermView) -> Wording | None:
     own = model.report.wording or (WORDING if isinstance(model, LayeredModel) else None)
     return own(view) if callable(own) else own
+
+
+def study_wording(model: Model) -> Wording:
+    """For a study, which has no result for the words to depend on."""
+    if own := model.studies.wording or model.report.wording:
+        return Wording() if callable(own) else own
+    return STUDY_WORDING if isinstance(model, LayeredModel) else Wording()
 
 
 def figure(model: Model, view: TermView) -> "Figure":

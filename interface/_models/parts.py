@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from rhofit._base.checks import Array
 from rhofit._models.base import Fit, Options, Saved
 from rhofit._models.wording import Wording
 from rhofit._plots.view import TermView
@@ -24,6 +25,10 @@ def _no_entries(*_: object) -> dict[str, Any]:
 
 def _no_items(*_: object) -> list[Any]:
     return []
+
+
+def _kept_readings(data: xr.Dataset, options: Options, kept: Array) -> tuple[xr.Dataset, Options]:
+    return data.isel(reading=kept), {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +89,16 @@ class Studies:
 
     candidates: Callable[[str, Options], Options] = _no_entries
     """For `design --by NAME`: the options that give a typical survey several values of it."""
+    subset: Callable[[xr.Dataset, Options, Array], tuple[xr.Dataset, Options]] = _kept_readings
+    """The geometry of the readings in a mask, and the options that must change with it."""
+    settings: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By option, the values that `design --by` tries. Default: some around the stated one."""
+    typical: Mapping[str, float] = field(default_factory=dict)
+    """Values for a study to assume, where the middle of the prior is not a usual one."""
+    wording: Wording | None = None
+    """Its `main` quantities are those that a study reports on. Default: the report's."""
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """In an error budget, incidental parameters that match a regular expression share its name."""
     depth_reached: Callable[[xr.Dataset, Options, Problem, Options], Sequence[str]] = _no_items
     """In words, how deep the data see, given their problem and the values of a model."""
     forecast: Callable[[Saved, xr.Dataset], tuple[xr.Dataset, Operator]] | None = None

@@ -15,6 +15,7 @@ from rhofit._base.checks import InputError, require_known
 from rhofit._base.options import Option, positive_number, settle
 from rhofit._models import get_model, reference_to
 from rhofit._models.base import Fit
+from rhofit._models.budget import budget_findings
 from rhofit._models.inherited import own_options, review
 from rhofit._models.layers.context import MOST_AVERAGED, add_layering
 from rhofit._models.layers.model import LayeredModel
@@ -51,7 +52,7 @@ _RESERVED = (
     *("seed", "intervals", "ess", "budget", "sampler", "progress", "json", "out", "overwrite"),
     *("quiet", "title", "site", "date", "at", "evaluations", "count", "target", "by", "workers"),
     *("scheduler", "positions", "candidates", "help", "name", "rename", "over"),
-    *("depth_axis", "map_depths"),
+    *("depth_axis", "map_depths", "rehearse", "targets"),
 )
 
 
@@ -245,11 +246,11 @@ class Setup:
         # A join may have changed the settings that the problem was made with.
         setup = replace(self, **problem.given)  # type: ignore[arg-type]
 
-        found = Findings()
+        found = budget_findings(self.model, problem, estimates)
         if isinstance(problem.terms[0].operator, Interpolated):
             setup = setup._at_best_settings(problem.space.fixed | estimates.best)
             exact = setup.problem(raw)
-            found, problem = interpolation_findings(problem, exact, estimates), exact
+            found, problem = found + interpolation_findings(problem, exact, estimates), exact
 
         def rebuild(**changes: Any) -> Problem:
             return setup.changed(**changes).problem(raw)

@@ -30,6 +30,7 @@ SOIL_LABELS = {
     "dispersion": "Strength of the soil's dispersion (0 for none, 1.26 for a mean soil)",
     "dispersion_exponent": "Exponent of the soil's dispersion",
 }
+SOIL_DOUBT = {r"dispersion.*|polarisation|departure\d": "the soil's dispersion"}
 NO_DISPERSION = MEAN_SOIL | {"dispersion": 0.0}
 SOIL_EFFORT = Effort(
     screened=256, descents=12, budget=400_000, sampler="ridge", probes=32, components=10, reach=1.5

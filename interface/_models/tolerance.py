@@ -75,7 +75,7 @@ def interpolated(
             refusal = error
     if len(operators) < ORDER:
         raise InputError(f"the tolerance of {name} reaches too far: {refusal}")
-    return Interpolated(name, _unit(model, name), np.array(list(operators)), [*operators.values()])
+    return Interpolated(name, unit_of_option(model, name), np.array(list(operators)), [*operators.values()])
 
 
 def interpolation_findings(problem: Problem, exact: Problem, estimates: Estimates) -> Findings:
@@ -118,7 +118,7 @@ def share_of(name: str, text: Any, value: float) -> float:
     return share
 
 
-def _unit(model: Model, name: str) -> str:
+def unit_of_option(model: Model, name: str) -> str:
     """As the option's help gives it."""
     match = re.search(
         r"\(([^ ,)]{1,4})\)", next(o.help for o in forward_options(model) if o.name == name)

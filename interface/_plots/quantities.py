@@ -8,7 +8,7 @@ from typing import Any
 from rhofit.inverse._results.text import rounded
 
 Entry = Mapping[str, Any]
-_SMALL_LENGTH = 0.05
+_SMALL_LENGTH, _WIDEST_PER_CENT = 0.05, 0.4
 _PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 # The powers of ten in use for each unit. Metres and Ω·m are written out.
 _POWERS = {
@@ -58,6 +58,26 @@ def interval(entry: Entry) -> str:
 def stated(entry: Entry) -> str:
     """The estimate with its interval, as for a sentence or a cell."""
     return f"{estimate(entry)} ({interval(entry)})".removesuffix(" ()")
+
+
+def amount(value: float, unit: str, digits: int = 3) -> str:
+    """`30 nF`."""
+    factor, unit = _scaled({"status": "resolved", "median": value, "unit": unit})
+    return f"{float(f'{factor * value:.{digits}g}'):g} {unit}".rstrip()
+
+
+def margin(half_width: float, logarithmic: bool, unit: str = "") -> str:
+    """`±12 %` or `within a factor of 2.1`, from half an interval of the logarithm; or `±0.02`."""
+    if not logarithmic:
+        return f"±{amount(half_width, unit, 2)}"
+    if half_width > _WIDEST_PER_CENT:
+        return f"within a factor of {amount(math.exp(min(half_width, 99)), '', 2)}"
+    return f"±{100 * half_width:.2g} %"
+
+
+def target_label(subject: str) -> str:
+    """`the thickness of layer 2` as a heading. A parameter's own name keeps its case."""
+    return f"{subject[4].upper()}{subject[5:]}" if subject.startswith("the ") else str(subject)
 
 
 def best_guess(entry: Entry, *, brief: bool = False) -> str:

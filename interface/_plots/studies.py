@@ -11,26 +11,33 @@ from matplotlib.figure import Figure
 from rhofit._base.checks import Array
 from rhofit._plots import style
 from rhofit._plots.diagnostics import abscissa, panels
+from rhofit._plots.quantities import amount
 
-_MOST_CURVES = 40
+_MOST_CURVES, _MOST_PARAMETERS, _MOST_SERIES = 40, 10, 8
 
 
 def local_figure(study: xr.Dataset) -> Figure:
-    figure = style.new_figure(11, 4.4)
-    curves, matrix = figure.subplots(1, 2, width_ratios=[3, 2])
+    series, shown = _series(study), _shown(study, study["jacobian"])
+    figure = style.new_figure(11, max(4.4, 1 + 1.7 * len(series)))
+    grid = figure.add_gridspec(len(series), 2, width_ratios=[3, 2])
     jacobian = study["jacobian"]
     if "part" in jacobian.dims:
         jacobian = np.sqrt((jacobian**2).sum("part"))  # type: ignore[assignment]
-    _by_parameter(curves, study, jacobian, "change of the reading, in errors, per unit scale")
-    curves.legend(fontsize="small", ncols=2)
-    _matrix(matrix, study["correlation"], 1.0, "correlation")
+    label = "change of the reading, in errors, per unit scale" if len(series) == 1 else "in errors"
+    for row, (title, readings) in enumerate(series.items()):
+        axes = figure.add_subplot(grid[row, 0])
+        _by_parameter(axes, jacobian.isel(reading=readings), shown, label, title)
+    _legend(figure)
+    correlation = study["correlation"].sel(parameter=shown, other=shown)
+    _matrix(figure.add_subplot(grid[:3, 1]), correlation, 1.0, "correlation")
     return figure
 
 
 def fixed_figure(study: xr.Dataset) -> Figure:
-    figure = style.new_figure(3 + 0.7 * study.sizes["parameter"], 2.4 + 0.4 * study.sizes["fixed"])
+    shown = study["elasticity"].sel(parameter=_shown(study, study["shift_in_sd"]))
+    figure = style.new_figure(3 + 0.7 * shown.sizes["parameter"], 2.4 + 0.4 * study.sizes["fixed"])
     if study.sizes["fixed"]:
-        _matrix(figure.subplots(), study["elasticity"], 2.0, "% moved by 1 % in the fixed quantity")
+        _matrix(figure.subplots(), shown, 2.0, "% moved by 1 % in the fixed quantity")
     else:
         figure.text(0.5, 0.5, "Nothing was held fixed.", ha="center")
     return figure
@@ -41,10 +48,13 @@ def global_figure(study: xr.Dataset) -> Figure:
     labels = (
         labels if "total" in study else {"mu_star": "mean absolute effect", "sigma": "its spread"}
     )
-    figure = style.new_figure(11, 4.2)
-    for axes, (name, label) in zip(panels(figure, 2, 2), labels.items(), strict=True):
-        _by_parameter(axes, study, study[name], label, study.get(f"{name}_conf"))
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right upper")
+    series, shown = _series(study), _shown(study, study[next(iter(labels))])
+    figure = style.new_figure(11, max(4.2, 1 + 1.7 * len(series)))
+    cells = zip(panels(figure, 2 * len(series), 2), product(series, labels), strict=True)
+    for axes, (title, name) in cells:
+        own = study.isel(reading=series[title])
+        _by_parameter(axes, own[name], shown, labels[name], title, own.get(f"{name}_conf"))
+    _legend(figure)
     return figure
 
 
@@ -119,22 +129,62 @@ def _abscissa(study: xr.Dataset | xr.DataArray) -> tuple[Array, str, str]:
     return abscissa(along, study.sizes["reading"])
 
 
+def _shown(study: xr.Dataset, values: xr.DataArray) -> list[str]:
+    """The parameters of interest or, if they are too many, those with the largest `values`."""
+    names = study["parameter"].values.tolist()
+    names = [name for name in names if name not in study.attrs.get("incidental", ())] or names
+    sizes = {name: float(np.nansum(np.abs(values.sel(parameter=name)))) for name in names}
+    largest = sorted(names, key=lambda name: -sizes[name])[:_MOST_PARAMETERS]
+    return [name for name in names if name in largest]
+
+
+def _series(study: xr.Dataset) -> dict[str, Array]:
+    """The readings of each trace, data set or frequency of a sounding, by its title."""
+    is_sounding = not {"ab2", "ao"}.isdisjoint(study.coords)
+    for name in ("trace", "term", *["frequency"] * is_sounding):
+        if name in study.coords and 1 < len(values := np.unique(study[name])) <= _MOST_SERIES:
+            groups = [np.flatnonzero(study[name].values == value) for value in values]
+            return {_title(study.isel(reading=rows[0]), name): rows for rows in groups}
+    return {"": np.arange(study.sizes["reading"])}
+
+
+def _title(reading: xr.Dataset, name: str) -> str:
+    if name == "frequency":
+        return amount(reading[name].item(), "Hz")
+    farads = reading["capacitor"].item() if "capacitor" in reading.coords else 0
+    return f"{name} {reading[name].item()}" + f", {amount(farads, 'F')}" * bool(farads)
+
+
+def _legend(figure: Figure) -> None:
+    if figure.axes:
+        entries = figure.axes[0].get_legend_handles_labels()
+        figure.legend(*entries, loc="outside lower center", ncols=6, fontsize="small", frameon=False)
+
+
 def _by_parameter(
     axes: Axes,
-    study: xr.Dataset,
     values: xr.DataArray,
+    shown: list[str],
     label: str,
+    title: str,
     conf: xr.DataArray | None = None,
 ) -> None:
-    x, x_label, log = _abscissa(study)
+    x, x_label, log = _abscissa(values)
     order = np.argsort(x, kind="stable")
-    for i, name in enumerate(study["parameter"].values):
-        y, color = values.sel(parameter=name).values, f"C{i % 10}"
-        style.line(axes, x, y, name, color=color, linestyle="-" if i < 10 else "--")
+    for i, name in enumerate(shown):
+        y, color = values.sel(parameter=name).values, f"C{i}"
+        style.line(axes, x, y, name, color=color)
         if conf is not None:
             half = conf.sel(parameter=name).values
             low, high = (y - half)[order], (y + half)[order]
             axes.fill_between(x[order], low, high, color=color, alpha=0.2, linewidth=0)
+    if (rest := values.drop_sel(parameter=shown)).any():
+        # They may be far larger, and must not flatten the others.
+        axes.set_ylim(axes.get_ylim())
+        typical = np.sqrt((rest**2).mean("parameter")).values  # type: ignore[attr-defined]
+        words = f"the other {rest.sizes['parameter']} (RMS)"
+        style.line(axes, x, typical, words, color=style.FAINT, linestyle=":", zorder=1)
+    axes.set_title(title, size="medium", loc="left", parse_math=False)
     style.dress(axes, x_label, label, log)
 
 

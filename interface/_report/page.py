@@ -1,16 +1,17 @@
 """One self-contained HTML page about a result."""
 
-import base64
 import os
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-import jinja2
+import xarray as xr
 
+from rhofit._base.checks import InputError
 from rhofit._base.writing import atomic
 from rhofit._models import REGISTRY, get_model
+from rhofit._planning.files import KINDS
+from rhofit._planning.tables import shares_in_words
 from rhofit._plot import fit_figure
 from rhofit._plots import style
 from rhofit._plots.diagnostics import corner_figure, residual_figure
@@ -18,6 +19,8 @@ from rhofit._plots.saving import rendered
 from rhofit._plots.view import views
 from rhofit._report.answer import answer_of, client_warnings, trust
 from rhofit._report.command import repeat_command
+from rhofit._report.study import study_figures, study_page
+from rhofit._report.templates import template
 from rhofit.inverse._results import text
 from rhofit.inverse._results.findings import is_rejected
 from rhofit.inverse._results.result import Result
@@ -27,7 +30,7 @@ _MOST_IN_CORNER = 5
 
 
 def report(
-    result: Result,
+    result: Result | xr.Dataset | Sequence[xr.Dataset],
     path: str | os.PathLike[str],
     *,
     overwrite: bool = False,
@@ -38,11 +41,25 @@ def report(
     """Write a report that needs no other file: the answer, the figure, and how far to trust them.
 
     An appendix has every parameter, the diagnostics and the settings. `title`, `site` and `date`
-    head the page as they are given; the default title is the data file's name.
+    head the page as they are given; the default title is the data file's name. `result` may also be
+    a sensitivity study or a design, or a list of them.
     """
+    heading = {"title": title, "site": site, "date": date}
     with atomic(path, overwrite) as temporary:
-        html = page(result, fit_images(result), title=title, site=site, date=date)
+        if isinstance(result, Result):
+            html = page(result, fit_images(result), **heading)
+        else:
+            studies = _by_kind([result] if isinstance(result, xr.Dataset) else result)
+            html = study_page(studies, study_figures(studies), **heading)
         temporary.write_text(html, encoding="utf-8", errors="replace")
+
+
+def _by_kind(studies: Any) -> dict[str, xr.Dataset]:
+    listed = studies if isinstance(studies, list | tuple) else ()
+    kinds = {getattr(study, "attrs", {}).get("study", ""): study for study in listed}
+    if not kinds or not set(kinds) <= set(KINDS):
+        raise InputError("a report is of a result, or of sensitivity studies or a design")
+    return kinds
 
 
 def is_report(path: Path) -> bool:
@@ -59,16 +76,6 @@ def warm_up() -> None:
         get_model(name)
     template("report.html")
     rendered(style.new_figure(1, 1, "title"))
-
-
-@cache
-def template(name: str) -> jinja2.Template:
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    environment = jinja2.Environment(
-        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters["base64"] = lambda image: base64.b64encode(image).decode()
-    return environment.get_template(name)
 
 
 def page(result: Result, fits: Sequence[bytes], **heading: str | None) -> str:
@@ -91,6 +98,11 @@ def _contents(result: Result) -> dict[str, Any]:
         "answer": answer,
         "trust": list(trust(result)),
         "cautions": client_warnings(result),
+        "budget": [
+            [answer.labels.get(name, name), shares_in_words(shares)]
+            for name, shares in result.to_dict().get("error_budget", {}).items()
+            if name in rows and rows[name]["resolved"]
+        ],
         "diagnostics": _diagnostics(result),
         "residuals": rendered(residual_figure(result)),
         "corner": rendered(corner_figure(result, traded)) if len(traded) > 1 else None,

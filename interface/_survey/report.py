@@ -36,7 +36,7 @@ def survey_page(
     figures: Mapping[str, bytes],
     heading: Mapping[str, str | None],
 ) -> str:
-    from rhofit._report.page import template
+    from rhofit._report.templates import template
 
     settings = json.loads(survey.attrs["settings"])
     files = list(dict.fromkeys(PurePath(o.source).name for o in outcomes if o.source))

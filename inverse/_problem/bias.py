@@ -74,6 +74,10 @@ class Whitened:
         parts = self._axes.transpose(0, 2, 1) @ columns * change[:, :, None]
         return np.asarray(values + (self._axes @ parts).reshape(values.shape))
 
+    def shapes(self) -> Array:
+        """U, shaped (model or 1, error, shape)."""
+        return np.asarray(self._axes * np.sqrt(self._variances)[:, None, :])
+
     def log_spreads(self) -> Array:
         """Half the log-determinant, shared among the errors."""
         return self._diagonal(0.5 * np.log1p(self._variances))

@@ -65,6 +65,8 @@ class Estimates:
     """After least squares on a hierarchy, of the Gaussian approximation to the posterior."""
     fits: Sequence[Any] = ()
     """The `TermFit` of each term."""
+    joined: bool = False
+    """Whether other data sets were fitted with the problem that is checked."""
 
     def __getitem__(self, name: str) -> Mapping[str, Any]:
         return self.parameters[name]

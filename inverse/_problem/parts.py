@@ -23,6 +23,7 @@ def check_part(part: Part[Problem], joint: Problem, estimates: Estimates) -> Fin
         {part.problem.terms[0].name: average} if average else {},
         _own(part, estimates.linear_draws),
         [fit for fit in estimates.fits if fit.term.name == label],
+        joined=True,
     )
     problem = _as_joined(part, joint, estimates)
     found = sum((check(problem, own) for check in checks), Findings())

@@ -13,7 +13,7 @@ UPPER_LIMIT, LOWER_LIMIT = "upper limit", "lower limit"
 # An interval is open on a side if the gap to the prior's bound is under this share of its width.
 _OPEN_GAP = 0.08
 _VAGUE_OPEN_GAP = 0.3
-_PRIOR_SHARE = 0.7
+PRIOR_SHARE = 0.7
 WIDEST_RATIO = 10.0
 _INHERITING_RATIO = 4.0
 _INHERITING_CORRELATION = 0.9
@@ -76,7 +76,7 @@ def _judge_free(space: ParameterSpace, index: int, width: float, doubtful: bool)
     if space.proper[index]:
         ends = space.priors[space.free[index]].quantile(np.array([0.025, 0.975]))
         prior_width = np.ptp(np.log(ends) if space.logarithmic[index] else ends)
-    return UNRESOLVED if doubtful or width > _PRIOR_SHARE * prior_width else RESOLVED
+    return UNRESOLVED if doubtful or width > PRIOR_SHARE * prior_width else RESOLVED
 
 
 def _judge_noise(problem: Problem, lower: Array, upper: Array) -> list[str]:

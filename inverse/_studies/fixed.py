@@ -12,7 +12,7 @@ from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._problem.problem import Problem, restated
 from rhofit.inverse._results.result import Result
-from rhofit.inverse._studies.point import working_point
+from rhofit.inverse._studies.point import background_names, working_point
 
 _STEP = 1e-3
 
@@ -51,7 +51,7 @@ def fixed_sensitivity(problem: Problem, result: Result) -> xr.Dataset:
     return xr.Dataset(
         {key: (("fixed", "parameter"), x) for key, x in variables.items()},
         {"fixed": list(held), "value": ("fixed", list(held.values())), "parameter": names},
-        {"study": "fixed", "skipped": skipped},
+        {"study": "fixed", "skipped": skipped, "incidental": background_names(problem)},
     )
 
 

@@ -14,10 +14,11 @@ from scipy.special import stdtrit
 from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import generator, numerics
 from rhofit.inverse._problem.problem import Problem
-from rhofit.inverse._studies.point import reading_coordinates, working_point
+from rhofit.inverse._studies.point import background_names, reading_coordinates, working_point
 
 _BLOCKS = 16
 _LEVELS = 8
+_LARGEST_ERROR = 0.1
 
 
 def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.Dataset:
@@ -54,7 +55,14 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
         scatter = np.nan_to_num((parts - index * whole) / whole.mean(axis=0)).std(axis=0, ddof=1)
     conf = stdtrit(_BLOCKS - 1, 0.975) * scatter / np.sqrt(_BLOCKS)
     found = {"first": index[0], "first_conf": conf[0], "total": index[1], "total_conf": conf[1]}
-    return _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
+    study = _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
+    if (worst := conf[1].max()) > _LARGEST_ERROR:
+        enough = float(f"{base * (size + 2) * (1.2 * worst / _LARGEST_ERROR) ** 2:.1g}")
+        study.attrs["statements"].append(
+            f"The Sobol study is too small: its indices are uncertain by up to ±{worst:.2f}, so "
+            f"some may even exceed 1. About --evaluations {enough:.0f} would give ±{_LARGEST_ERROR}."
+        )
+    return study
 
 
 def morris(problem: Problem, *, evaluations: int = 2000, seed: int = 0) -> xr.Dataset:
@@ -82,15 +90,15 @@ def morris(problem: Problem, *, evaluations: int = 2000, seed: int = 0) -> xr.Da
 
 def _checked_size(problem: Problem, evaluations: int) -> int:
     problem.space.require_proper()
-    if not len(problem.space):
+    if _held(problem).all():
         raise InputError("every parameter is fixed or tied, so there is nothing to study")
     if evaluations < 1:
         raise InputError(f"evaluations must be positive, not {evaluations}")
-    return len(problem.space)
+    return int((~_held(problem)).sum())
 
 
 def _unit_cube(problem: Problem) -> dict[str, Any]:
-    names = problem.space.free
+    names = np.array(problem.space.free)[~_held(problem)].tolist()
     return {"num_vars": len(names), "names": names, "bounds": [[0.0, 1.0]] * len(names)}
 
 
@@ -100,8 +108,16 @@ def _held(problem: Problem) -> Array:
     return np.isin(problem.space.free, names)
 
 
+def _with_held(problem: Problem, rows: Array, value: float) -> Array:
+    """`rows` of the varied parameters, and `value` in those of the held ones."""
+    every = np.full((len(problem.space), *rows.shape[1:]), value)
+    every[~_held(problem)] = rows
+    return every
+
+
 def _models(problem: Problem, quantiles: Array) -> Array:
-    u, held = problem.space.from_unit_cube(quantiles), _held(problem)
+    held = _held(problem)
+    u = problem.space.from_unit_cube(_with_held(problem, quantiles.T, 0.5).T)
     return np.where(held, working_point(problem, None), u) if held.any() else u
 
 
@@ -139,11 +155,13 @@ def _labelled(
         f"The method needs independent parameters, so the constraints between them are ignored; "
         f"{100 * (1 - admitted):.0f} % of the models break one. Narrower priors avoid this."
     )
-    held = ", ".join(np.array(problem.space.free)[_held(problem)])
+    hidden = problem.context.latent
+    held = ", ".join(x for x in np.array(problem.space.free)[_held(problem)] if x not in hidden)
     kept = f"These are held, so their indices are 0; give one a prior to let it vary: {held}."
     statements = [note] * (admitted < 1) + [kept] * bool(held)
     return xr.Dataset(
-        {name: (("parameter", "reading"), values) for name, values in found.items()},
+        {name: (("parameter", "reading"), _with_held(problem, x, 0.0)) for name, x in found.items()},
         {"parameter": problem.space.free, **reading_coordinates(problem)},
-        {"study": study, "evaluations": evaluations, "statements": statements},
+        {"study": study, "evaluations": evaluations, "statements": statements}
+        | {"incidental": [x for x in background_names(problem) if x not in problem.given["priors"]]},
     )

@@ -14,6 +14,7 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._studies.look_alikes import look_alikes
 from rhofit.inverse._studies.point import (
     Point,
+    background_names,
     incidental_rows,
     noise_levels,
     reading_coordinates,
@@ -78,11 +79,21 @@ def local_sensitivity(problem: Problem, at: Point = None, *, search: bool = True
         statements = [
             "Every parameter is resolved."
             if len(aims) == len(x)
-            else f"Resolved: {', '.join(names)}."
+            else f"Resolved: {', '.join(names)}.",
+            *_extent(reading_coordinates(problem)),
         ]
     statements += others
-    study = xr.Dataset(variables, coordinates, {"study": "local", "statements": statements})
+    about = {"study": "local", "statements": statements, "incidental": background_names(problem)}
+    study = xr.Dataset(variables, coordinates, about)
     return study.squeeze("part") if len(by_part) == 1 else study
+
+
+def _extent(coordinates: dict[str, Any]) -> Iterator[str]:
+    """Resolution is that of one survey, so say which."""
+    for name, x in list(coordinates.items())[:1]:
+        if isinstance(x, xr.Variable) and x.dtype.kind == "f":
+            span = f"{x.values.min():.3g} to {x.values.max():.3g} {x.attrs.get('units', '')}"
+            yield f"That holds for {x.size} readings with {name} from {span.strip()}."
 
 
 def _by_part(problem: Problem, slopes: list[Array]) -> Array:

@@ -9,6 +9,7 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import prediction_slopes
+from rhofit.inverse._problem.hierarchy import latent_names
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._results.result import Result
 
@@ -63,6 +64,12 @@ def incidental_rows(problem: Problem, u: Array) -> Array:
     return np.asarray(
         rows[rows[:, np.isin(problem.space.free, problem.context.incidental)].any(axis=1)]
     )
+
+
+def background_names(problem: Problem) -> list[str]:
+    """The free parameters that are no one's aim, or mean nothing one by one."""
+    background = {*problem.context.incidental, *latent_names(problem)}
+    return [name for name in problem.space.free if name in background]
 
 
 def reading_coordinates(problem: Problem) -> dict[str, Any]:

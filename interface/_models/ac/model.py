@@ -15,7 +15,7 @@ from rhofit._models.ac.readings import AlternatingCurrentReadings
 from rhofit._models.base import Fit, Options, Saved, drawn_by
 from rhofit._models.parts import Report, Search, Studies
 from rhofit._models.sounding import geometry
-from rhofit._models.sounding.base import SHIFTS, ArrayModel
+from rhofit._models.sounding.base import SHIFT_DOUBT, SHIFTS, ArrayModel
 from rhofit.forward._ac.half_space import HalfSpace
 from rhofit.forward._ac.operator import AcSounding
 from rhofit.forward._operator import Operator
@@ -26,10 +26,15 @@ from rhofit.priors._distributions import loguniform, uniform
 _OFFSET_PRIOR = (0.1, 100.0)
 _GUESSED_OFFSET = 3.0
 _NOTABLE_CHANGE = 0.01
+_CANDIDATE_FREQUENCIES = [4.88, 19.5, 78.0, 312.0, 1250.0, 5000.0]
 
 
 def _layer_list(given: Any) -> list[int] | str:
     return "all" if given == "all" else [whole_number(x) for x in number_list(given)]
+
+
+def _candidates(by: str, options: Options) -> Options:
+    return {by: _CANDIDATE_FREQUENCIES} if by == "frequency" and options[by] is None else {}
 
 
 def _forecast(saved: Saved, new: xr.Dataset) -> tuple[xr.Dataset, Operator]:
@@ -85,12 +90,12 @@ class AcSoundingModel(ArrayModel):
     options = (
         SHIFTS,
         *ac_options.COUPLING,
-        ac_options.FREQUENCY,
+        ac_options.FREQUENCIES,
         Option("phase", bool, "Use the phase as well; a leading voltage is positive.", False),
         Option("polarizable", _layer_list, "Layers with Cole–Cole dispersion: 2, or 1,3, or all."),
     )
     report = Report(review=_offset_findings, figure=drawn_by("ac.figure:ac_sounding_figure"))
-    studies = Studies(forecast=_forecast)
+    studies = Studies(candidates=_candidates, forecast=_forecast, doubts=SHIFT_DOUBT)
     kernel_parameter = "cable_offset"
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:

@@ -26,6 +26,11 @@ def _corners(given: Any) -> list[list[float]]:
     return corners
 
 
+def _frequencies(given: Any) -> float | list[float]:
+    values = list(dict.fromkeys(map(positive_number, number_list(given))))
+    return values[0] if len(values) == 1 else values
+
+
 COUPLING = (
     Option("coupling", str, "The model of AC coupling. There is no default.", None, COUPLINGS),
     Option("cable_offset", positive_number, "Distance (m) of the cable from MN."),
@@ -38,6 +43,11 @@ COUPLING = (
     ),
 )
 FREQUENCY = Option("frequency", positive_number, "The frequency (Hz), if no column gives it.")
+FREQUENCIES = Option(
+    "frequency",
+    _frequencies,
+    f"{FREQUENCY.help} A simulation or a study takes several, with commas, for each spacing.",
+)
 
 
 def coupling_of(options: Options) -> dict[str, Any]:
@@ -107,11 +117,17 @@ def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:
     return data
 
 
-def _with_frequency(data: xr.Dataset, frequency: float | None) -> xr.Dataset:
-    if "frequency" not in data:
-        if frequency is None:
-            raise InputError("the data have no frequency column; give it in Hz with --frequency")
-        return data.assign(readings(frequency=(np.full(data.sizes["reading"], frequency), "Hz")))
-    if frequency is not None and not np.allclose(data["frequency"].values, frequency, 1e-9, 0):
-        raise InputError(f"--frequency {frequency:g} contradicts the data's frequency column")
-    return data
+def _with_frequency(data: xr.Dataset, given: float | list[float] | None) -> xr.Dataset:
+    stated, count = np.ravel(given or []), data.sizes["reading"]
+    if "frequency" in data:
+        known = np.isclose(data["frequency"].values[:, None], stated, 1e-9, 0).any(axis=1)
+        if given is not None and not known.all():
+            listed = ",".join(f"{x:g}" for x in stated)
+            raise InputError(f"--frequency {listed} contradicts the data's frequency column")
+        return data
+    if given is None:
+        raise InputError("the data have no frequency column; give it in Hz with --frequency")
+    if len(stated) > 1 and "rhoa" in data:
+        raise InputError("readings at several frequencies need a frequency column in the file")
+    repeated = data.isel(reading=np.tile(np.arange(count), len(stated)))
+    return repeated.assign(readings(frequency=(np.repeat(stated, count), "Hz")))

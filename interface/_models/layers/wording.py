@@ -127,3 +127,7 @@ WORDING = Wording(
     layer_stack,
     _table,
 )
+STUDY_WORDING = Wording(
+    {**WORDING.main, **{name: WORDING.other[name] for name in ("rho#", "h#", "conductance#")}},
+    WORDING.other,
+)

@@ -7,6 +7,7 @@ import xarray as xr
 from rhofit._models.base import Options
 from rhofit._models.loop.depth import depth_statements
 from rhofit._models.loop.options import loop_of, rival_couplings
+from rhofit._models.loop.wording import DOUBTS, STUDY_WORDING
 from rhofit._models.model import Model
 from rhofit._models.parts import Choice, Roles, Studies
 from rhofit._models.soil import latent_soil
@@ -45,7 +46,13 @@ class LoopFamily(Model):
 
     @property
     def studies(self) -> Studies:  # type: ignore[override]
-        return Studies(depth_reached=self._depth_reached)
+        return Studies(
+            depth_reached=self._depth_reached,
+            settings={"side": [25, 50, 100, 200, 400], "radius": [15, 30, 60, 120, 240]},
+            typical={"capacitance": 47e-12, "alpha": 0.98},
+            wording=STUDY_WORDING,
+            doubts=DOUBTS,
+        )
 
     def _depth_reached(
         self, data: xr.Dataset, options: Options, problem: Problem, at: Options

@@ -105,6 +105,16 @@ def typical_survey(options: Options) -> xr.Dataset:
     return readings(time=(time.ravel(), "s"), trace=(numbers, ""))
 
 
+def kept_traces(data: xr.Dataset, options: Options, kept: Array) -> tuple[xr.Dataset, Options]:
+    """The `kept` samples of a laid-out survey, with the options of the traces that remain."""
+    left, index = np.unique(data["trace"].values[kept], return_inverse=True)
+    remain = np.isin(np.unique(data["trace"].values), left)
+    geometry = data[["time", "position"]].isel(reading=kept).assign(trace=("reading", index + 1))
+    signals = np.array(data.attrs["signals"])[remain].tolist()
+    capacitors = capacitors_of(data)[remain].tolist()
+    return geometry, {"position": None, "signal": signals, "capacitor": capacitors}
+
+
 def _each(name: str, given: Any, traces: int) -> Array:
     if len(given) not in (1, traces):
         raise InputError(f"--{name} has {len(given)} values for {traces} trace(s)")

@@ -13,6 +13,7 @@ from rhofit._models.loop.advice import capacitor_findings
 from rhofit._models.loop.base import LoopFamily, effort_for, latent_site, nominal_site
 from rhofit._models.loop.depth import averaging_findings
 from rhofit._models.loop.layout import (
+    kept_traces,
     laid_out,
     operator_on,
     periods_of,
@@ -103,7 +104,7 @@ class LoopModel(LoopFamily):
 
     @property
     def studies(self) -> Studies:  # type: ignore[override]
-        return replace(super().studies, candidates=_candidates, forecast=_forecast)
+        return replace(super().studies, candidates=_candidates, subset=kept_traces, forecast=_forecast)
 
 
 MODEL = LoopModel()

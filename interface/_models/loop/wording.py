@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rhofit._models.loop.review import likely_values
-from rhofit._models.soil import SOIL_LABELS
+from rhofit._models.soil import SOIL_DOUBT, SOIL_LABELS
 from rhofit._models.wording import Wording, sentence
 from rhofit._plots.view import TermView
 
@@ -49,6 +49,7 @@ WORDING = Wording(
         "rho": "Resistivity of the ground",
         "rho#": "Resistivity of layer #",
         "h#": "Thickness of layer #",
+        "conductance#": "Conductance of layer #",
         "capacitance": "Capacitance of the wire to ground",
         "alpha": "Cole–Cole exponent of that capacitance",
         "unevenness": "Relative scatter of that capacitance along the wire",
@@ -79,3 +80,17 @@ WORDING = Wording(
     _answer,
     caveat=_UNCHECKED,
 )
+STUDY_WORDING = Wording(
+    {name: WORDING.main[name] for name in ("rho", "rho#", "h#", "conductance#")},
+    {**WORDING.main, **WORDING.other}
+    | {"side": "Side of the loop", "radius": "Radius of the loop", "capacitor": "Capacitors"},
+    caveat=_UNCHECKED,
+)
+DOUBTS = SOIL_DOUBT | {
+    "wander.*": "the wire's unevenness",
+    "size": "the loop's size",
+    "ramp.*": "the shape of the turn-off",
+    r"current|t0|baseline|(gain|delay|offset)\d+": "the recorder's scale, clock and offset",
+    r"capacitor\d+": "the capacitors' values",
+    r"esr\d+": "the capacitors' series resistance",
+}

@@ -19,6 +19,7 @@ from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.noise import Noise
 from rhofit.priors._distributions import lognormal, loguniform, uniform
 
+SHIFT_DOUBT = {r"shift\d+": "the factors on the MN segments"}
 SHIFTS = Option("shifts", bool, "Fit a factor on each MN segment.", True)
 _FIELD_ERRORS = "With a stated count, take the errors and shifts that auto takes."
 _FIELD_DOF = 5

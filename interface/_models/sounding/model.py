@@ -10,7 +10,7 @@ from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Options, Saved, drawn_by, noted
 from rhofit._models.parts import Report, Studies
 from rhofit._models.sounding import geometry
-from rhofit._models.sounding.base import SHIFTS, ArrayModel, FieldReadings
+from rhofit._models.sounding.base import SHIFT_DOUBT, SHIFTS, ArrayModel, FieldReadings
 from rhofit.forward._operator import Operator
 from rhofit.forward._sounding.operator import Sounding
 
@@ -38,7 +38,7 @@ class SoundingModel(ArrayModel):
         Option("rod_depth", positive_number, "Depth (m) of rod current electrodes."),
     )
     report = Report(figure=drawn_by("sounding.figure:sounding_figure"))
-    studies = Studies(forecast=_forecast)
+    studies = Studies(forecast=_forecast, doubts=SHIFT_DOUBT)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return Sounding(

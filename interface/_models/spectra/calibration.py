@@ -6,6 +6,7 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import numerics
 from rhofit._models.base import Fit
 from rhofit._models.spectra.instrument import is_plain, polar_errors
+from rhofit._plots.quantities import margin
 from rhofit.inverse._optimise.covariance import spread
 from rhofit.inverse._optimise.objective import Objective
 from rhofit.inverse._optimise.slopes import Gauges
@@ -31,7 +32,7 @@ def calibration_findings(fit: Fit) -> Findings:
     except InputError:
         return Findings(notes=[text])
     shown = [
-        f"{name} {_shown(wide, logarithmic)} (now {_shown(now, logarithmic)})"
+        f"{name} {margin(wide, logarithmic)} (now {margin(now, logarithmic)})"
         for name, (now, wide, logarithmic) in widths.items()
     ]
     if shown:
@@ -79,11 +80,3 @@ def _half_widths(fit: Fit) -> dict[str, tuple[float, float, bool]]:
             wide = max(1.96 * float(np.linalg.norm(row)), now)
             widths[quantity.name] = now, wide, bool(logarithmic)
     return dict(list(widths.items())[:_MOST_LISTED])
-
-
-def _shown(half_width: float, logarithmic: bool) -> str:
-    if not logarithmic:
-        return f"±{half_width:.2g}"
-    if half_width > 0.4:
-        return f"within a factor of {np.exp(half_width):.2g}"
-    return f"±{100 * half_width:.2g} %"

@@ -11,9 +11,9 @@ from rhofit._base.checks import Array
 from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Search
+from rhofit._models.parts import Studies, Choice, Report, Search
 from rhofit._models.spectra.readings import SpectrumReadings, has_values, stated_unit, values_of
-from rhofit._models.spectra.wording import cole_cole_wording
+from rhofit._models.spectra.wording import COLE_COLE_WORDING, cole_cole_wording
 from rhofit.forward._impedance.cole_cole import MOST_TERMS, ColeCole
 from rhofit.forward._operator import Operator
 from rhofit.inverse._problem.context import Effort, Findings
@@ -75,6 +75,7 @@ class ColeColeModel(Model):
     search = Search(guesses=_guesses, effort=_effort)
     choice = Choice(count="terms", most=MOST_TERMS, additions=_additions)
     report = Report(review=_review, wording=cole_cole_wording)
+    studies = Studies(wording=COLE_COLE_WORDING)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return ColeCole(

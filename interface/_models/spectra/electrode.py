@@ -9,9 +9,10 @@ from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Roles, Search
+from rhofit._models.parts import Choice, Report, Roles, Search, Studies
 from rhofit._models.soil import (
     GROUND,
+    SOIL_DOUBT,
     SOIL_EFFORT,
     SOIL_PRIORS,
     is_soil,
@@ -77,6 +78,7 @@ class ElectrodeModel(Model):
     choice = Choice(rivals=soil_unless_stated)
     roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
     report = Report(review=_review, wording=ELECTRODE_WORDING)
+    studies = Studies(doubts=SOIL_DOUBT)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         try:

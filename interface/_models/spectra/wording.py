@@ -86,7 +86,10 @@ def _electrode(view: TermView) -> str:
 
 def wire_wording(view: TermView) -> Wording:
     # Without the wire's height, the permittivity only shapes the spectrum.
-    ground = _GROUND if view.row("rho") else {}
+    return _wire_wording(_GROUND if view.row("rho") else {})
+
+
+def _wire_wording(ground: Mapping[str, str]) -> Wording:
     return Wording(
         {
             "capacitance": "Capacitance of the wire",
@@ -107,6 +110,8 @@ def wire_wording(view: TermView) -> Wording:
             "earth_return_share": "Loss of the return current, as a share of a long line's",
             "distributed_share": "Share of the wire's earth resistance that damps its resonances",
             "stake_factor": "Resistance of the other terminal's electrode, over ρ",
+            "length": "Length of the wire",
+            "height": "Height of the wire",
             "wire_factor": "Earth resistance of each wire, over ρ",
         },
         _wire,
@@ -115,6 +120,10 @@ def wire_wording(view: TermView) -> Wording:
 
 
 def cole_cole_wording(view: TermView) -> Wording:
+    return _cole_cole_wording(view.unit)
+
+
+def _cole_cole_wording(unit: str) -> Wording:
     """What lies in parallel is a permittivity for a resistivity, and a capacitance for ohms."""
     main = {
         "rho0": "Value at low frequency",
@@ -124,11 +133,12 @@ def cole_cole_wording(view: TermView) -> Wording:
         "parallel_capacitance": "Capacitance in parallel",
     }
     other = {"inductance": "Inductance of the cables", "eps": "Capacitance in parallel, over ε₀"}
-    if view.unit != "Ω":
-        main["eps"] = "Relative permittivity" + ", if the data are in Ω·m" * (view.unit != "Ω·m")
+    if unit != "Ω":
+        main["eps"] = "Relative permittivity" + ", if the data are in Ω·m" * (unit != "Ω·m")
     return Wording(main, other, _relaxations)
 
 
+WIRE_WORDING, COLE_COLE_WORDING = _wire_wording(_GROUND), _cole_cole_wording("")
 ELECTRODE_WORDING = Wording(
     {**_GROUND, "height": "Gap or coat between electrode and ground"},
     _SOIL_AND_LEADS,

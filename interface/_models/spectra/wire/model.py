@@ -9,9 +9,10 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Choice, Report, Roles, Search
+from rhofit._models.parts import Choice, Report, Roles, Search, Studies
 from rhofit._models.soil import (
     MEAN_PERMITTIVITY,
+    SOIL_DOUBT,
     SOIL_EFFORT,
     is_soil,
     latent_soil,
@@ -34,7 +35,7 @@ from rhofit._models.spectra.wire.priors import (
     wire_priors,
 )
 from rhofit._models.spectra.wire.review import wire_findings
-from rhofit._models.spectra.wording import wire_wording
+from rhofit._models.spectra.wording import WIRE_WORDING, wire_wording
 from rhofit.forward._impedance.wire_line import WireLine
 from rhofit.forward._impedance.wire_on_ground import WireOnGround
 from rhofit.forward._operator import Operator
@@ -93,6 +94,16 @@ class WireLineModel(Model):
     choice = Choice(rivals=_rivals)
     roles = Roles(nominal=_nominal, incidental=_incidental, latent=latent_soil)
     report = Report(review=wire_findings, wording=wire_wording)
+    studies = Studies(
+        settings={"length": [10, 25, 50, 100, 200]},
+        wording=WIRE_WORDING,
+        doubts=SOIL_DOUBT
+        | {
+            "stake_factor": "the contact of the other terminal's electrode",
+            "wire_factor": "how evenly the wires lie",
+            "inductance|wire_resistance|.*_share": "the wire's own inductance and resistance",
+        },
+    )
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         line = data["frequency"].values, options["length"]
