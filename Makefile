@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The install compiles nothing, so without a cache every process would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test test-slow test-long test-seeds test-release test-lowest lint format bench calibrate clean
+.PHONY: install demo app test test-slow test-long test-seeds test-release test-lowest lint format bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -33,6 +33,9 @@ $(VENV)/.extra-%: $(PINS) | $(LINKED)
 
 demo: install
 	$(BIN)/rhofit demo
+
+app: install $(VENV)/.extra-app
+	$(BIN)/rhofit app
 
 test: lint
 	$(PYTEST) -m 'not slow'

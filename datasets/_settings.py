@@ -34,13 +34,16 @@ def write_settings(
     values: Mapping[str, Any],
     overwrite: bool,
 ) -> None:
-    lines = [f"{name} = {_toml(value)}\n" for name, value in _chosen(options, values).items()]
-    if not lines:
+    if not (lines := toml_lines(_chosen(options, values))):
         raise InputError("there are no settings to save, since no option was given")
     if Path(path).exists() and not overwrite:
         raise InputError(f"{path} exists; choose another name, or pass --overwrite")
     with atomic(path) as temporary:
-        temporary.write_text("".join(lines), encoding="utf-8")
+        temporary.write_text(lines, encoding="utf-8")
+
+
+def toml_lines(entries: Mapping[str, Any]) -> str:
+    return "".join(f"{name} = {_toml(value)}\n" for name, value in entries.items())
 
 
 def _chosen(options: Sequence[Option], values: Mapping[str, Any]) -> dict[str, Any]:

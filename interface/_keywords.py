@@ -33,7 +33,7 @@ class Keywords(TypedDict, total=False):
     field_errors: bool | None
     fixture: str | None
     formula: str | None
-    frequency: float | None
+    frequency: Any
     ground: str | None
     height: float | None
     inductive: bool | None
@@ -108,7 +108,8 @@ ac-sounding: Sounding over layers on alternating current. It reads a sounding.
   cable_route: Corners (m) of the cable between A and B: X,Y;X,Y
   ab_offset: Distance (m) of A and B from the line of M and N; 0 keeps the four in line. By
       default a stated `cable_offset` (one straight cable), or else 0.
-  frequency: The frequency (Hz), if no column gives it.
+  frequency: The frequency (Hz), if no column gives it. A simulation or a study takes several,
+      with commas, for each spacing.
   phase: Use the phase as well; a leading voltage is positive. Default: False.
   polarizable: Layers with Cole–Cole dispersion: 2, or 1,3, or all.
   exclude: Rows of the file to leave out, such as 7,12-14.
@@ -135,6 +136,7 @@ wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  exclude: Rows of the file to leave out, such as 7,12-14.
   accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
   error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
@@ -151,6 +153,7 @@ electrode: Impedance of a capacitive electrode. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  exclude: Rows of the file to leave out, such as 7,12-14.
   accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
   error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
@@ -162,6 +165,7 @@ cole-cole: Pelton relaxations in a sample's spectrum. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  exclude: Rows of the file to leave out, such as 7,12-14.
   accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
   error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
@@ -171,6 +175,7 @@ debye: A distribution of relaxation times in a spectrum. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  exclude: Rows of the file to leave out, such as 7,12-14.
   accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
   error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 
@@ -233,6 +238,7 @@ loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
+  exclude: Rows of the file to leave out, such as 7,12-14.
   accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
   error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
 

@@ -75,7 +75,9 @@ def interpolated(
             refusal = error
     if len(operators) < ORDER:
         raise InputError(f"the tolerance of {name} reaches too far: {refusal}")
-    return Interpolated(name, unit_of_option(model, name), np.array(list(operators)), [*operators.values()])
+    return Interpolated(
+        name, unit_of_option(model, name), np.array(list(operators)), [*operators.values()]
+    )
 
 
 def interpolation_findings(problem: Problem, exact: Problem, estimates: Estimates) -> Findings:

@@ -59,7 +59,9 @@ def _readings(survey: Survey, chosen: Array | None) -> str:
 def _errors(survey: Survey) -> str:
     error, accuracy = survey.setup.error, survey.options.get("accuracy")
     if error is None and not survey.problem.context.planned:
-        scatter = "the errors of the file" + "'s misfit" * (not survey.problem.terms[0].noise.stated)
+        scatter = "the errors of the file" + "'s misfit" * (
+            not survey.problem.terms[0].noise.stated
+        )
     else:
         plain = isinstance(error, str | int | float | None)
         scatter = f"a scatter of {error or ASSUMED_ERROR}" if plain else "the stated errors"
@@ -76,7 +78,9 @@ def cautions(linear: Linearised, budget: xr.Dataset, chosen: Array | None) -> It
     checked = by_error if cost < _CHECKED_IN_FULL else by_error[:1]
     bent = [i for i in checked if change_of_error(linear, i, chosen) > AGREEMENT]
     bent = resolved if bent and len(checked) < len(resolved) else bent
-    bent += [i for i in resolved if _rests_on_ranges(targets[i]) or _meets_a_bound(linear, budget, i)]
+    bent += [
+        i for i in resolved if _rests_on_ranges(targets[i]) or _meets_a_bound(linear, budget, i)
+    ]
     if bent:
         subjects = listed([targets[i]["subject"].item() for i in sorted(set(bent))])
         yield (

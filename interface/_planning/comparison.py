@@ -142,7 +142,9 @@ class _Question:
             else:
                 coordinate, values = name, own
         if values and source is not None:
-            raise InputError(f"the file gives the candidates for {coordinate}; leave out one of them")
+            raise InputError(
+                f"the file gives the candidates for {coordinate}; leave out one of them"
+            )
         return cls(settings, coordinate, values, source, options)
 
     def tried(
@@ -192,7 +194,7 @@ def _advice(question: _Question, best: _Trial) -> str:
         f"{variation.in_words(x)} for {'the band' if isinstance(x, tuple) else variation.subject}"
         for variation, x in best.settings.items()
     ]
-    if not (question.coordinate or best.chosen.all() and choices):
+    if not (question.coordinate or (best.chosen.all() and choices)):
         name = next(iter(best.survey.problem.terms[0].data.coords), "")
         values = best.values_of(str(name), best.chosen) if name else []
         where = f", at {name} = {listed(values)}" * (0 < len(values) <= _MOST_LISTED)

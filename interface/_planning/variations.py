@@ -91,7 +91,9 @@ class Variation:
             geometry = Setup.of(self.model, options).geometry(source)
             x = geometry[self._column(geometry)].values
             steps = _ROUND[::2] if x.max() > 1e3 * x.min() else _ROUND
-            return list(steps[(steps > 10 * x.min()) & (steps <= 2 * x.max())].tolist()) or [x.max()]
+            return list(steps[(steps > 10 * x.min()) & (steps <= 2 * x.max())].tolist()) or [
+                x.max()
+            ]
         if options.get(self.name) is None:
             raise InputError(f"give the values of {self.name} to compare, with --candidates")
         return [float(f"{x:.3g}") for x in _AROUND * number(options[self.name])]

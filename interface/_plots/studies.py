@@ -158,7 +158,9 @@ def _title(reading: xr.Dataset, name: str) -> str:
 def _legend(figure: Figure) -> None:
     if figure.axes:
         entries = figure.axes[0].get_legend_handles_labels()
-        figure.legend(*entries, loc="outside lower center", ncols=6, fontsize="small", frameon=False)
+        figure.legend(
+            *entries, loc="outside lower center", ncols=6, fontsize="small", frameon=False
+        )
 
 
 def _by_parameter(

@@ -1,11 +1,13 @@
-"""The command line that repeats a fit."""
+"""The command line, or the job file, that repeats a fit."""
 
 import re
 import shlex
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rhofit._models import model_of
+from rhofit._models import get_model, model_of
 from rhofit._models.setup import all_options
+from rhofit.datasets._settings import toml_lines
 from rhofit.inverse._results.result import Result
 
 
@@ -20,10 +22,7 @@ def repeat_command(result: Result) -> str:
     words = ["rhofit", "fit", term["model"], *files, "--method", result.method]
     for option in all_options(model):
         value = (term["options"] | term.get("asked", {})).get(option.name, option.default)
-        if isinstance(value, bool) and value != option.default:
-            words.append(option.flag if value else f"--no-{option.flag[2:]}")
-        elif value != option.default:
-            words += [option.flag, _as_argument(value)]
+        words += _as_flag(option.name, value) if value != option.default else []
     words += ["--error", str(term["error"])] if term["error"] is not None else []
     given = {"--prior": "priors", "--fix": "fixed", "--tie": "tied", "--start": "start"}
     for flag, key in given.items():
@@ -33,6 +32,29 @@ def repeat_command(result: Result) -> str:
         words += [f"--{name}", str(settings[name])] if name in settings else []
     words += ["--sampler", settings["sampler"]] if settings.get("sampler", "auto") != "auto" else []
     return " ".join(map(_quoted, words))
+
+
+def command_line(verb: str, model: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
+    """From the keyword arguments of that verb."""
+    defaults = {option.name: option.default for option in all_options(get_model(model))}
+    changed = {name: x for name, x in options.items() if x != defaults.get(name)}
+    held = [("fix", f"{name}={x}") for name, x in changed.pop("fix", {}).items()]
+    flags = (word for name, x in (*changed.items(), *held) for word in _as_flag(name, x))
+    return " ".join(map(_quoted, ["rhofit", verb, model, *files, *flags]))
+
+
+def job_text(model: str, files: Sequence[str], options: Mapping[str, Any]) -> str:
+    """From the keyword arguments of `fit`. The job belongs in the folder of its files."""
+    own = {"model": model, "file": list(files), **options}
+    method = {"method": own.pop("method", "mcmc")}
+    return f"{toml_lines(method)}\n[[data]]\n{toml_lines(own)}"
+
+
+def _as_flag(name: str, value: Any) -> list[str]:
+    flag = name.replace("_", "-")
+    if isinstance(value, bool):
+        return [f"--{flag}" if value else f"--no-{flag}"]
+    return [f"--{flag}", _as_argument(value)]
 
 
 def _as_argument(value: Any) -> str:

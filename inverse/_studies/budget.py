@@ -36,7 +36,9 @@ def budget(
         surer = np.where(np.isin(unknowns, members), factor, prior)
         return np.asarray(np.median(linear.errors(information, surer), axis=0))
 
-    parts = linear.covariances(information) ** 2 * prior / np.maximum(errors, 1e-150)[..., None] ** 2
+    parts = (
+        linear.covariances(information) ** 2 * prior / np.maximum(errors, 1e-150)[..., None] ** 2
+    )
     shares = {label: parts[..., members].sum(2).mean(0) for label, members in groups.items()}
     shares = {SCATTER: np.maximum(1 - sum(shares.values()), np.zeros(errors.shape[1]))} | shares
     improved = {SCATTER: np.median(linear.errors(_HALVED * information), axis=0)}

@@ -160,8 +160,13 @@ def _labelled(
     kept = f"These are held, so their indices are 0; give one a prior to let it vary: {held}."
     statements = [note] * (admitted < 1) + [kept] * bool(held)
     return xr.Dataset(
-        {name: (("parameter", "reading"), _with_held(problem, x, 0.0)) for name, x in found.items()},
+        {
+            name: (("parameter", "reading"), _with_held(problem, x, 0.0))
+            for name, x in found.items()
+        },
         {"parameter": problem.space.free, **reading_coordinates(problem)},
         {"study": study, "evaluations": evaluations, "statements": statements}
-        | {"incidental": [x for x in background_names(problem) if x not in problem.given["priors"]]},
+        | {
+            "incidental": [x for x in background_names(problem) if x not in problem.given["priors"]]
+        },
     )

@@ -18,6 +18,7 @@ PACKAGES = {
 LEVELS = [
     ["__main__"],
     ["_cli"],
+    ["_app"],
     ["_survey"],
     ["_report"],
     ["_plot"],

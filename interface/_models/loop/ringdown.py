@@ -104,7 +104,9 @@ class LoopModel(LoopFamily):
 
     @property
     def studies(self) -> Studies:  # type: ignore[override]
-        return replace(super().studies, candidates=_candidates, subset=kept_traces, forecast=_forecast)
+        return replace(
+            super().studies, candidates=_candidates, subset=kept_traces, forecast=_forecast
+        )
 
 
 MODEL = LoopModel()

@@ -1,13 +1,13 @@
 """Apparent resistivity against electrode spacing, with the rows that the user leaves out."""
 
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from rhofit._base.checks import Array, InputError
-from rhofit._base.options import Option, comma_separated, whole_number
-from rhofit._models.base import Fit, Options, labelled, noted, readings
+from rhofit._base.checks import Array
+from rhofit._base.options import Option
+from rhofit._models.base import Fit, Options, labelled, readings
+from rhofit._models.exclusion import EXCLUDE, without_excluded
 from rhofit._models.readings import Readings
 from rhofit._models.sounding.geometry import GEOMETRY, spacing_of
 from rhofit._models.sounding.review import field_findings
@@ -16,42 +16,15 @@ from rhofit.inverse._problem.noise import Noise
 from rhofit.inverse._results.forecast import Axis
 
 
-def _rows(given: Any) -> list[int]:
-    """Numbers, or text such as `7,12-14`."""
-    rows: list[int] = []
-    for item in comma_separated(given).split(","):
-        first, dash, last = item.partition("-")
-        rows += range(whole_number(first), min(whole_number(last if dash else first), 10**6) + 1)
-    if not rows:
-        raise ValueError("write it as 7,12-14")
-    return rows
-
-
-_EXCLUDE = "Rows of the file to leave out, such as 7,12-14."
-
-
 class SoundingReadings(Readings):
     """`rhoa` (Ω·m) with relative errors, on `ab2` or `ao` and `mn2`, or on `a`, `b`, `m`, `n`."""
 
     kind = "sounding"
     measured = ("rhoa", "relative_error", "phase", "phase_error")
-    options: tuple[Option, ...] = (Option("exclude", _rows, _EXCLUDE, adds_up=True, fit_only=True),)
+    options: tuple[Option, ...] = (EXCLUDE,)
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        if not (wanted := options["exclude"]):
-            return data
-        if "row" not in data:
-            data = data.assign_coords(row=("reading", np.arange(data.sizes["reading"]) + 1))
-        rows = data["row"].values
-        if missing := sorted(set(wanted) - set(rows.tolist())):
-            raise InputError(
-                f"--exclude: row {missing[0]} holds no reading; "
-                f"they are in rows {rows.min()} to {rows.max()}"
-            )
-        if (left_out := np.isin(rows, wanted)).all():
-            raise InputError("--exclude leaves no reading")
-        listed = f"row{'s' * (len(wanted) > 1)} {', '.join(map(str, wanted))}"
-        return noted(data.isel(reading=~left_out), note=f"Left out on request: {listed}.")
+        return without_excluded(data, options)
 
     def observed(self, data: xr.Dataset) -> xr.DataArray:
         return labelled("rhoa", data["rhoa"].values, "Ω·m", data, (*GEOMETRY, "segment"))

@@ -11,7 +11,7 @@ from rhofit._base.checks import Array
 from rhofit._base.options import Option, count_or_auto
 from rhofit._models.base import Fit, Options
 from rhofit._models.model import Model
-from rhofit._models.parts import Studies, Choice, Report, Search
+from rhofit._models.parts import Choice, Report, Search, Studies
 from rhofit._models.spectra.readings import SpectrumReadings, has_values, stated_unit, values_of
 from rhofit._models.spectra.wording import COLE_COLE_WORDING, cole_cole_wording
 from rhofit.forward._impedance.cole_cole import MOST_TERMS, ColeCole

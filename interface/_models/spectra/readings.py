@@ -8,6 +8,7 @@ import xarray as xr
 from rhofit._base.checks import Array, InputError
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Fit, Options, labelled, noted, readings
+from rhofit._models.exclusion import EXCLUDE, without_excluded
 from rhofit._models.readings import Readings
 from rhofit._models.spectra.calibration import calibration_findings, floor_findings
 from rhofit._models.spectra.consistency import consistency_findings
@@ -25,6 +26,7 @@ _OPTIONS = (
     Option("min_frequency", positive_number, "Leave out readings below this (Hz)."),
     Option("max_frequency", positive_number, "Leave out readings above this (Hz)."),
     Option("amplitude_only", bool, "Fit the amplitude and ignore the phase.", False),
+    EXCLUDE,
     *INSTRUMENT,
 )
 _MOSTLY = 0.75
@@ -56,7 +58,7 @@ class SpectrumReadings(Readings):
         self._quantity, self._unit, self._band, self._capacitive = quantity, unit, band, capacitive
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        data = _windowed(data, options)
+        data = _windowed(without_excluded(data, options), options)
         if "real" in data and options["amplitude_only"]:
             return _without_phase(data)
         if "real" in data and self._capacitive:
