@@ -55,7 +55,7 @@ def command(name: str) -> click.Command:
         with watched(True):
             survey = Survey.of(setup, setup.geometry(file), at, seed)
             if over:
-                asked = {"at": at, "targets": target, "seed": seed}
+                asked: dict[str, Any] = {"at": at, "targets": target, "seed": seed}
                 studies["map"] = resolution_map(name, over, file, **asked, **options)
             studies = {"budget": outlook(survey, target, Rehearsal(rehearse, method)), **studies}
             studies |= _by_parameter(survey, evaluations)
@@ -91,7 +91,7 @@ def _by_parameter(survey: Survey, evaluations: int | None) -> dict[str, xr.Datas
 
 
 def _warnings(studies: dict[str, xr.Dataset]) -> list[str]:
-    return [*studies["budget"].attrs["warnings"], *studies["sobol"].attrs["statements"]]
+    return [*studies["budget"].attrs["warnings"], *studies["sobol"].attrs["warnings"]]
 
 
 def _by_name(values: xr.DataArray) -> dict[str, Any]:

@@ -38,8 +38,11 @@ def assumed(survey: Survey, chosen: Array | None, *, averaged: bool) -> Iterator
         for name, value in measured_settings(model, options).items()
         if name not in survey.problem.parameters and name != "frequency"
     ]
+    hint = " (--tolerance doubts a setting)" * bool(exact)
+    if count := model.choice.count:
+        exact.append(f"the number of {count}")
     if exact:
-        yield f"Taken as exact: {listed(exact)} (--tolerance doubts a setting)."
+        yield f"Taken as exact: {listed(exact)}{hint}."
     if "accuracy" in options and survey.problem.terms[0].noise.bias is None:
         yield "The meter is taken to have no bias (--accuracy states its limits)."
 

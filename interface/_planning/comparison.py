@@ -222,10 +222,12 @@ def _candidates(question: _Question, trials: list[_Trial], best: _Trial) -> xr.D
         label = ": ".join(filter(None, [trial.label, words])) or "the chosen readings"
         rows.append((label, trial.errors, trial.linear.resolves(trial.errors), trial is best))
     groups, linear = groups_of(best.survey.problem, name), best.linear
-    for group in range(groups.max() + 1) if name and groups.max() < 2 * _MOST_LISTED else ():
-        if not np.array_equal(alone := groups == group, best.chosen):
+    for group in range(groups.max() + 1) if groups.max() < 2 * _MOST_LISTED else ():
+        if name and not np.array_equal(alone := groups == group, best.chosen):
             errors = np.median(linear.errors(linear.information(alone)), axis=0)
-            label = ": ".join(filter(None, [best.label, f"{best.values_of(name, alone)[0]} alone"]))
+            value = best.values_of(name, alone)[0]
+            value += " alone" * (len(best.values_of(name, best.chosen)) > 1)
+            label = ": ".join(filter(None, [best.label, value]))
             rows.append((label, errors, linear.resolves(errors), False))
     labels, errors, resolved, is_best = map(np.array, zip(*rows, strict=True))
     by_target = ("candidate", "target")

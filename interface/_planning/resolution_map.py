@@ -82,8 +82,8 @@ def resolution_map(
         "unit": ("target", [first.problem.quantities[i].unit for i in centre.picks]),
         "subject": ("target", [first.words.subject(name) for name in centre.targets]),
     }
-    parameters = first.problem.parameters
-    units = {name: x.unit for name, x in (*parameters.items(), *settings.items())}
+    units = {name: x.unit for name, x in first.problem.parameters.items()}
+    units |= {name: x.unit for name, x in settings.items()}
     coordinates = {
         dim: (dim, values, {"long_name": name, "units": units.get(name, "")})
         for dim, (name, values) in zip("xy", axes.items(), strict=True)
@@ -131,13 +131,14 @@ def _meets_constraints(survey: Survey, point: Mapping[str, float]) -> bool:
 def _statements(study: xr.Dataset) -> Iterator[str]:
     for subject, resolved in zip(study["subject"].values, study["resolved"].values.T, strict=True):
         if resolved.all() or not resolved.any():
-            yield f"{capital(subject)} is resolved {'all over' if resolved.any() else 'nowhere on'} the map."
+            where = "all over" if resolved.any() else "nowhere on"
+            yield f"{capital(subject)} is resolved {where} the map."
             continue
         spans = []
         for axis, somewhere in ((study["x"], resolved.any(axis=0)), (study["y"], resolved.any(1))):
             low, high = (amount(x, axis.attrs["units"], 2) for x in axis.values[somewhere][[0, -1]])
             spans.append(f"{axis.attrs['long_name']} from {low} to {high}")
         yield (
-            f"{capital(subject)} is resolved on {100 * resolved.mean():.0f} % of the map, all of it "
-            f"within {' and '.join(spans)}."
+            f"{capital(subject)} is resolved on {100 * resolved.mean():.0f} % of the map, "
+            f"all of it within {' and '.join(spans)}."
         )

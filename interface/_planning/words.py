@@ -34,7 +34,8 @@ def each_target(study: xr.Dataset) -> list[xr.Dataset]:
 
 
 def outcome(budget: xr.Dataset, tense: str = "would be") -> list[str]:
-    known, lost = [], []
+    known: list[str] = []
+    lost = []
     for target in each_target(budget):
         if target["resolved"]:
             verb = f" {tense} known" * (not known)

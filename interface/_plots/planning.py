@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from rhofit._base.checks import Array
 from rhofit._plots import style
@@ -17,7 +17,10 @@ from rhofit._plots.quantities import margin, target_label
 from rhofit.inverse._studies.linearised import Z95
 
 _SMALLEST_SHARE, _MOST_SOURCES = 0.03, 8
-_MOST_ACROSS = 4
+_MOST_ACROSS, _MOST_MARKS = 4, 5
+_ERROR = "expected error (95 %)"
+_MARKS = np.outer(10.0 ** np.arange(-15, 10), [1, 2, 5]).ravel()
+_RELATIVE_MARKS = np.append(_MARKS[_MARKS < 0.3], np.log([1.5, 2, 5, 10, 100]))
 
 
 def budget_figure(study: xr.Dataset) -> Figure:
@@ -67,11 +70,15 @@ def _draw_rehearsal(axes: Axes, targets: list[xr.Dataset]) -> None:
     style.dress(axes, "distance from the truth, in expected half-widths")
 
 
-def _half_widths(target: xr.Dataset, errors: Array) -> tuple[Array, str]:
-    """Of 95 % intervals, and what they are in."""
-    if target["logarithmic"]:
-        return 100 * np.expm1(np.minimum(Z95 * errors, 10)), "expected error (%)"
-    return Z95 * errors, style.with_unit("expected error", target["unit"].item())
+def _mark_errors(axis: Axis, target: xr.Dataset, low: float, high: float) -> None:
+    """Round half-widths from `low` to `high`, in the words of the tables."""
+    logarithmic = bool(target["logarithmic"])
+    marks = _RELATIVE_MARKS if logarithmic else _MARKS
+    marks = marks[(marks >= low) & (marks <= high)]
+    marks = marks[:: -(-len(marks) // _MOST_MARKS)] if len(marks) else np.sqrt([low * high])
+    words = (margin(x, logarithmic, target["unit"].item()) for x in marks)
+    axis.set_ticks(marks, [text.replace("within a factor of ", "×") for text in words])
+    axis.set_ticks([], minor=True)
 
 
 def candidates_figure(study: xr.Dataset) -> Figure:
@@ -81,7 +88,7 @@ def candidates_figure(study: xr.Dataset) -> Figure:
     figure = style.new_figure(width, 0.4 + (1.2 + 0.27 * len(labels)) * -(-count // across))
     for i, axes in enumerate(panels(figure, count, across)):
         target = study.isel(target=i)
-        widths, label = _half_widths(target, target["candidate_error"].values)
+        widths = Z95 * target["candidate_error"].values
         resolved, best = target["candidate_resolved"].values, study["best"].values
         kinds = {
             "resolved": (resolved, {"color": style.FIT, "markersize": 7}),
@@ -90,12 +97,13 @@ def candidates_figure(study: xr.Dataset) -> Figure:
         for name, (shown, look) in kinds.items():
             style.points(axes, widths[shown], rows[shown], name * (i == 0), **look)
         place = rows[best][0]
-        band = {"color": style.SECOND, "alpha": 0.2, "linewidth": 0}
-        axes.axhspan(place - 0.5, place + 0.5, label="the best survey" * (i == 0), **band)
+        name = "the best survey" * (i == 0)
+        axes.axhspan(place - 0.5, place + 0.5, label=name, color=style.SECOND, alpha=0.2, lw=0)
         axes.set_yticks(rows, labels if i % across == 0 else [""] * len(rows), size="small")
         axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(widths.min() / 1.6, widths.max() * 1.6))
         axes.set_title(_name(target, 28), size="medium")
-        style.dress(axes, label, log="x")
+        style.dress(axes, _ERROR, log="x")
+        _mark_errors(axes.xaxis, target, *axes.get_xlim())
     figure.legend(loc="outside lower center", ncols=3, fontsize="small", frameon=False)
     return figure
 
@@ -109,18 +117,16 @@ def map_figure(study: xr.Dataset) -> Figure:
     colors = colormaps["viridis_r"].with_extremes(bad="#dddddd")
     for i, axes in enumerate(panels(figure, count, across)):
         target = study.isel(target=i)
-        widths, label = _half_widths(target, target["expected_error"].values.T)
+        widths = Z95 * target["expected_error"].values.T
         shown = np.ma.masked_array(widths, ~target["resolved"].values.T)
-        span = (shown.min(), 1.01 * shown.max()) if shown.count() else (1, 100)
+        low, high = (shown.min(), 1.01 * shown.max()) if shown.count() else (1.0, 100.0)
         edges = _edges(x.values, "x" in log), _edges(y.values, "y" in log)
-        mesh = axes.pcolormesh(*edges, shown, cmap=colors, norm=LogNorm(*span))
+        mesh = axes.pcolormesh(*edges, shown, cmap=colors, norm=LogNorm(low, high))
         if shown.count():
-            plain = FuncFormatter(lambda value, _: f"{value:.3g}")
-            bar = figure.colorbar(mesh, ax=axes, label=label, format=plain)
-            bar.set_ticks([float(f"{x:.2g}") for x in np.geomspace(*span, 7)[1:-1]])
-            bar.minorticks_off()
-        names = (style.with_unit(axis.attrs["long_name"], axis.attrs["units"]) for axis in (x, y))
-        style.dress(axes, *names, log)
+            bar = figure.colorbar(mesh, ax=axes, label=_ERROR)
+            _mark_errors(bar.ax.yaxis, target, low, high)
+        names = [style.with_unit(axis.attrs["long_name"], axis.attrs["units"]) for axis in (x, y)]
+        style.dress(axes, names[0], names[1], log)
         axes.set_title(_name(target, 40), size="medium")
     figure.supxlabel("Grey: not resolved", size="small")
     return figure

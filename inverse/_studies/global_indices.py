@@ -58,10 +58,13 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
     study = _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
     if (worst := conf[1].max()) > _LARGEST_ERROR:
         enough = float(f"{base * (size + 2) * (1.2 * worst / _LARGEST_ERROR) ** 2:.1g}")
-        study.attrs["statements"].append(
+        too_small = (
             f"The Sobol study is too small: its indices are uncertain by up to ±{worst:.2f}, so "
-            f"some may even exceed 1. About --evaluations {enough:.0f} would give ±{_LARGEST_ERROR}."
+            f"some may even exceed 1. About --evaluations {enough:.0f} would give "
+            f"±{_LARGEST_ERROR}."
         )
+        study.attrs["statements"].append(too_small)
+        study.attrs["warnings"].append(too_small)
     return study
 
 
@@ -158,15 +161,15 @@ def _labelled(
     hidden = problem.context.latent
     held = ", ".join(x for x in np.array(problem.space.free)[_held(problem)] if x not in hidden)
     kept = f"These are held, so their indices are 0; give one a prior to let it vary: {held}."
-    statements = [note] * (admitted < 1) + [kept] * bool(held)
-    return xr.Dataset(
-        {
-            name: (("parameter", "reading"), _with_held(problem, x, 0.0))
-            for name, x in found.items()
-        },
-        {"parameter": problem.space.free, **reading_coordinates(problem)},
-        {"study": study, "evaluations": evaluations, "statements": statements}
-        | {
-            "incidental": [x for x in background_names(problem) if x not in problem.given["priors"]]
-        },
-    )
+    doubts = [note] * (admitted < 1)
+    about = {
+        "study": study,
+        "evaluations": evaluations,
+        "statements": doubts + [kept] * bool(held),
+        "warnings": doubts,
+        "incidental": [x for x in background_names(problem) if x not in problem.given["priors"]],
+    }
+    dims = ("parameter", "reading")
+    variables = {name: (dims, _with_held(problem, x, 0.0)) for name, x in found.items()}
+    labels = {"parameter": problem.space.free, **reading_coordinates(problem)}
+    return xr.Dataset(variables, labels, about)
