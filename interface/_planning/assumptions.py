@@ -72,28 +72,42 @@ def _errors(survey: Survey) -> str:
 
 
 def cautions(linear: Linearised, budget: xr.Dataset, chosen: Array | None) -> Iterator[str]:
-    """For a study at one model."""
-    problem, targets = linear.problem, each_target(budget)
-    resolved = [i for i, target in enumerate(targets) if target["resolved"]]
-    cost = problem.size * len(problem.space)
-    # Where each check is slow, that of the least sure target speaks for all.
-    by_error = sorted(resolved, key=lambda i: -float(targets[i]["expected_error"]))
-    checked = by_error if cost < _CHECKED_IN_FULL else by_error[:1]
-    bent = [i for i in checked if change_of_error(linear, i, chosen) > AGREEMENT]
-    bent = resolved if bent and len(checked) < len(resolved) else bent
-    bent += [
-        i for i in resolved if _rests_on_ranges(targets[i]) or _meets_a_bound(linear, budget, i)
-    ]
-    if bent:
-        subjects = listed([targets[i]["subject"].item() for i in sorted(set(bent))])
+    """For a study at one model, whose `rough` targets are marked."""
+    if budget["rough"].any():
+        subjects = listed(budget["subject"].values[budget["rough"].values].tolist())
         yield (
             f"The expected error may be off by more than half for {subjects}, since a linear "
             f"estimate is rough there. {_REHEARSE}"
         )
-    if len(resolved) < len(targets):
+    if not budget["resolved"].all():
         yield "The error of a quantity that is not resolved is only a rough guide."
-    if cost < _SEARCHABLE and (chosen is None or chosen.all()):
+    if _cost(linear) < _SEARCHABLE and (chosen is None or chosen.all()):
         yield from _other_solutions(linear, budget)
+
+
+def rough(
+    linear: Linearised, budget: xr.Dataset, chosen: Array | None, *, whatever_the_cost: bool = False
+) -> Array:
+    """Which of the resolved targets a linear estimate does not describe well."""
+    targets, resolved = each_target(budget), budget["resolved"].values
+    if len(linear.u) > 1:
+        # Errors that are typical of the priors make no claim about one ground.
+        return np.zeros_like(resolved)
+    doubtful = np.array(
+        [_rests_on_ranges(x) or _meets_a_bound(linear, budget, i) for i, x in enumerate(targets)]
+    )
+    unsettled = np.flatnonzero(resolved & ~doubtful)
+    if _cost(linear) < _CHECKED_IN_FULL:
+        doubtful[unsettled] = [change_of_error(linear, i, chosen) > AGREEMENT for i in unsettled]
+    elif whatever_the_cost and len(unsettled):
+        # Where each check is slow, that of the least sure target speaks for all.
+        least_sure = unsettled[budget["expected_error"].values[unsettled].argmax()]
+        doubtful[unsettled] = change_of_error(linear, least_sure, chosen) > AGREEMENT
+    return np.asarray(doubtful & resolved)
+
+
+def _cost(linear: Linearised) -> int:
+    return linear.problem.size * len(linear.problem.space)
 
 
 def _rests_on_ranges(target: xr.Dataset) -> bool:

@@ -14,6 +14,7 @@ from rhofit._base.progress import begin
 from rhofit._models import get_model
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
+from rhofit._planning.assumptions import rough
 from rhofit._planning.outlook import explained, named
 from rhofit._planning.rehearsal import Rehearsal
 from rhofit._planning.survey import Survey
@@ -27,6 +28,7 @@ from rhofit._planning.variations import (
 )
 from rhofit._planning.words import listed
 from rhofit._plots.quantities import amount
+from rhofit.inverse._studies.budget import budget
 from rhofit.inverse._studies.design import designed, for_design, groups_of
 from rhofit.inverse._studies.linearised import Linearised
 
@@ -71,6 +73,7 @@ def compare_surveys(
     with numerics():
         study = explained(best.survey, best.linear, best.chosen)
         table = _candidates(question, trials, best)
+        table["candidate_rough"][table["best"].values] = study["rough"].values
     statements = [_advice(question, best), *study.attrs["statements"], *_rivals(trials, best)]
     study = xr.merge([study, best.design, table], compat="override", combine_attrs="override")
     for variation, value in best.settings.items():
@@ -111,6 +114,18 @@ class _Trial:
         column = self.design[coordinate]
         unit, values = column.attrs.get("units", ""), np.unique(column.values[rows])
         return [amount(x, unit) if x or unit != "F" else "none" for x in values]
+
+    def row(self, readings: str, chosen: Array, *, best: bool = False) -> xr.Dataset:
+        """Of the table of candidates, for the `chosen` readings, which `readings` describes."""
+        own = budget(self.linear, self.survey.words.doubts(), chosen)
+        variables = {
+            "candidate_error": own["expected_error"],
+            "candidate_resolved": own["resolved"],
+            "candidate_rough": ("target", rough(self.linear, own, chosen)),
+            "best": best,
+        }
+        label = ": ".join(filter(None, [self.label, readings])) or "the chosen readings"
+        return xr.Dataset(variables, {"candidate": label})
 
     def narrowed(self) -> Survey:
         survey, model = self.survey, self.survey.setup.model
@@ -219,21 +234,10 @@ def _candidates(question: _Question, trials: list[_Trial], best: _Trial) -> xr.D
     for trial in trials:
         taken = trial.values_of(name, trial.chosen) if name else []
         words = " + ".join(taken) if len(taken) <= _MOST_LISTED else f"{len(taken)} values"
-        label = ": ".join(filter(None, [trial.label, words])) or "the chosen readings"
-        rows.append((label, trial.errors, trial.linear.resolves(trial.errors), trial is best))
-    groups, linear = groups_of(best.survey.problem, name), best.linear
+        rows.append(trial.row(words, trial.chosen, best=trial is best))
+    groups = groups_of(best.survey.problem, name)
     for group in range(groups.max() + 1) if groups.max() < 2 * _MOST_LISTED else ():
         if name and not np.array_equal(alone := groups == group, best.chosen):
-            errors = np.median(linear.errors(linear.information(alone)), axis=0)
-            value = best.values_of(name, alone)[0]
-            value += " alone" * (len(best.values_of(name, best.chosen)) > 1)
-            label = ": ".join(filter(None, [best.label, value]))
-            rows.append((label, errors, linear.resolves(errors), False))
-    labels, errors, resolved, is_best = map(np.array, zip(*rows, strict=True))
-    by_target = ("candidate", "target")
-    variables = {
-        "candidate_error": (by_target, errors),
-        "candidate_resolved": (by_target, resolved),
-        "best": ("candidate", is_best),
-    }
-    return xr.Dataset(variables, {"candidate": labels, "target": linear.targets})
+            several = len(best.values_of(name, best.chosen)) > 1
+            rows.append(best.row(best.values_of(name, alone)[0] + " alone" * several, alone))
+    return xr.concat(rows, "candidate")

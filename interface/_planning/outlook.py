@@ -11,7 +11,7 @@ from rhofit._models import model_of
 from rhofit._models.budget import Vocabulary
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
-from rhofit._planning.assumptions import assumed, cautions
+from rhofit._planning.assumptions import assumed, cautions, rough
 from rhofit._planning.rehearsal import Rehearsal
 from rhofit._planning.survey import Survey
 from rhofit._planning.words import limits, outcome
@@ -95,6 +95,7 @@ def explained(survey: Survey, linear: Linearised, chosen: Array | None = None) -
     """The budget of the `chosen` readings, with all that a reader must know beside it."""
     study, averaged = worded_budget(linear, survey.words, chosen), len(linear.u) > 1
     context = survey.problem.context
+    study["rough"] = "target", rough(linear, study, chosen, whatever_the_cost=True)
     doubts = [] if averaged else cautions(linear, study, chosen)
     return study.assign_attrs(
         model=survey.setup.model.name,

@@ -37,6 +37,7 @@ def _candidates(study: xr.Dataset) -> Table:
     for i, label in enumerate(study["candidate"].values):
         cells = (
             _brief(target, float(target["candidate_error"]), bool(target["candidate_resolved"]))
+            + " (rough)" * bool(target["candidate_rough"])
             for target in each_target(study.isel(candidate=i))
         )
         rows.append([str(label), *cells, "best" * bool(study["best"][i])])

@@ -90,8 +90,10 @@ def candidates_figure(study: xr.Dataset) -> Figure:
         target = study.isel(target=i)
         widths = Z95 * target["candidate_error"].values
         resolved, best = target["candidate_resolved"].values, study["best"].values
+        rough, dot = target["candidate_rough"].values, {"color": style.FIT, "markersize": 7}
         kinds = {
-            "resolved": (resolved, {"color": style.FIT, "markersize": 7}),
+            "resolved": (resolved & ~rough, dot),
+            "a rough estimate": (rough, dot | {"markerfacecolor": "white"}),
             "not resolved": (~resolved, {"color": style.FAINT, "marker": "x", "markersize": 7}),
         }
         for name, (shown, look) in kinds.items():
@@ -104,7 +106,7 @@ def candidates_figure(study: xr.Dataset) -> Figure:
         axes.set_title(_name(target, 28), size="medium")
         style.dress(axes, _ERROR, log="x")
         _mark_errors(axes.xaxis, target, *axes.get_xlim())
-    figure.legend(loc="outside lower center", ncols=3, fontsize="small", frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, fontsize="small", frameon=False)
     return figure
 
 

@@ -46,10 +46,11 @@ def budget(
     error, helper = np.median(errors, axis=0), np.full(errors.shape[1], "", dtype=object)
     if PRIORS in groups:
         improved[PRIORS] = error.copy()
+        direct = np.abs(linear.gradients).mean(axis=0)
         for i in groups[PRIORS]:
             if_known = error_if(unknowns[[i]], _EXACT)
-            # To know the target itself, in whatever form, is no advice.
-            helps = (if_known < improved[PRIORS]) & (if_known > 1e-3 * error)
+            # To know the target itself, or what it is computed from, is no advice.
+            helps = (if_known < improved[PRIORS]) & (direct[:, i] < 1e-6 * direct.max(axis=1))
             improved[PRIORS][helps], helper[helps] = if_known[helps], free[i]
     by_source = ("source", "target")
     variables = {

@@ -18,7 +18,7 @@ from rhofit.inverse._studies.point import background_names, reading_coordinates,
 
 _BLOCKS = 16
 _LEVELS = 8
-_LARGEST_ERROR = 0.1
+_LARGEST_ERROR, _LARGEST_BLOCK = 0.1, 0.5
 
 
 def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.Dataset:
@@ -56,16 +56,26 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
     conf = stdtrit(_BLOCKS - 1, 0.975) * scatter / np.sqrt(_BLOCKS)
     found = {"first": index[0], "first_conf": conf[0], "total": index[1], "total_conf": conf[1]}
     study = _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
-    if (worst := conf[1].max()) > _LARGEST_ERROR:
-        enough = float(f"{base * (size + 2) * (1.2 * worst / _LARGEST_ERROR) ** 2:.1g}")
-        too_small = (
-            f"The Sobol study is too small: its indices are uncertain by up to ±{worst:.2f}, so "
-            f"some may even exceed 1. About --evaluations {enough:.0f} would give "
-            f"±{_LARGEST_ERROR}."
-        )
-        study.attrs["statements"].append(too_small)
-        study.attrs["warnings"].append(too_small)
+    lopsided = bool((whole.max(axis=0) > _LARGEST_BLOCK * whole.sum(axis=0)).any())
+    for key in ("statements", "warnings"):
+        study.attrs[key] += _too_small(study.attrs["evaluations"], conf[1].max(), lopsided)
     return study
+
+
+def _too_small(evaluations: int, worst: float, lopsided: bool) -> list[str]:
+    """Where one block has most of the variance, their scatter says nothing of the error."""
+    if lopsided or worst > 1:
+        return [
+            "The Sobol study is too small: a few extreme models decide its indices and their "
+            "errors. Narrow the priors, or give many more --evaluations."
+        ]
+    if worst <= _LARGEST_ERROR:
+        return []
+    enough = float(f"{evaluations * (1.2 * worst / _LARGEST_ERROR) ** 2:.1g}")
+    return [
+        f"The Sobol study is too small: its indices are uncertain by up to ±{worst:.2f}, so some "
+        f"may even exceed 1. About --evaluations {enough:.0f} would give ±{_LARGEST_ERROR}."
+    ]
 
 
 def morris(problem: Problem, *, evaluations: int = 2000, seed: int = 0) -> xr.Dataset:

@@ -44,6 +44,14 @@ def test_sobol_on_ishigami():
     assert drawn(studies[0])
 
 
+def test_only_a_sobol_study_that_is_too_small_says_so():
+    priors = dict.fromkeys("abc", "normal(0,1)")
+    wild = problem(lambda x, a, b, c: np.exp(a * b * c) + x, np.zeros(1), priors=priors)
+    assert "too small" in rhofit.sobol(wild, evaluations=100).attrs["warnings"][0]
+    tame = problem(lambda x, a, b, c: a + b + c + x, np.zeros(1), priors=priors)
+    assert not rhofit.sobol(tame, evaluations=5000).attrs["warnings"]
+
+
 def test_global_studies_of_a_complex_linear_model():
     def plane(x, a, b, c):
         return a + 2j * b * x + 0 * c
@@ -79,7 +87,10 @@ def test_cramer_rao_matches_the_scatter_of_repeated_fits():
     ]
     assert_allclose(np.std(fits, axis=0), study["cramer_rao"], rtol=3 / np.sqrt(400))
     assert_allclose(np.corrcoef(np.transpose(fits)), study["correlation"], atol=0.2)
-    assert study.attrs["statements"] == ["Every parameter is resolved."]
+    assert study.attrs["statements"] == [
+        "Every parameter is resolved.",
+        "That holds for 18 readings with ab2 from 1 to 200 m.",
+    ]
     assert drawn(study)
 
 
@@ -192,7 +203,7 @@ def test_sensitivity_command(cli):
     assert total["rho1"][0] > total["rho1"][-1]
     assert total["rho2"][0] < total["rho2"][-1]
     assert "Cramér–Rao" in cli(*arguments, "--fix", "h1=3", "--out", "o").out
-    assert len(list(Path("o").glob("*.png"))) == len(list(Path("o").glob("*.nc"))) == 4
+    assert len(list(Path("o").glob("*.png"))) == len(list(Path("o").glob("*.nc"))) == 5
 
 
 def test_design_command_writes_a_geometry_that_can_be_used(cli):

@@ -54,4 +54,4 @@ def test_a_design_has_positions_to_choose_from(cli):
     report = json.loads(out)
     assert len(np.unique(report["chosen"]["position"])) == 2
     assert report["bits"]["designed"] + 1e-9 >= report["bits"]["even"] > 0
-    assert set(report["error"]["designed"]) == {"rho", "capacitance"}
+    assert set(report["error"]["designed"]) == {"rho", "capacitance", "alpha"}
