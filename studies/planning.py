@@ -1,11 +1,12 @@
 """Whether the errors that a study predicts are those of the fits that follow.
 
-    python studies/planning.py [QUESTION…] [--fits 50] [--method mcmc|lsq] [--seed 0]
+    python studies/planning.py [QUESTION…] [--fits 50] [--method mcmc|lsq|linear] [--seed 0]
 
 The questions are the five of docs/sensitivity.md. Each chosen survey is simulated by the product's
 own operator, with fresh noise, a fresh bias, and each doubted setting drawn from its prior. So
 this tests the linear estimate, and not the physics. A fit is told what the study was told, but not
 the true ground. The scatter is the root mean square distance of the fits' medians from the truth.
+The loop is fitted by the method `linear` unless told, since MCMC on three layers takes minutes.
 """
 
 import argparse
@@ -68,18 +69,16 @@ QUESTIONS = {
 def report(name, fits, method, seed):
     question = QUESTIONS[name]
     ask = rhofit.compare_surveys if "by" in question else rhofit.expected_errors
-    doubts = [text for text in ask(**question).attrs["warnings"] if "may be off" in text]
     study = ask(**question, rehearse=fits, method=method, seed=seed)
     for target in study["target"].values:
         one = study.sel(target=target)
         gauge = np.log if one["logarithmic"] else np.asarray
         misses = gauge(one["rehearsed_median"].values) - gauge(one["rehearsed_truth"].values)
         expected = float(one["expected_error"])
-        warned = any(one["subject"].item() in text for text in doubts)
         print(
             f"{name:<10}{target:<14}{expected:9.4f}{np.sqrt(np.mean(misses**2)) / expected:9.2f}"
             f"{float(one['rehearsed_error']) / expected:9.2f}"
-            f"{int(one['held']):6d}/{len(misses)}{'yes' if warned else 'no':>8}",
+            f"{int(one['held']):6d}/{len(misses)}{'yes' if one['rough'] else 'no':>8}",
             flush=True,
         )
 
@@ -88,9 +87,10 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("questions", nargs="*", default=list(QUESTIONS))
     parser.add_argument("--fits", type=int, default=50)
-    parser.add_argument("--method", default="mcmc")
+    parser.add_argument("--method")
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
     print("question, target, expected error; scatter and interval over it; held; warned")
     for name in asked.questions:
-        report(name, asked.fits, asked.method, asked.seed)
+        method = asked.method or ("linear" if name == "loop" else "mcmc")
+        report(name, asked.fits, method, asked.seed)

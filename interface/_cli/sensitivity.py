@@ -126,5 +126,5 @@ def _as_dict(studies: dict[str, xr.Dataset]) -> dict[str, Any]:
 def _as_text(studies: dict[str, xr.Dataset]) -> str:
     answer = answer_text([studies[name] for name in ("budget", "map") if name in studies])
     statements = "\n".join(studies["local"].attrs["statements"])
-    heading = "Each parameter from the readings alone, without its prior:"
+    heading = "From the readings alone, without the priors (resolved: an error below 40 %):"
     return "\n\n".join([answer, heading, *map(aligned, detail_tables(studies)), statements])

@@ -14,15 +14,19 @@ from rhofit._cli.output import printable, tell
 from rhofit._models import get_model
 from rhofit._models.setup import all_options
 from rhofit._planning.files import save_study
+from rhofit._planning.rehearsal import METHODS
 from rhofit._planning.tables import answer_tables
 
 _PAGE = "report.html"
-_OF_A_TARGET = ("value", "unit", "lower", "upper", "expected_error", "logarithmic", "resolved")
+_OF_A_TARGET = (
+    "value", "unit", "lower", "upper", "expected_error", "logarithmic", "resolved", "rough",
+)  # fmt: skip
 _REHEARSED = ("lower", "median", "upper", "truth", "error")
 
 
 def study_parameters(name: str, at_help: str) -> list[click.Parameter]:
     rehearse = "Simulate and fit the survey N times (3), and compare the intervals."
+    method = "How --rehearse fits. The quickest, linear, is least squares without profiles."
     return [
         click.Argument(["file"], required=False),
         shared.assignments("--at", "at", "NAME=VALUE", at_help, True),
@@ -38,9 +42,7 @@ def study_parameters(name: str, at_help: str) -> list[click.Parameter]:
             metavar="[N]",
             help=rehearse,
         ),
-        click.Option(
-            ["--method"], type=click.Choice(["mcmc", "lsq"]), default="mcmc", help="For --rehearse."
-        ),
+        click.Option(["--method"], type=click.Choice(list(METHODS)), default="mcmc", help=method),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE),
         *(shared.SEED, shared.JSON, shared.OUT, shared.OVERWRITE, *shared.HEADING),

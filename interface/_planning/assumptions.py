@@ -9,7 +9,7 @@ from rhofit._base.checks import Array
 from rhofit._models.tolerance import measured_settings, unit_of_option
 from rhofit._plan import ASSUMED_ERROR
 from rhofit._planning.survey import Survey
-from rhofit._planning.words import each_target, listed, values_in_words
+from rhofit._planning.words import each_target, listed, subjects_listed, values_in_words
 from rhofit._plots.quantities import amount
 from rhofit.inverse._studies.budget import PRIORS, change_of_error
 from rhofit.inverse._studies.linearised import Linearised
@@ -74,7 +74,9 @@ def _errors(survey: Survey) -> str:
 def cautions(linear: Linearised, budget: xr.Dataset, chosen: Array | None) -> Iterator[str]:
     """For a study at one model, whose `rough` targets are marked."""
     if budget["rough"].any():
-        subjects = listed(budget["subject"].values[budget["rough"].values].tolist())
+        subjects = subjects_listed(budget["subject"].values[budget["rough"].values])
+        if budget["resolved"].sum() == budget["rough"].sum() > 2:
+            subjects = "every quantity"
         yield (
             f"The expected error may be off by more than half for {subjects}, since a linear "
             f"estimate is rough there. {_REHEARSE}"
@@ -101,7 +103,7 @@ def rough(
         doubtful[unsettled] = [change_of_error(linear, i, chosen) > AGREEMENT for i in unsettled]
     elif whatever_the_cost and len(unsettled):
         # Where each check is slow, that of the least sure target speaks for all.
-        least_sure = unsettled[budget["expected_error"].values[unsettled].argmax()]
+        least_sure = int(unsettled[budget["expected_error"].values[unsettled].argmax()])
         doubtful[unsettled] = change_of_error(linear, least_sure, chosen) > AGREEMENT
     return np.asarray(doubtful & resolved)
 

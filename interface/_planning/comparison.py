@@ -73,7 +73,8 @@ def compare_surveys(
     with numerics():
         study = explained(best.survey, best.linear, best.chosen)
         table = _candidates(question, trials, best)
-        table["candidate_rough"][table["best"].values] = study["rough"].values
+    # Only the best is checked whatever the cost, and what is rough there is no better elsewhere.
+    table["candidate_rough"] |= study["rough"] & table["candidate_resolved"]
     statements = [_advice(question, best), *study.attrs["statements"], *_rivals(trials, best)]
     study = xr.merge([study, best.design, table], compat="override", combine_attrs="override")
     for variation, value in best.settings.items():
@@ -223,9 +224,9 @@ def _advice(question: _Question, best: _Trial) -> str:
 def _rivals(trials: list[_Trial], best: _Trial) -> Iterator[str]:
     close = [x.label for x in trials if x is not best and x.score < _NEARLY_AS_GOOD * best.score]
     if close:
-        yield f"Within 10 % of those errors: {'; '.join(close)}."
+        yield f"Nearly as good, with errors within 10 % of those: {'; '.join(close)}."
     elif len(trials) > 1 and len(best.settings) == 1 and best in (trials[0], trials[-1]):
-        yield "That is the last of the candidates on its side, so one beyond it may do better."
+        yield "That is at one end of the candidates, so a value beyond it may do better."
 
 
 def _candidates(question: _Question, trials: list[_Trial], best: _Trial) -> xr.Dataset:

@@ -43,6 +43,7 @@ def expected_errors(
         Free or derived quantities. Default: those that the measurement is for.
     rehearse, method
         Simulate the survey this many times, fit each by that method, and compare the intervals.
+        The method is "mcmc", "lsq", or "linear" for least squares with linear intervals.
 
     The `options` are those of `fit`. The result is that of `error_budget`, with the answer in its
     attributes `statements`, `assumptions` and `warnings`.

@@ -20,8 +20,12 @@ from rhofit.inverse._studies.linearised import Z95
 from rhofit.inverse._studies.point import noise_levels, working_point
 
 _ENDS = ("lower", "median", "upper")
-# A rehearsal needs only the width of an interval.
-_ESS = 400
+METHODS = {
+    # A rehearsal needs only the width of an interval, and so fewer draws.
+    "mcmc": Method("mcmc", ess=400),
+    "lsq": Method("lsq"),
+    "linear": Method("lsq", intervals="linear"),
+}
 _UNLIKELY = 0.01
 
 
@@ -31,7 +35,7 @@ class Rehearsal:
     method: str = "mcmc"
 
     def __post_init__(self) -> None:
-        require_known("method", [self.method], ["mcmc", "lsq"])
+        require_known("method", [self.method], METHODS)
         if self.count < 0:
             raise InputError(f"--rehearse takes a number of simulated surveys, not {self.count}")
 
@@ -43,7 +47,7 @@ class Rehearsal:
         rows, failures = [], []
         for trial in range(self.count):
             truth, data = simulated(survey, rng)
-            how = Method(self.method, trial, ess=_ESS if self.method == "mcmc" else None)
+            how = replace(METHODS[self.method], seed=trial)
             try:
                 result = fit_data(as_the_user_would(survey), data, how)
             except InputError as error:

@@ -13,10 +13,12 @@ from rhofit._models.choice import chosen_problem
 from rhofit._models.setup import Setup
 from rhofit._plan import counted_or_refused, planned
 from rhofit.inverse._least_squares import least_squares
-from rhofit.inverse._problem.problem import ModelProblem, Problem
+from rhofit.inverse._problem.problem import ModelProblem, Problem, restated
 from rhofit.inverse._results.result import Result
+from rhofit.inverse._studies.point import working_point
 
 _INSIDE_PRIOR = np.array([0.01, 0.99])
+_DRAWS = 1000
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,18 @@ def _usual_values(setup: Setup, problem: Problem) -> dict[str, float]:
     (term,) = problem.context.settings["terms"].values()
     nominal = {**model.roles.nominal(problem.terms[0].operator, term["options"])}
     nominal |= model.studies.typical
+    middle = _middle(problem)
     for name, prior in problem.space.priors.items():
         low, high = prior.quantile(_INSIDE_PRIOR)
         usual = name not in setup.priors and low < nominal.get(name, np.nan) < high
-        values[name] = float(nominal[name] if usual else prior.quantile(np.array(0.5)))
+        values[name] = float(nominal[name] if usual else middle[name])
     return values
+
+
+def _middle(problem: Problem) -> dict[str, float]:
+    """The prior's medians. Constraints, such as an order of the terms, move them apart."""
+    space = problem.space
+    u = working_point(restated(problem, start={}), None)[None]
+    if not (problem.margins(u) > 0).all():
+        u = problem.draw(_DRAWS, np.random.default_rng(0))
+    return dict(zip(space.free, np.median(space.to_physical(u), axis=0).tolist(), strict=True))

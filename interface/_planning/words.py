@@ -1,6 +1,7 @@
 """An error budget in sentences: how well each quantity would be known, and what to change."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import xarray as xr
@@ -12,10 +13,22 @@ from rhofit.inverse._studies.linearised import Z95
 
 _MOST_NAMED = 4
 _WORTH_CHANGING = 0.9
+_LEFT_TO_PRIORS = "that the readings leave some quantities to their assumed ranges"
 
 
 def listed(items: Sequence[str]) -> str:
     return ", ".join(items[:-1]) + " and " * (len(items) > 1) + items[-1]
+
+
+def subjects_listed(subjects: Iterable[str]) -> str:
+    """With the layers of one quantity together: `the thickness of layers 2 and 3`."""
+    numbers: dict[str, list[str]] = {}
+    for subject in subjects:
+        match = re.fullmatch(r"(.* of (?:layer|term)) (\d+)", subject)
+        numbers.setdefault(match[1] if match else subject, []).extend([match[2]] if match else [])
+    return listed(
+        [f"{x}{'s' * (len(own) > 1)} {listed(own)}" if own else x for x, own in numbers.items()]
+    )
 
 
 def capital(text: str) -> str:
@@ -44,7 +57,7 @@ def outcome(budget: xr.Dataset, tense: str = "would be") -> list[str]:
             lost.append(target["subject"].item())
     sentences = [f"{capital(listed(known))} (95 %)."] if known else []
     negated = tense.replace(" be", " not be")
-    return sentences + ([f"{capital(listed(lost))} {negated} resolved."] if lost else [])
+    return sentences + ([f"{capital(subjects_listed(lost))} {negated} resolved."] if lost else [])
 
 
 def limits(budget: xr.Dataset, words: Vocabulary) -> Iterator[str]:
@@ -53,13 +66,10 @@ def limits(budget: xr.Dataset, words: Vocabulary) -> Iterator[str]:
     for target in each_target(budget):
         by_source.setdefault(target["share"].idxmax().item(), []).append(target)
     for source, targets in list(by_source.items())[:_MOST_NAMED]:
-        subjects = listed([target["subject"].item() for target in targets])
-        if source == PRIORS:
-            cause = f"The readings say little of {subjects}, which rest{'s' * (len(targets) == 1)}"
-            cause += " mostly on the ranges assumed beforehand."
-        else:
-            cause = f"What limits {subjects} most is {source}."
-        yield f"{cause} {_remedy(source, targets, words)}"
+        subjects = subjects_listed(target["subject"].item() for target in targets)
+        subjects = subjects if len(by_source) > 1 else "them" if len(targets) > 1 else "it"
+        cause = _LEFT_TO_PRIORS if source == PRIORS else source
+        yield f"What limits {subjects} most is {cause}. {_remedy(source, targets, words)}"
 
 
 def _remedy(source: str, targets: list[xr.Dataset], words: Vocabulary) -> str:

@@ -14,6 +14,7 @@ from rhofit._base.checks import Array
 from rhofit._plots import style
 from rhofit._plots.diagnostics import panels
 from rhofit._plots.quantities import margin, target_label
+from rhofit.inverse._studies.budget import SCATTER
 from rhofit.inverse._studies.linearised import Z95
 
 _SMALLEST_SHARE, _MOST_SOURCES = 0.03, 8
@@ -30,7 +31,9 @@ def budget_figure(study: xr.Dataset) -> Figure:
     shares = study["share"].transpose("source", "target")
     largest = shares.max("target").to_series().nlargest(_MOST_SOURCES)
     left, rows = np.zeros(count), np.arange(count)
-    for i, source in enumerate(largest.index[largest >= _SMALLEST_SHARE]):
+    # The scatter comes first, so that it has one colour in every figure.
+    sources = dict.fromkeys([SCATTER, *largest.index[largest >= _SMALLEST_SHARE]])
+    for i, source in enumerate(sources):
         share = 100 * shares.sel(source=source).values
         axes[0].barh(rows, share, 0.6, left, color=f"C{i}", label=source.removeprefix("the "))
         left += share

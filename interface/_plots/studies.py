@@ -126,7 +126,8 @@ def _short(value: object) -> str:
 
 def _abscissa(study: xr.Dataset | xr.DataArray) -> tuple[Array, str, str]:
     along = {str(name): x.values for name, x in study.coords.items() if x.dims == ("reading",)}
-    return abscissa(along, study.sizes["reading"])
+    x, label, log = abscissa(along, study.sizes["reading"])
+    return (1e6 * x, "time (µs)", log) if label == "time (s)" else (x, label, log)
 
 
 def _shown(study: xr.Dataset, values: xr.DataArray) -> list[str]:

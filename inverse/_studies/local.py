@@ -69,7 +69,7 @@ def local_sensitivity(problem: Problem, at: Point = None, *, search: bool = True
         "correlation": (square, covariance / np.outer(sd, sd)),
     }
     coordinates = {"parameter": space.free, "other": space.free, **reading_coordinates(problem)}
-    aims = np.flatnonzero(~np.isin(space.free, problem.context.incidental))
+    aims = np.flatnonzero(~np.isin(space.free, background_names(problem)))
     names, kinds = ([every[i] for i in aims] for every in (space.free, units))
     statements = list(_statements(names, kinds, scale[aims], relative[aims], errors.factor[aims]))
     with numerics():
@@ -131,21 +131,5 @@ def _statements(
             explained |= {first, second}
             size = f" (to {100 * errors[best]:.2g} %)" if relative[pair].all() else ""
             yield f"Of {names[first]} and {names[second]}, only {best} is resolved{size}."
-    rest = np.array([i for i in loose if i not in explained], dtype=int)
-    if product := _resolved_product(names, rest[relative[rest]], factor):
-        yield product
-    if len(rest):
-        yield f"Not resolved: {', '.join(names[i] for i in rest)}."
-
-
-def _resolved_product(names: list[str], among: Array, factor: Array) -> str:
-    """The best-known product of powers of the given parameters, if that is resolved."""
-    if len(among) < 2:
-        return ""
-    directions, lengths, _ = np.linalg.svd(factor[among], full_matrices=False)
-    largest = directions[np.abs(directions[:, -1]).argmax(), -1]
-    error, powers = lengths[-1] / abs(largest), np.round(directions[:, -1] / largest, 2)
-    if error > _UNRESOLVED / 2 or np.count_nonzero(powers) < 2:
-        return ""
-    factors = (names[i] + f"^{p:g}" * bool(p != 1) for i, p in zip(among, powers, strict=True) if p)
-    return f"The product {'*'.join(factors)} is resolved (to {100 * error:.2g} %)."
+    if rest := [names[i] for i in loose if i not in explained]:
+        yield f"Not resolved: {', '.join(rest)}."

@@ -13,6 +13,7 @@ from rhofit._base.options import Option, number_list, whole_number
 from rhofit._models.ac import options as ac_options
 from rhofit._models.ac.readings import AlternatingCurrentReadings
 from rhofit._models.base import Fit, Options, Saved, drawn_by
+from rhofit._models.layers.typical import TYPICAL_LAYERS
 from rhofit._models.parts import Report, Search, Studies
 from rhofit._models.sounding import geometry
 from rhofit._models.sounding.base import SHIFT_DOUBT, SHIFTS, ArrayModel
@@ -95,7 +96,9 @@ class AcSoundingModel(ArrayModel):
         Option("polarizable", _layer_list, "Layers with Cole–Cole dispersion: 2, or 1,3, or all."),
     )
     report = Report(review=_offset_findings, figure=drawn_by("ac.figure:ac_sounding_figure"))
-    studies = Studies(candidates=_candidates, forecast=_forecast, doubts=SHIFT_DOUBT)
+    studies = Studies(
+        candidates=_candidates, forecast=_forecast, typical=TYPICAL_LAYERS, doubts=SHIFT_DOUBT
+    )
     kernel_parameter = "cable_offset"
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:

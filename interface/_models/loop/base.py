@@ -5,6 +5,7 @@ from dataclasses import replace
 import xarray as xr
 
 from rhofit._models.base import Options
+from rhofit._models.layers.typical import TYPICAL_LAYERS
 from rhofit._models.loop.depth import depth_statements
 from rhofit._models.loop.options import loop_of, rival_couplings
 from rhofit._models.loop.wording import DOUBTS, STUDY_WORDING
@@ -49,7 +50,7 @@ class LoopFamily(Model):
         return Studies(
             depth_reached=self._depth_reached,
             settings={"side": [25, 50, 100, 200, 400], "radius": [15, 30, 60, 120, 240]},
-            typical={"capacitance": 47e-12, "alpha": 0.98},
+            typical={"capacitance": 47e-12, "alpha": 0.98, **TYPICAL_LAYERS},
             wording=STUDY_WORDING,
             doubts=DOUBTS,
         )

@@ -8,6 +8,7 @@ import xarray as xr
 from rhofit._base.checks import Array
 from rhofit._base.options import Option, positive_number
 from rhofit._models.base import Options, Saved, drawn_by, noted
+from rhofit._models.layers.typical import TYPICAL_LAYERS
 from rhofit._models.parts import Report, Studies
 from rhofit._models.sounding import geometry
 from rhofit._models.sounding.base import SHIFT_DOUBT, SHIFTS, ArrayModel, FieldReadings
@@ -38,7 +39,7 @@ class SoundingModel(ArrayModel):
         Option("rod_depth", positive_number, "Depth (m) of rod current electrodes."),
     )
     report = Report(figure=drawn_by("sounding.figure:sounding_figure"))
-    studies = Studies(forecast=_forecast, doubts=SHIFT_DOUBT)
+    studies = Studies(forecast=_forecast, typical=TYPICAL_LAYERS, doubts=SHIFT_DOUBT)
 
     def operator(self, data: xr.Dataset, options: Options) -> Operator:
         return Sounding(
