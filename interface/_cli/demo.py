@@ -7,15 +7,16 @@ import click
 from rhofit._cli import parameters as shared
 from rhofit._cli.output import deliver, tell
 from rhofit._fit import fit
-from rhofit.datasets._examples import example
+from rhofit.datasets._examples import EXAMPLES
 
 
 def command() -> click.Command:
     def callback(seed: int, **output: Any) -> int:
-        path = example("sounding")
-        status = deliver(lambda: fit("sounding", path, layers=3, seed=seed), "demo", **output)
-        truth = path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
-        tell(notes=[truth] * (not output["quiet"]))
+        chosen = EXAMPLES["sounding"]
+        status = deliver(
+            lambda: fit(chosen.model, chosen.path, layers=3, seed=seed), "demo", **output
+        )
+        tell(notes=[chosen.truth()] * (not output["quiet"]))
         return status
 
     parameters = [shared.SEED, *shared.OUTPUT]
