@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rhofit._base.speech import ON_COMMAND_LINE, in_python
+from rhofit._base.speech import for_user
 
 Array = NDArray[Any]
 
@@ -16,8 +16,7 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and, where there is one, the cure."""
 
     def __str__(self) -> str:
-        message = super().__str__()
-        return message if ON_COMMAND_LINE.get() else in_python(message)
+        return for_user(super().__str__())
 
 
 def require(holds: ArrayLike, values: ArrayLike, complaint: str) -> None:

@@ -11,6 +11,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._base.options import settle
+from rhofit._base.speech import remarks_for_user
 from rhofit.datasets._read import KINDS, as_source, check_request, find_stations
 from rhofit.datasets._settings import with_settings
 from rhofit.datasets._tables.assignment import Assignment
@@ -53,6 +54,7 @@ def preview(kind: str, source: Any, **options: Any) -> Preview:
         readers = find_stations(kind, source, options, observe=lambda *both: seen.append(both))
         stations, first = list(filter(None, readers)), len(seen)
         data = next(iter(readers.values()))()
+        data = data.assign_attrs(remarks_for_user(data.attrs))
     except InputError as error:
         problem = str(error)
     # The station's own table, or else the one at which the reader stopped.

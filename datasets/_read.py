@@ -18,6 +18,7 @@ from rhofit._base.options import (
     positive_number,
     whole_number,
 )
+from rhofit._base.speech import remarks_as_written, remarks_for_user
 from rhofit.datasets._settings import SETTINGS, with_settings, write_settings
 from rhofit.datasets._sounding.table import soundings
 from rhofit.datasets._sounding.vocabulary import SOUNDING
@@ -113,7 +114,7 @@ def read(
     data = next(iter(stations.values())) if len(stations) == 1 else join_stations(stations)
     if save_settings is not None:
         write_settings(save_settings, KINDS[kind].options, options, overwrite)
-    return data
+    return data.assign_attrs(remarks_for_user(data.attrs))
 
 
 def check_request(kind: str, options: Mapping[str, Any]) -> None:
@@ -212,7 +213,7 @@ def _labelled(kind: str, source: Any, station: str, reader: Callable[[], xr.Data
     with _naming(source, station):
         data = reader()
     origin = str(source) if isinstance(source, Path) else data.attrs.get("source", "")
-    data.attrs = {"notes": [], "warnings": [], **data.attrs}
+    data.attrs = data.attrs | remarks_as_written(data.attrs)
     data.attrs |= {"kind": kind, "source": origin, "station": station}
     return data
 

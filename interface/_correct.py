@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array, InputError, positive, require_known
 from rhofit._base.options import Option, number, settle
+from rhofit._base.speech import remarks_for_user
 from rhofit._models.ac import options as ac_options
 from rhofit._models.base import Options, noted, readings
 from rhofit._models.sounding import geometry
@@ -63,7 +64,8 @@ def correct(data: Any, *, error: Any = None, **options: Any) -> xr.Dataset:
     settled = settle(OPTIONS, options)
     stations = find_stations("sounding", data, settled)
     tables = {name: _corrected(read(), error, settled) for name, read in stations.items()}
-    return next(iter(tables.values())) if len(tables) == 1 else join_stations(tables)
+    table = next(iter(tables.values())) if len(tables) == 1 else join_stations(tables)
+    return table.assign_attrs(remarks_for_user(table.attrs))
 
 
 def safe_frequency(
@@ -158,11 +160,12 @@ def _explained(result: xr.Dataset, table: xr.Dataset, error: Any, coupling: str)
     if error is None and "relative_error" not in table:
         result = noted(result, note="No errors are known, so none are given; use --error.")
     if "phase" in table:
-        result = noted(result, note="The phase is not used; `fit ac-sounding --phase` uses it.")
+        note = "The phase is not used; a fit of `ac-sounding` with --phase uses it."
+        result = noted(result, note=note)
     if "frequency_effect" in result and coupling == "cable":
         note = (
             "Over layers, part of the induction remains in frequency_effect_dc. "
-            "`fit ac-sounding --polarizable` separates the two."
+            "A fit of `ac-sounding` with --polarizable separates the two."
         )
         result = noted(result, note=note)
     for flag, meaning in _FLAGS.items():

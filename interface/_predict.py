@@ -10,6 +10,7 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
+from rhofit._base.speech import remarks_for_user
 from rhofit._models import model_of
 from rhofit._models.base import Saved, readings
 from rhofit._models.inherited import forward_options
@@ -54,7 +55,7 @@ def predict(
     return (
         kept.assign(readings(**table))
         .drop_attrs(deep=False)
-        .assign_attrs({key: read.attrs.get(key, []) for key in ("notes", "warnings")})
+        .assign_attrs(remarks_for_user(read.attrs))
     )
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
 from rhofit._base.numerics import generator
+from rhofit._base.speech import remarks_for_user
 from rhofit._models.base import noted
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
@@ -50,7 +51,8 @@ def simulate(
     data.attrs = {key: layout.attrs.get(key, []) for key in ("notes", "warnings")}
     data.attrs |= {"kind": setup.model.readings.kind, "source": "synthetic", "station": ""}
     values = ", ".join(f"{name}={value:g}" for name, value in fix.items())
-    return noted(data, note=f"Synthetic data: {setup.model.name} with {values}.")
+    data = noted(data, note=f"Synthetic data: {setup.model.name} with {values}.")
+    return data.assign_attrs(remarks_for_user(data.attrs))
 
 
 def counted(setup: Setup) -> Setup:

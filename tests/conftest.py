@@ -4,7 +4,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from rhofit._base.speech import ON_COMMAND_LINE
+from rhofit._base.speech import naming_flags
 from rhofit._cli.main import run
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -67,7 +67,6 @@ def cli(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def flags():
-    """Errors name flags, as they do on the command line."""
-    token = ON_COMMAND_LINE.set(True)
-    yield
-    ON_COMMAND_LINE.reset(token)
+    """Messages name flags, as they do on the command line."""
+    with naming_flags():
+        yield

@@ -78,7 +78,7 @@ def trust(result: Result) -> Iterator[str]:
 
 def client_warnings(result: Result) -> list[str]:
     """Those that only repeat a status are left to the tables."""
-    kept = (x for x in result.warnings if not x.startswith(_ABOUT_STATUS))
+    kept = (x for x in result.to_dict()["warnings"] if not x.startswith(_ABOUT_STATUS))
     return list(dict.fromkeys(map(for_client, kept)))
 
 

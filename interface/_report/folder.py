@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from rhofit._base.speech import naming_flags
 from rhofit._base.writing import atomic, together, write_csv
 from rhofit.datasets._tables.csv import table_csv
 from rhofit.inverse._results.result import Result
@@ -36,4 +37,5 @@ def drawing(result: Result, heading: Mapping[str, str | None]) -> tuple[bytes, b
     from rhofit._report.page import fit_images, page
 
     images = fit_images(result)
-    return images[0], page(result, images, **heading).encode(errors="replace")
+    with naming_flags():  # The process that draws does not know that a command started it.
+        return images[0], page(result, images, **heading).encode(errors="replace")

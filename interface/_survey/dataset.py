@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import Array
+from rhofit._base.speech import for_user
 from rhofit._models.sounding.geometry import drawn_spacing, spacing_of
 from rhofit.datasets._tables.csv import table_csv
 from rhofit.inverse._results.storage import FORMAT_VERSION
@@ -68,7 +69,7 @@ class Outcome:
         self.depth_of_investigation = fitted.get("depth_of_investigation", np.nan)
         self.converged, self.rms_percent = fitted["converged"], fitted["rms_percent"]
         self.report = fitted["report"]
-        self.failure, self.warnings = "", " ".join(fitted["warnings"])
+        self.failure, self.warnings = "", " ".join(map(for_user, fitted["warnings"]))
 
 
 def survey_dataset(outcomes: Sequence[Outcome], attributes: Mapping[str, Any]) -> xr.Dataset:

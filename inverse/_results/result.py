@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
-from rhofit._base.speech import printable
+from rhofit._base.speech import for_user, printable
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results import arviz, storage
 from rhofit.inverse._results.resolution import RESOLVED
@@ -84,12 +84,12 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         """Reasons to distrust the result, or a part of it."""
-        return list(self._record["warnings"])
+        return list(map(for_user, self._record["warnings"]))
 
     @property
     def notes(self) -> list[str]:
         """What was assumed or found along the way."""
-        return list(self._record["notes"])
+        return list(map(for_user, self._record["notes"]))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -143,7 +143,7 @@ class Result:
         return table
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints. An infinite number becomes ±1.7e308."""
+        """What `--json` prints, so its messages name flags. Infinity becomes ±1.7e308."""
         return dict(json_safe({**self._record, "modes": self.modes, "parameters": self.parameters}))
 
     def to_arviz(self) -> Any:
@@ -185,8 +185,8 @@ class LazyGroups:
 
 def amended(result: Result, findings: Findings) -> Result:
     texts = {
-        "warnings": [*result.warnings, *findings.warnings],
-        "notes": [*result.notes, *findings.notes],
+        "warnings": [*result._record["warnings"], *findings.warnings],
+        "notes": [*result._record["notes"], *findings.notes],
     }
     groups = {**result._groups, **findings.groups}
     if findings.statuses or findings.rows:

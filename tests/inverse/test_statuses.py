@@ -83,7 +83,7 @@ def test_a_poor_fit_says_what_to_try():
     result = rhofit.least_squares(
         problem(level, data, Noise(relative=True), a="loguniform(0.01,100)")
     )
-    assert any("poor" in text and "--student-t" in text for text in result.warnings)
+    assert any("poor" in text and "student_t=4" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(("tail", "status"), [(0.0, "resolved"), (0.02, "unresolved")])

@@ -33,7 +33,7 @@ def test_posterior_from_the_modulus_holds_the_truth(synthetic):
     assert result.converged
     assert covers(result, TRUTH)
     assert result["rho3"]["upper"] < 3 * result["rho3"]["lower"]
-    assert any("--phase fits it" in note for note in result.notes)
+    assert any("phase=True fits it" in note for note in result.notes)
     assert any("take the cable offset as exact" in note for note in result.notes)
 
 
@@ -64,7 +64,7 @@ def test_one_straight_bipole_is_recovered_with_the_cable_offset_alone():
     result = rhofit.fit("ac-sounding", data, cable_offset=offset, **options)
     for name, value in truth.items():
         assert result[name]["best"] == pytest.approx(value, rel=1e-3)
-    assert any("give --ab-offset 0" in warning for warning in result.warnings)
+    assert any("give ab_offset=0" in warning for warning in result.warnings)
     in_line = rhofit.fit("ac-sounding", data, cable_offset=offset, ab_offset=0, **options)
     assert in_line["h1"]["best"] != pytest.approx(6, rel=0.05)
 
@@ -84,7 +84,7 @@ def test_the_advice_to_fit_the_offset_keeps_the_layout(ab_offset, held):
     options = {"layers": 3, "error": "2%", "method": "lsq", "intervals": "linear"}
     result = rhofit.fit("ac-sounding", data, cable_offset=5, ab_offset=ab_offset, **options)
     (advice,) = (note for note in result.notes if "as exact" in note)
-    assert f"--coupling cable --ab-offset {held} " in advice
+    assert f"coupling='cable', ab_offset={held}, priors={{'cable_offset': 'lognormal(5," in advice
     moved = simulated(TRUTH | {"cable_offset": 5.5}, coupling="cable", ab_offset=held)
     assert f"by {100 * abs(moved['rhoa'] / data['rhoa'] - 1).max().item():.1f} %" in advice
     whole = abs(simulated(cable_offset=5.5)["rhoa"] / data["rhoa"] - 1).max().item()

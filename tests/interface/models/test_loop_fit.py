@@ -128,7 +128,7 @@ def test_a_shunt_voltage_stands_for_the_current(tmp_path):
 def test_a_wrong_position_is_not_passed_off_as_correlated_noise():
     data = {"time": TIME[::2], "current": noisy(ringdown(TIME[::2]), 0.01)}
     result = rhofit.fit("loop", data, side=200, position=0.25, **QUICK)
-    assert any("--position" in warning for warning in result.warnings)
+    assert any("`position`" in warning for warning in result.warnings)
     assert any("wire is assumed" in warning for warning in result.warnings)
     assert result["rho"]["status"] == "unresolved"
 

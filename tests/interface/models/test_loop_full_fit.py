@@ -49,7 +49,7 @@ def test_a_trace_of_the_published_model_goes_to_it():
     data = rhofit.simulate(
         "loop", {"time": SPARSE}, fix={"rho": 2000, "capacitance": 47e-12}, error=0.01, **SQUARE
     )
-    assert any("--coupling full" in note for note in data.attrs["notes"])
+    assert any("coupling='full'" in note for note in data.attrs["notes"])
     result = rhofit.fit("loop", data, **SQUARE, **QUICK)
     assert result.model_weights["published"] > 0.99
     assert holds(result, "rho", 2000)
