@@ -170,6 +170,6 @@ def _explained(result: xr.Dataset, table: xr.Dataset, error: Any, coupling: str)
         result = noted(result, note=note)
     for flag, meaning in _FLAGS.items():
         if count := int((result["flag"] == flag).sum()):
-            subject = f"{count} of {result.sizes['reading']} readings flagged '{flag}'"
-            result = noted(result, warning=f"{subject}: {meaning}.")
+            warning = f"{count} of {result.sizes['reading']} readings flagged '{flag}': {meaning}."
+            result = noted(result, warning=warning)
     return result

@@ -109,6 +109,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
     # The curvature at one point says little about a quantity that is not resolved.
     loose = (np.array(status) != RESOLVED) & np.isfinite(upper - lower)
     sd = np.where(loose, np.maximum(sd, (upper - lower) / (2 * critical)), sd)
+    warning = "Least squares did not converge: the misfit was still falling."
     return Solution(
         problem,
         best,
@@ -125,7 +126,7 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
         {"method": "lsq", "converged": optimum.reached},
         {"seed": int(seed), "intervals": intervals},
         partial(_draw_groups, problem, best, errors.factor, fits, ends.models, seed),
-        ["Least squares did not converge: the misfit was still falling."] * (not optimum.reached),
+        [warning] * (not optimum.reached),
         acceptable=problem.evaluate_quantities(np.vstack([best, ends.models])).T,
     )
 

@@ -36,7 +36,7 @@ _STORED_NUMBERS = 2_000_000
 _MOST_MODES = 16
 # Each independent part of a join has this many streams of random numbers to itself.
 _STREAMS = 4
-_RAISE_OR_SIMPLIFY = "Raise the budget, or choose a simpler model."
+_RAISE_OR_SIMPLIFY = "Raise --budget, or choose a simpler model."
 
 
 def sample(
@@ -135,7 +135,7 @@ class Mcmc:
         for name, draws in exact.derived.items():
             values[list(groups.reported(problem)).index(name)] = draws
             listed["value"].loc[{"parameter": name}] = exact.best[name]
-        warnings = [fault for part in parts for fault in part.faults]
+        warnings = [warning for part in parts for warning in part.warnings]
         evidence, errors = np.transpose([part.evidence for part in parts])
         return Solution(
             problem,
@@ -192,7 +192,7 @@ class Mcmc:
         z, log_prob = draws.z, draws.log_prob
         if log_prob is None:
             log_prob = LogPosterior(problem)(np.concatenate(z)).reshape(z.shape[:2])
-        fault = (
+        warning = (
             f"MCMC did not converge within its budget of {budget:,} forward runs: "
             f"{'; '.join(draws.faults)}. "
             + (_RAISE_OR_SIMPLIFY if draws.curable else "Try another --sampler.")
@@ -208,7 +208,7 @@ class Mcmc:
             sampler.evaluations,
             budget,
             sampler.walkers,
-            [fault] * bool(draws.faults),
+            [warning] * bool(draws.faults),
             Exact(sampler.misfits_of(z)),
         )
 

@@ -32,6 +32,6 @@ class Sampled:
     evaluations: int
     budget: int
     walkers: int
-    faults: Sequence[str]
+    warnings: Sequence[str]
     """Warnings that it has not converged."""
     exact: Exact = field(default_factory=Exact)

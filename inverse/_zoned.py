@@ -11,13 +11,19 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._problem.problem import ModelProblem, Problem
-from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
+from rhofit.inverse._results.resolution import (
+    LOWER_LIMIT,
+    RESOLVED,
+    UNRESOLVED,
+    UPPER_LIMIT,
+    WIDEST_RATIO,
+)
 from rhofit.inverse._sampled import Exact, Sampled
 from rhofit.inverse._sampling.driver import Draws
 from rhofit.inverse._sampling.protocol import CHAINS
 from rhofit.priors._distributions import lognormal, loguniform
 
-_TAIL, _WIDEST_RATIO = 0.025, 10.0
+_TAIL = 0.025
 # A side is open if the posterior's tail there is at least this share of what the prior would give.
 _OPEN_TAIL = 0.3
 
@@ -73,10 +79,10 @@ class Zoned:
             {term.name: average.curves[best]} | {name: x[best] for name, x in integrals.items()},
             self._statuses() | {name: _by_width(x) for name, x in integrals.items()},
         )
-        fault = (
+        warning = (
             f"The average over the number of layers did not converge in {run.steps:,} steps: "
             f"{'; '.join(run.faults)}. "
-            + ("Raise the budget, or state --layers." if run.curable else "State --layers.")
+            + ("Raise --budget, or state --layers." if run.curable else "State --layers.")
         )
         return Sampled(
             run.sampler,
@@ -88,7 +94,7 @@ class Zoned:
             run.evaluations,
             run.budget,
             1,
-            [fault] * bool(run.faults),
+            [warning] * bool(run.faults),
             exact,
         )
 
@@ -137,7 +143,7 @@ class Zoned:
 def _by_width(draws: Array) -> str:
     """An integral is what the data fix, however loose the value and the width behind it."""
     lower, upper = np.quantile(draws, [_TAIL, 1 - _TAIL])
-    return RESOLVED if upper <= _WIDEST_RATIO * lower else UNRESOLVED
+    return RESOLVED if upper <= WIDEST_RATIO * lower else UNRESOLVED
 
 
 def _by_chain(draws: Array) -> Array:

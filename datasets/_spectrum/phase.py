@@ -81,8 +81,8 @@ def check_parts(columns: Columns, frequency: Array, values: Array, options: Opti
         )
     if off.any():
         columns.warnings.append(
-            f"The parts disagree with the amplitude and phase in {row_list(columns.rows[off])}. "
-            "The parts are used."
+            "The real and imaginary parts disagree with the amplitude and phase in "
+            f"{row_list(columns.rows[off])}. The parts are used."
         )
     if opposed and options["phase_sign"] is None and not off.all():
         _check_opposed_signs(columns, frequency, values)
@@ -141,7 +141,8 @@ def _check_amplitudes(columns: Columns, size: Array, chosen: bool) -> None:
             raise Question(cause, columns.table, "real,imag amplitude")
         if off.any():
             columns.warnings.append(
-                f"The parts disagree with {label} in {row_list(columns.rows[off])}. They are used."
+                f"The real and imaginary parts disagree with {label} in "
+                f"{row_list(columns.rows[off])}. They are used."
             )
 
 

@@ -46,11 +46,11 @@ def command(name: str) -> click.Command:
         counts = f"{survey.attrs['fitted']} stations fitted, {survey.attrs['reused']} reused"
         written = ", ".join(file for file in FILES if (Path(folder) / file).exists())
         tell(
-            [f"{counts}, {failed.sum()} failed. Wrote {written} in {folder}."] * (not quiet),
-            [
+            notes=[f"{counts}, {failed.sum()} failed. Wrote {written} in {folder}."] * (not quiet),
+            warnings=[
                 *layout_warnings(survey),
                 *_warnings(survey),
-                *(f"{station} did not converge." for station in unconverged),
+                *(f"The fit of {station} did not converge." for station in unconverged),
             ],
         )
         return BAD_INPUT if failed.any() else NOT_CONVERGED if len(unconverged) else 0

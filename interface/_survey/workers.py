@@ -137,10 +137,11 @@ def _pool(workers: int) -> Iterator[tuple[Any, int]]:
                     process.terminate()
                 pool.shutdown(wait=False, kill_workers=True)
                 pool = None
-            raise _NoWorkersError(
+            warning = (
                 f"{workers} worker processes could not be started, so this one does all the work. "
                 f"Fewer workers may start. The cause: {str(error) or 'no answer'}"
-            ) from None
+            )
+            raise _NoWorkersError(warning) from None
         yield pool, workers
     finally:
         if pool is not None:

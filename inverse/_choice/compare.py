@@ -30,10 +30,10 @@ def compare(results: Mapping[str, Result]) -> xr.Dataset:
     named = dict(zip(trees, results.values(), strict=True))
     sampled = next(iter(named.values())).method == "mcmc"
     table, statements = _by_loo(trees) if sampled else _by_criteria(named)
-    statements += [f"{name} did not converge." for name, r in named.items() if not r.converged]
+    warnings = [f"The fit of {x} did not converge." for x, r in named.items() if not r.converged]
     table["rms_percent"] = "model", [result.rms_percent for result in named.values()]
     table = table.assign_coords(model=list(named)).sortby("difference")
-    return table.assign_attrs(study="comparison", statements=statements)
+    return table.assign_attrs(study="comparison", statements=statements + warnings)
 
 
 def _by_criteria(results: Mapping[str, Result]) -> tuple[xr.Dataset, list[str]]:
@@ -84,10 +84,10 @@ def _by_loo(trees: Mapping[str, xr.DataTree]) -> tuple[xr.Dataset, list[str]]:
     statements = [
         f"{names[best]} is {verdict} better than {names[second]} (Δelpd = {gap:.1f} ± {error:.1f})."
     ]
-    statements += [
+    warnings = [
         f"LOO is unreliable for {name}: {score.unreliable} readings have too large a Pareto k, "
         "which means that the fit leans on each of them alone."
         for name, score in scores.items()
         if score.unreliable
     ]
-    return table, statements
+    return table, statements + warnings

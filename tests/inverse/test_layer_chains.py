@@ -56,7 +56,7 @@ def test_a_kernel_that_is_far_off_is_reported():
     result = sampled(problem_of("correlated", response=far_too_wide), budget=500_000)
     assert not result.converged
     (warning,) = (text for text in result.warnings if "too rough for these data" in text)
-    assert "Raise the budget" not in warning
+    assert "Raise " not in warning
 
 
 def test_a_setting_that_is_not_a_gain_is_refitted_where_the_data_put_it(monkeypatch):

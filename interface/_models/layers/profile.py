@@ -110,9 +110,9 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
 
 def _thin_layers(zones: Zones) -> list[str]:
     doubts = {
-        -1: "thinner than tabled, and then more conductive",
+        -1: "thinner than the table says, and then more conductive",
         0: "no more than a transition between its neighbours",
-        1: "thinner than tabled, and then more resistive",
+        1: "thinner than the table says, and then more resistive",
     }
     return [f"Layer {i + 1} may be {doubts[zones.sense(i)]}." for i in zones.thin]
 

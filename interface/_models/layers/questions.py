@@ -11,11 +11,10 @@ from rhofit._models.layers.options import threshold
 from rhofit.inverse._problem.cells import Cells
 from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
-from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED
+from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, WIDEST_RATIO
 
 # A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
 _LEAST_EXTENT = np.log(1.5)
-_WIDEST_RATIO = 10.0
 
 
 def answers(
@@ -85,7 +84,7 @@ def _row(draws: Array, unit: str, sampled: bool) -> dict[str, Any]:
         np.quantile(draws, [0.025, 0.5, 0.975]) if sampled else [draws.min(), draws[0], draws.max()]
     )
     lower, median, upper = map(float, ends)
-    status = RESOLVED if upper <= _WIDEST_RATIO * lower else UNRESOLVED
+    status = RESOLVED if upper <= WIDEST_RATIO * lower else UNRESOLVED
     row = {
         "unit": unit,
         "role": "derived",

@@ -40,8 +40,11 @@ def rho_findings(fit: Fit) -> Findings:
         return found + Findings([text], statuses=ground_unresolved(fit))
     close = [case for case in cases if case["delta_chi2"] < AS_WELL]
     if beyond := [case for case in close if not rho["lower"] <= case["rho"] <= rho["upper"]]:
-        text = f"rho depends on the model. The best fit, {rho['best']:.4g} Ω·m, moves to "
-        return found + Findings([f"{text}{_described(beyond)}. The interval does not cover this."])
+        warning = (
+            f"rho depends on the model. The best fit, {rho['best']:.4g} Ω·m, moves to "
+            f"{_described(beyond)}. The interval does not cover this."
+        )
+        return found + Findings([warning])
     return found
 
 

@@ -108,7 +108,8 @@ def test_a_thin_conductor_gets_limits_and_its_conductance():
     rhoa = apparent_resistivity(AB2, MN2, np.array([100, 5, 100]), np.array([8, 2]))
     result = rhofit.fit("sounding", DATA | {"rhoa": rhoa * ERRORS})
     assert result["rho2"]["status"] == result["h2"]["status"] == "upper limit"
-    assert "Layer 2 may be thinner than tabled, and then more conductive." in result.warnings
+    thin = "Layer 2 may be thinner than the table says, and then more conductive."
+    assert thin in result.warnings
     assert result["conductance2"]["resolved"]
     assert holds(result["conductance2"], 0.4)
 
