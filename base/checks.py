@@ -13,7 +13,7 @@ Array = NDArray[Any]
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and, where there is one, the cure."""
+    """Input that cannot be used. The message names the cause and, where there is one, a remedy."""
 
     def __str__(self) -> str:
         return for_user(super().__str__())

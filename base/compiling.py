@@ -57,7 +57,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 
 def _ingredients(thing: Any, seen: set[Any]) -> Iterator[bytes]:
-    """What numba builds into the machine code of a function, the same in every process."""
+    """All that numba builds into a function's machine code, in a form that every run shares."""
     if is_jitted(thing) or inspect.isfunction(thing):  # A plain one has its code written for it.
         if thing not in seen:
             seen.add(thing)

@@ -15,7 +15,7 @@ from rhofit._base.checks import InputError
 def numerics() -> Iterator[None]:
     """One BLAS thread, which is faster on small matrices and gives the same digits everywhere.
 
-    Overflow is no news in a search of the whole prior: such a model is rejected.
+    Overflow warnings are off: a search of the whole prior meets such models, and rejects them.
     """
     with _thread_pools().limit(limits=1), np.errstate(all="ignore"):
         yield

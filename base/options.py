@@ -16,13 +16,13 @@ class Option:
 
     name: str
     convert: Callable[[Any], Any]
-    """From text or a value to one that JSON can hold; may raise ValueError. `bool`: a flag."""
+    """Turns text or a value into one that JSON can hold, or raises ValueError. `bool`: a flag."""
     help: str
     default: Any = None
     choices: Sequence[str] = ()
     required: bool = False
     adds_up: bool = False
-    """Whether a repeated flag lengthens the list, where otherwise the last one holds."""
+    """Whether repeating the flag adds to a list. Otherwise the last value is used."""
     fit_only: bool = False
     """Whether it concerns only a fit, so that a simulation or a prediction ignores it."""
 

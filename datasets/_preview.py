@@ -29,16 +29,16 @@ class Preview:
     """A file's raw table and the reader's view of it, as `preview` returns them."""
 
     cells: pd.DataFrame
-    """The first 1000 rows as text, by their numbers in the file and those of `columns=`."""
+    """The first 1000 rows as text, numbered as in the file. Columns count from 1."""
     columns: pd.DataFrame
     """For each column's number: its `header`, `role`, `unit` and `doubt`, which may be empty."""
     roles: list[str]
-    """Those that `columns=` can give in this kind of data."""
+    """The roles that `columns=` accepts for this kind of data."""
     stations: list[str]
     data: xr.Dataset | None
     """The station that is shown, with its notes and warnings, if it can be read."""
     problem: str
-    """Why it cannot; empty if it can."""
+    """Why the file cannot be read; empty if it can."""
 
 
 def preview(kind: str, source: Any, **options: Any) -> Preview:

@@ -1,4 +1,4 @@
-"""One entry to every reader."""
+"""The one entry point to all readers."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -43,7 +43,7 @@ _COMMON = (
     Option("columns", comma_separated, "What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…"),
     Option("units", pairs, "Units that headers lack or get wrong: ROLE=UNIT,…"),
     Option("decimal", str, "The decimal mark, where 1,234 is ambiguous.", None, ("point", "comma")),
-    Option("encoding", str, "The text encoding, where it is misjudged."),
+    Option("encoding", str, "The text encoding, such as cp1251, if it is guessed wrongly."),
     Option("skip_missing", bool, "Leave out rows whose reading is missing.", False),
     SETTINGS,
 )
@@ -73,7 +73,9 @@ _TRACE = (
     Option("channel", comma_separated, "Which channel, by name or number; several with commas."),
     Option("shunt", positive_number, "The shunt (Ω) over which the voltage was recorded."),
     Option(
-        "sample_interval", positive_number, "Seconds a sample, if the file counts or rounds them."
+        "sample_interval",
+        positive_number,
+        "The time (s) between samples, if the file counts them or rounds times.",
     ),
 )
 
@@ -100,13 +102,14 @@ def read(
     overwrite: bool = False,
     **options: Any,
 ) -> xr.Dataset:
-    """A "sounding", "spectrum" or "trace" in SI units, along the dimension `reading`.
+    """Read a "sounding", "spectrum" or "trace" into SI units, along the dimension `reading`.
 
     `source` is a path, a DataFrame, an xarray object, a dict or tuple of columns, or an array with
-    one reading a row. The attributes `notes` and `warnings` list what was understood and assumed.
+    one reading per row. The attributes `notes` and `warnings` list what was understood and assumed.
     Several stations come back together, with a `station` variable, unless `station=` picks one.
-    The options are those of `rhofit read KIND --help`; see docs/files.md. If they read the file,
-    `save_settings` writes them to a path that `settings=` takes back.
+
+    The options are those of `rhofit read KIND --help`; see docs/files.md. `save_settings` is a path
+    to which they are written if the reading succeeds. `settings=` reads them back.
     """
     check_request(kind, options)
     options = with_settings(KINDS[kind].options, options)
@@ -186,7 +189,7 @@ def as_source(source: Any) -> Any:
 
 
 def _stations_in(source: Source, kind: Kind, request: Request) -> Stations:
-    """A question about the columns gets a suggestion only if reading by it then goes well."""
+    """A question about the columns suggests an answer only if the file then reads without error."""
 
     def passes(station: str, columns: str) -> bool:
         trial = Request(columns, request.units, request.skip_missing, on_trial=True)

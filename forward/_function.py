@@ -29,9 +29,12 @@ class FunctionOperator(Operator):
 
     Arguments after the first are the parameters. `parameters` gives units and ranges to any of
     them: as a list of `Parameter`, a dict of bounds such as `{"a": (0, 10)}`, or lmfit's
-    `Parameters`, whose values are starts, and whose `vary=False` and `expr` hold. With
-    `vectorized`, each arrives as a column of shape (n_models, 1), which a NumPy formula broadcasts
-    against the geometry. Otherwise the function is called once a model, with floats.
+    `Parameters`. The values of the latter are starting values, and their `vary=False` and `expr`
+    are respected.
+
+    With `vectorized`, each parameter arrives as a column of shape (n_models, 1), which a NumPy
+    formula broadcasts against the geometry. Otherwise the function is called once per model, with
+    floats.
 
     An lmfit model's geometry is its independent variable, or a dict of them. Bounds given here
     replace its hints, and those of a parameter with an `expr` constrain the fit. A function of just
@@ -76,7 +79,7 @@ class FunctionOperator(Operator):
         self.parameters = tuple(declared.get(name, Parameter(name)) for name in varied)
         formulas = [name for name, p in own.items() if p.expr]
         self.derived = tuple(Parameter(name, declared[name].unit) for name in formulas)
-        # lmfit clips a value to its bounds. Only where that is a part of the model may it stay.
+        # lmfit clips a value to its bounds. That is kept only where it is a part of the model.
         inputs = _inputs(function, own, names)
         constrained = [name for name in formulas if name in given or name not in inputs]
         self._limits = [limit for name in constrained for limit in _limits(declared[name])]

@@ -6,7 +6,7 @@ from rhofit._base.checks import Array
 
 
 def carried_up(below: Array, own: Array, tanh: Array) -> Array:
-    """own (below + own tanh) / (own + below tanh). `below` is used up."""
+    """own (below + own tanh) / (own + below tanh). It overwrites `below`."""
     above = own * tanh
     above += below
     above *= own

@@ -19,8 +19,9 @@ def layer_parameters(layers: int) -> tuple[Parameter, ...]:
 class LayeredOperator(Operator):
     """An operator whose parameters are rho1…rhoN (Ω·m), h1…h(N−1) (m), and then any `others`.
 
-    It derives the depth to the base, the conductance h/ρ and the transverse resistance h·ρ of each
-    finite layer. A subclass calls this `__init__`, and defines `predict`.
+    For each layer above the half-space it derives the depth to its base (m), its conductance h/ρ
+    (S) and its transverse resistance h·ρ (Ω·m²). A subclass calls this `__init__`, and defines
+    `predict`.
     """
 
     def __init__(self, layers: int, others: Iterable[Parameter] = ()) -> None:

@@ -14,7 +14,7 @@ from rhofit._base.checks import Array, InputError, numbers, require, require_kno
 
 @dataclass(frozen=True)
 class Parameter:
-    """A named quantity with its unit and its physical range."""
+    """A model parameter: its name, its unit and the range that is physically possible."""
 
     name: str
     unit: str = ""
@@ -42,7 +42,7 @@ class Parameter:
 
 
 class Structure(NamedTuple):
-    """Names of parameters whose effect a sampler can exploit. A wrong one costs only time."""
+    """Names of parameters whose effect a sampler can exploit. A wrong entry only slows it."""
 
     pinned: tuple[str, ...] = ()
     """Given all the others, the data fix these tightly, and depend on them almost linearly."""
@@ -56,11 +56,11 @@ class Structure(NamedTuple):
 
 
 class Operator(ABC):
-    """Parameters in, predicted data out.
+    """A forward model: it predicts data from parameters.
 
-    A subclass sets `parameters` and computes whatever depends on the geometry in `__init__`.
-    Nothing can be reassigned after that. Methods take a batch `values` of shape
-    (n_models, n_parameters), in physical units and in the order of `parameters`.
+    A subclass sets `parameters`, and computes whatever depends on the geometry in `__init__`.
+    Nothing can be reassigned after that. Methods take a batch `values` of shape (n_models,
+    n_parameters), in physical units and in the order of `parameters`.
     """
 
     parameters: tuple[Parameter, ...]
@@ -72,7 +72,7 @@ class Operator(ABC):
         """Real or complex data, shaped (n_models, n_data). `values` is not checked."""
 
     def jacobian(self, values: Array) -> Array | None:
-        """Derivatives shaped (n_models, n_data, n_parameters), or None to use differences."""
+        """Derivatives shaped (n_models, n_data, n_parameters), or None for finite differences."""
         return None
 
     def derive(self, values: Array) -> Array:
@@ -80,9 +80,9 @@ class Operator(ABC):
         return np.empty((len(values), 0))
 
     def margins(self, values: Array) -> Array:
-        """Constraints between parameters, as smooth values that a fit keeps at or above zero.
+        """Constraints between parameters, as smooth functions that a fit keeps at or above zero.
 
-        Shaped (n_models, n_constraints), and best of a size near one.
+        Shaped (n_models, n_constraints). Scale them to be of the order of one.
         """
         return np.empty((len(values), 0))
 
@@ -110,12 +110,12 @@ class Hierarchy(NamedTuple):
     """The roles of a `Hierarchical` operator's parameters, as positions in `parameters`."""
 
     size: int
-    """The overall size of the response, of which the data see only a share."""
+    """The overall amplitude of the response. The data determine only a part of it."""
     scale: int
     coefficients: range
     """Standard normal in the prior. The data depend only on their products with the scale."""
     latent: range
-    """Parameters that mean nothing one by one. They are stored, but neither judged nor printed."""
+    """Parameters without a meaning of their own. They are stored, but not checked or printed."""
 
 
 @runtime_checkable

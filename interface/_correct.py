@@ -47,18 +47,22 @@ OPTIONS = (*ac_options.COUPLING, ac_options.FREQUENCY, TOLERANCE, *KINDS["soundi
 
 
 def correct(data: Any, *, error: Any = None, **options: Any) -> xr.Dataset:
-    """Each reading's DC equivalent: the uniform ground that would give the same modulus.
+    """Correct readings on alternating current to DC, one by one, as over uniform ground.
 
     `data` is a path, or anything else that `read` takes. `error` ("2%", or absolute) replaces the
-    errors in the data. The options are those of `rhofit correct --help`, and must choose a
-    coupling model: `cable_offset=`, `cable_route=` or `coupling="published"`. `cable_offset` alone
-    means one straight cable with MN beside it; `ab_offset=0` keeps the four electrodes in line.
+    errors in the data. The options are those of `rhofit correct --help`, and must choose a coupling
+    model: `cable_offset=`, `cable_route=` or `coupling="published"`. `cable_offset` alone means one
+    straight cable with MN beside it; `ab_offset=0` keeps the four electrodes in line.
 
-    Beside the readings, the result has `rho_dc` and `rho_dc_error` (Ω·m, one standard deviation),
-    `error_gain` = |d ln ρ/d ln ρω|, `wave_parameter`, `safe_frequency` (Hz), `flag` and
-    `candidates`. Readings repeated at several frequencies add the frequency effect,
-    100 (ρ(f_lowest)/ρ(f) − 1) in %, before and after. What cannot be known is NaN.
-    Several stations come back together. See docs/ac-soundings.md.
+    Beside the readings, the result has `rho_dc`, the resistivity of the uniform ground that would
+    give the same modulus ρω, and its standard deviation `rho_dc_error` (Ω·m). `error_gain` = |d ln
+    ρ/d ln ρω| is the factor by which the correction multiplies a relative error. There are also
+    `wave_parameter`, `safe_frequency` (Hz), a `flag` on each doubtful correction, and the
+    `candidates` where several resistivities fit.
+
+    Readings repeated at several frequencies add the frequency effect, 100 (ρ(f_lowest)/ρ(f) − 1) in
+    %, before and after the correction. What cannot be known is NaN. Several stations come back
+    together. See docs/ac-soundings.md.
     """
     require_known("option", options, [option.name for option in OPTIONS])
     settled = settle(OPTIONS, options)
@@ -74,9 +78,9 @@ def safe_frequency(
     """The highest frequency (Hz) up to which the modulus stays within `tolerance` of DC.
 
     It holds for a symmetric array with `ab2` and `mn2` in m, over uniform ground of `rho` in Ω·m.
-    Each is one number, or one a case. The options are `tolerance` (default 0.01) and those that
-    choose the coupling model, as in `correct`. Without `ab_offset`, the layout that is assumed is
-    printed to standard error.
+    Each is a number, or an array with one value per case. The options are `tolerance` (default
+    0.01) and those that choose the coupling model, as in `correct`. Without `ab_offset`, the layout
+    that is assumed is printed to standard error.
     """
     known = (*ac_options.COUPLING, TOLERANCE)
     require_known("option", options, [option.name for option in known])
@@ -155,7 +159,7 @@ def _frequency_effects(
 
 
 def _explained(result: xr.Dataset, table: xr.Dataset, error: Any, coupling: str) -> xr.Dataset:
-    # Without `kind`, it cannot pass for data that were read and have its raw rhoa fitted.
+    # Without `kind`, the table cannot be mistaken for read data, whose raw rhoa a fit would take.
     result.attrs = {key: value for key, value in table.attrs.items() if key != "kind"}
     if error is None and "relative_error" not in table:
         result = noted(result, note="No errors are known, so none are given; use --error.")

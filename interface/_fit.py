@@ -119,7 +119,7 @@ def make_problem(
     start: Mapping[str, float] | None = None,
     **options: Unpack[Keywords],
 ) -> Problem:
-    """The problem that `fit` would solve, for `join`, `sample`, `least_squares` or a study.
+    """Set up the problem that `fit` would solve, for `join`, `sample`, `least_squares` or a study.
 
     The arguments are those of `fit`, but the number of layers or terms must be stated.
     """

@@ -87,5 +87,5 @@ def _check_types(table: dict[str, Any]) -> None:
 
 
 def run(path: str | os.PathLike[str]) -> Result:
-    """Run the fit that a job file describes, and return it unsaved; see docs/joint.md."""
+    """Run the fit that a TOML job file describes, and return it unsaved; see docs/joint.md."""
     return Job.read(path).run()

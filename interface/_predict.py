@@ -167,7 +167,7 @@ def _drawn(default: Any, count: int, rng: np.random.Generator) -> Array:
 def _linearised(
     operator: Operator, best: Array, values: Array, stretch: Array, relative: bool
 ) -> Array:
-    """Least squares draws from the tangent at the best fit, where the true model would stray."""
+    """Linearised about the best fit, as the draws of least squares are."""
     positive = (values > 0).all(axis=0) & (best > 0) & (np.ptp(values, axis=0) > 0.1 * np.abs(best))
     steps = np.where(positive, best * np.log(np.abs(values / best)), values - best)
     centre = operator.predict(best[None])

@@ -26,10 +26,10 @@ def simulate(
     seed: int = 0,
     **options: Any,
 ) -> xr.Dataset:
-    """Synthetic data for the parameter values in `fix`, in the form that `read` gives.
+    """Synthetic data for the parameter values in `fix` (SI units), in the form that `read` gives.
 
-    `geometry` is a file or table that lends its spacings, frequencies or times; without it, a
-    typical survey is used. `error` ("2%", "1%,1deg", an absolute value or a `Noise`) adds noise.
+    `geometry` is a file or table whose spacings, frequencies or times are used; without it, those
+    of a typical survey are. `error` ("2%", "1%,1deg", an absolute value or a `Noise`) adds noise.
     The number of layers or terms follows from `fix`.
     """
     setup = counted(Setup.of(model, {**options, "fix": fix}))
@@ -56,7 +56,7 @@ def simulate(
 
 
 def counted(setup: Setup) -> Setup:
-    """`setup` with as many layers or terms as its named parameters need, if that is open."""
+    """`setup` with enough layers or terms for its named parameters, if their number is auto."""
     if not setup.undecided:
         return setup
     return setup.changed(**{setup.model.choice.count: setup.least_count()})

@@ -15,8 +15,9 @@ from rhofit.inverse._join import join
 from rhofit.inverse._problem.problem import ModelProblem, Problem
 from rhofit.inverse._problem.term import Term
 
-# These belong to the wire and the leads, by the option that asks for each. All else changes with
-# the ground, the grounding too. What nobody asked for is too slight to be worth fitting jointly.
+# Shared between the spectra, by the option that asks for each: they belong to the wire and the
+# leads. All else, the grounding too, changes with the ground. Parts that were not asked for are too
+# small to be worth sharing.
 _SHARED = {"length": "length", "stray": "stray_capacitance", "distributed": "wire_resistance"}
 _COMPARED = ("capacitance", "alpha")
 _CONSTRAINTS = ("priors", "fix", "tie", "start")

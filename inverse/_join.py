@@ -30,12 +30,12 @@ def join(
     tie: Mapping[str, str] | None = None,
     start: Mapping[str, float] | None = None,
 ) -> Problem:
-    """One problem from several of one term each, by name. Equal parameter names are shared.
+    """Combine named problems, each of one data set, into one joint problem.
 
-    `rename` maps a problem's name to new names for its parameters, to share or to part them.
-    Noise levels, and any nuisance or derived names that collide, get their problem's name as a
-    suffix. `priors`, `fix`, `tie` and `start` use the joint names and overrule the parts.
-    Parts that share nothing are sampled apart, each as it would be alone.
+    Parameters with equal names are shared. `rename` maps a problem's name to new names for its
+    parameters, to share or to separate them. Noise levels, and any nuisance or derived names that
+    collide, get their problem's name as a suffix. `priors`, `fix`, `tie` and `start` use the joint
+    names and override those of the parts. Parts that share nothing are sampled separately.
     """
     rename = rename or {}
     require_known("problem", rename, problems)

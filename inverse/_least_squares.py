@@ -1,4 +1,4 @@
-"""Least squares: the best fit, the other minima, and intervals that respect the valleys."""
+"""Least squares: the best fit, the other minima, and profile-likelihood intervals."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -35,11 +35,12 @@ _TAILS = np.array([0.025, 0.975])
 def least_squares(
     problem: Problem, *, seed: int = 0, intervals: str = "profile", progress: Progress = True
 ) -> Result:
-    """Fit `problem` by a global search and lmfit. Starting values are optional.
+    """Fit `problem` by least squares: a global search, then lmfit. Starting values are optional.
 
-    The 95 % intervals are profiles of the misfit by default. `intervals="linear"` takes them from
-    the covariance, which is quicker but misses the length of a bent valley. See `fit` for
-    `progress`.
+    By default each 95 % interval is a profile-likelihood interval: the range over which the misfit
+    stays acceptable while all other parameters are refitted. `intervals="linear"` takes them from
+    the covariance instead. That is quicker, but too narrow where parameters trade off along a
+    curve. See `fit` for `progress`.
     """
     require_known("kind of interval", [intervals], ["profile", "linear"])
     began = perf_counter()
@@ -73,7 +74,7 @@ class LeastSquares:
 
 def _check_determined(problem: Problem) -> None:
     noise = problem.noise_space
-    # A level that has a prior needs no reading of its own, and then nor does a correlation.
+    # A noise level with a prior needs no reading of its own, and then neither does a correlation.
     unknowns = problem.space.unpenalised + noise.free * (len(noise.unpenalised) == len(noise))
     if len(unknowns) > problem.size:
         raise InputError(

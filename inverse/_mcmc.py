@@ -48,10 +48,11 @@ def sample(
     progress: Progress = True,
     sampler: str = AUTO,
 ) -> Result:
-    """Sample the posterior of `problem` by MCMC. No starting values are needed.
+    """Draw models that fit `problem` by Markov chain Monte Carlo. No starting values are needed.
 
-    Four chains run until every quantity has R-hat < 1.01 and a bulk and tail ESS above `ess`, or
-    until `budget` forward runs are spent; `converged` says which. See `fit` for `progress`.
+    Four chains run until they agree on every quantity (R-hat < 1.01) and are worth more than `ess`
+    independent draws (the effective sample size, of both the bulk and the tails). They stop earlier
+    if `budget` forward runs are spent; `Result.converged` says which. See `fit` for `progress`.
 
     By default the `sampler` is the one that suits the model, and `Result.sampler` says which ran.
     "emcee" is emcee's own ensembles: slower, but a cross-check. See docs/fitting.md.
@@ -231,7 +232,7 @@ def _reported(problem: Problem, z: Array, parts: Sequence[Draws]) -> Array:
 
 
 def _stretched(draws: Array, length: int) -> Array:
-    """Each chain at that length. Repeating draws in place leaves the ESS as it is."""
+    """Each chain lengthened by repeating its draws in place, which leaves the ESS unchanged."""
     return draws[:, np.arange(length) * draws.shape[1] // length]
 
 
@@ -245,7 +246,7 @@ def _joint_exact(parts: Sequence[Exact], length: int) -> Exact:
 
 
 def _joint_modes(optima: Optima, parts: Sequence[Sampled]) -> tuple[Ends, Array]:
-    """The heaviest combinations of one mode from each part, and the one that fits best."""
+    """The most probable combinations of one mode from each part, and the one that fits best."""
     picks, weights = np.zeros((1, 0), dtype=int), np.ones(1)
     for part in parts:
         picks = np.array([[*x, i] for x, i in product(picks, range(len(part.weights)))])

@@ -83,9 +83,9 @@ def _of_terms(joint: Problem, indices: list[int]) -> Problem:
 
 @dataclass(frozen=True)
 class _PartMinima:
-    """Each part's own minima beside the others' best: a blind search of all at once would fail.
+    """Starts that combine one part's minima with the others' best. A joint search would fail.
 
-    They are found on first use, since parts that are sampled apart need none.
+    They are found on first use, since parts that are sampled separately need none.
     """
 
     parts: Sequence[Part[Problem]]

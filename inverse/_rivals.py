@@ -10,11 +10,14 @@ from rhofit.inverse._problem.problem import ModelProblem, Problem
 
 
 def rivals(problems: Mapping[str, Problem]) -> Problem:
-    """Named problems on the same data, which `sample` or `least_squares` will average.
+    """Combine named models of the same data, which `sample` or `least_squares` will average.
 
-    Each is taken as equally likely beforehand, and is weighed by its evidence. One whose evidence
-    is far below the best is not solved. Parameters with equal names are averaged, and
-    `Result.model_weights` has the weights. A study sees only the first problem.
+    This is Bayesian model averaging. The models have equal prior probabilities, and each is
+    weighted by its evidence: the probability of the data under that model and its priors. A model
+    is skipped if a quick estimate makes it far less probable than the best.
+
+    Parameters with equal names are averaged, and `Result.model_weights` has the weights. A study
+    uses only the first problem.
     """
     if len(problems) < 2 or not all(isinstance(problem, Problem) for problem in problems.values()):
         raise InputError("rivals takes two or more problems by name, as `make_problem` gives them")

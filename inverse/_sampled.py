@@ -10,7 +10,7 @@ from rhofit.inverse._sampling.driver import Draws
 
 @dataclass(frozen=True)
 class Exact:
-    """What need not be worked out from the draws, or cannot if they summarise richer models."""
+    """Values that are known already, or that cannot be recomputed from draws that are summaries."""
 
     misfits: Mapping[str, Array] = field(default_factory=dict)
     """By term, (chain, draw, ·)."""

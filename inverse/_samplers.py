@@ -29,7 +29,7 @@ def sampler_named(name: str) -> "type[Sampler]":
 
 
 def chosen_sampler(problem: "Problem", asked: str) -> str:
-    """The one that the user asked for or else, if it can take the problem, that the model did."""
+    """The sampler that the user asked for, or else the model's, if it can take the problem."""
     if asked != AUTO:
         if reason := sampler_named(asked).obstacle(problem):
             raise InputError(f"--sampler {asked} cannot be used, since {reason}")

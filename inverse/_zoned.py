@@ -29,7 +29,7 @@ _OPEN_TAIL = 0.3
 
 
 def required_count(problem: Problem, term: str) -> int | None:
-    """A join, or a rival model, goes by the names of the layers that it was given."""
+    """The count that a join or a rival model needs, since it refers to the layers by name."""
     context = problem.context
     if context.with_count and not context.name:
         return None
@@ -57,7 +57,7 @@ def zoned_problem(problem: Problem, averages: Mapping[str, Average]) -> Problem:
 
 @dataclass(frozen=True)
 class Zoned:
-    """Stands in for the search, and for the sampling, of a `problem` of one term."""
+    """Replaces the search and the sampling of a one-term `problem` by a finished average."""
 
     problem: Problem
     average: Average
@@ -109,7 +109,7 @@ class Zoned:
         return self.problem.terms[0].rename.get(name, name)
 
     def _integrals(self) -> dict[str, Array]:
-        """Through each profile itself, which keeps what its thin cells add."""
+        """Conductances and the like, from each whole profile, so that thin cells count in full."""
         average = self.average
         ends = np.exp(average.zones.cells.edges.T[:-1])
         return {
@@ -119,7 +119,7 @@ class Zoned:
         }
 
     def _statuses(self) -> dict[str, str]:
-        """Of the intervals that end where the prior or the zones' own rules make them."""
+        """Limits and doubts for the intervals that the prior or the rules for zones cut off."""
         zones, layering, names = self.average.zones, self.average.layering, self.problem.space.names
         statuses: dict[str, str] = {}
         for i in zones.thin:
@@ -141,7 +141,7 @@ class Zoned:
 
 
 def _by_width(draws: Array) -> str:
-    """An integral is what the data fix, however loose the value and the width behind it."""
+    """The status of an integral, by its own width: the data fix it even where its factors vary."""
     lower, upper = np.quantile(draws, [_TAIL, 1 - _TAIL])
     return RESOLVED if upper <= WIDEST_RATIO * lower else UNRESOLVED
 

@@ -14,7 +14,10 @@ from rhofit._base.checks import Array, InputError, finite, positive
 
 @dataclass(frozen=True)
 class Prior(ABC):
-    """A distribution on [lower, upper]. Make one with `uniform`, `normal` and the like."""
+    """What is known of a parameter before the data: a distribution on [lower, upper].
+
+    Make one with `uniform`, `loguniform`, `normal`, `lognormal` or `as_prior`.
+    """
 
     lower: float
     upper: float
@@ -34,7 +37,7 @@ class Prior(ABC):
 
     @abstractmethod
     def quantile(self, q: Array) -> Array:
-        """The inverse of the distribution function."""
+        """The value below which a given fraction of the distribution lies."""
 
     def penalty(self, x: Array) -> Array | None:
         """The prior as one more residual for least squares; None if it only sets bounds."""
@@ -202,23 +205,26 @@ class Flat(Prior):
 
 
 def uniform(lower: float, upper: float) -> Prior:
-    """Every value from `lower` to `upper` is equally likely."""
+    """A prior in which every value from `lower` to `upper` is equally likely."""
     return Uniform(*finite("a limit of a uniform prior", [lower, upper]).tolist())
 
 
 def loguniform(lower: float, upper: float) -> Prior:
-    """Every decade from `lower` to `upper` is equally likely."""
+    """A prior in which every decade from `lower` to `upper` is equally likely."""
     limits = (float(positive("a limit of a log-uniform prior", x)) for x in (lower, upper))
     return LogUniform(*limits)
 
 
 def normal(mean: float, sd: float, lower: float = -math.inf, upper: float = math.inf) -> Prior:
-    """A normal distribution, cut to [lower, upper]."""
+    """A normal prior with that mean and standard deviation, cut to [lower, upper]."""
     centre, width = finite("the mean", mean), positive("the standard deviation", sd)
     return Gaussian(lower, upper, float(centre), float(width), of_logarithm=False)
 
 
 def lognormal(median: float, sigma: float, lower: float = 0.0, upper: float = math.inf) -> Prior:
-    """ln x is normal about ln `median` with standard deviation `sigma`; cut to [lower, upper]."""
+    """A prior in which ln x is normal about ln `median`, with standard deviation `sigma`.
+
+    A `sigma` of 0.1 means about ±10 %. The distribution is cut to [lower, upper].
+    """
     centre, width = positive("the median", median), positive("sigma", sigma)
     return Gaussian(max(lower, 0.0), upper, float(centre), float(width), of_logarithm=True)

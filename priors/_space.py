@@ -16,10 +16,10 @@ _NEAR_MEDIAN = np.array([[0.4999], [0.5], [0.5001]])
 
 
 class ParameterSpace:
-    """Maps working coordinates u, one a free parameter, to the values of all parameters.
+    """Maps working coordinates u, one per free parameter, to the values of all parameters.
 
     u is x or ln x over the prior's width, so that every prior is about one unit wide. Bounds stay
-    walls and are not stretched to infinity, which would bend the straight ridges of equivalence.
+    hard limits. Mapping them to infinity would bend the straight ridges of equivalent models.
     """
 
     def __init__(self, settings: Mapping[str, Setting]) -> None:
@@ -99,7 +99,7 @@ class ParameterSpace:
         return total
 
     def log_prior_mass(self) -> float:
-        """ln of the integral of exp(`log_prior`): the true density is the quantiles' slope."""
+        """ln ∫ exp(`log_prior`) du. The normalised density comes from the quantiles' slope."""
         below, middle, above = self.from_unit_cube(np.tile(_NEAR_MEDIAN, len(self)))
         slopes = (above - below) / np.ptp(_NEAR_MEDIAN)
         return float(self.log_prior(middle[None])[0] + np.log(slopes).sum())

@@ -45,7 +45,7 @@ def positions(columns: Columns) -> Variables:
 
 
 def refuse_a_line(shapes: Array, places: Array) -> None:
-    """A sounding widens its array; a line moves the same arrays, one a row of `shapes`, along."""
+    """Refuses a 2-D line, which moves the same arrays (rows of `shapes`) from place to place."""
     shape = np.unique(np.nan_to_num(shapes, posinf=0).round(3), axis=0, return_inverse=True)[1]
     visits = np.unique(np.column_stack([shape, places.round(3)]), axis=0)[:, 0].astype(int)
     if (np.bincount(visits)[shape] >= _PLACES_ON_A_LINE).mean() > 0.5:

@@ -112,7 +112,7 @@ def _of_wenner(columns: Columns, inner: Array | None, elsewhere: Collection[int]
 
 
 def _refuse_another_array(columns: Columns, elsewhere: Collection[int]) -> None:
-    """The letter a also stands for MN or AB/2, which the sheet may let on."""
+    """Refuses if the sheet suggests another array, since `a` may also stand for MN or AB/2."""
     label, ways = columns.label("a"), "a ab2,mn2 ab,mn"
     if (arrays := names.arrays(columns.table)) and "Wenner" not in arrays:
         cause = f"the sheet names a {min(arrays)} array, so {label} may not be a Wenner spacing"

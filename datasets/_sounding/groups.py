@@ -33,7 +33,7 @@ def stations_of(table: Table, own: Assignment) -> dict[str, Array]:
 
 
 def _cover_one_range(table: Table, own: Assignment, groups: list[Array]) -> bool:
-    """Unlike the parts of one curve, whose place was noted again as the spacing grew."""
+    """Whether the groups share a range of spacings, as the parts of one curve would not."""
     spacings = [np.unique(_spacings(table, own, rows)) for rows in groups]
     if len(groups) < 2 or min(map(len, spacings)) < 2:
         return False

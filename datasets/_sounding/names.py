@@ -1,4 +1,4 @@
-"""What the words of a header that the vocabulary lacks, such as `res_ns_ohm`, let on."""
+"""What the words of an unknown header, such as `res_ns_ohm`, suggest about its column."""
 
 import re
 
@@ -34,7 +34,7 @@ _ARRAYS = {
 }
 _FUNCTION = re.compile(r"\s*(1\s*/\s*\D|sqrt|√)", re.IGNORECASE)
 _MARKS = {"mean", "observed", "model", "other", "station", "direction", "geometry"}
-"""The kinds of word that tell a column from its fellows."""
+"""The kinds of word that distinguish a column from similar ones."""
 
 
 def role(header: str) -> str | None:
@@ -63,7 +63,7 @@ def kinds(header: str) -> set[str]:
 
 
 def tag(header: str) -> str:
-    """What tells the column from its fellows: the ns of res_ns_ohm, or the 2 of R2."""
+    """What distinguishes the column from similar ones: the ns of res_ns_ohm, or the 2 of R2."""
     return " ".join(word for word in _split(header) if not _kinds(word) - _MARKS)
 
 

@@ -32,8 +32,8 @@ def resistivity_columns(table: Table, unknown: list[int], ask: bool) -> list[int
         return found or list(headers)[: len(headers) == 1]
     labels = ", ".join(map(table.label, unknown[:_MOST_NAMED]))
     raise Question(
-        f"nothing tells what these hold: {labels} (if all are stations, give their unit with "
-        "--units rhoa=UNIT)",
+        f"it is unclear what these columns hold: {labels} (if all are stations, give their unit "
+        "with --units rhoa=UNIT)",
         table,
         "rhoa resistance voltage,current",
     )

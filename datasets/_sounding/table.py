@@ -56,7 +56,7 @@ def _plain_tables(grids: list[Grid], request: Request) -> list[Table]:
 
 
 def _runs_down(table: Table) -> bool:
-    """A caption over a row of spacings passes for a header, but leaves their columns unnamed."""
+    """Whether the spacings run down a column. A caption over a row of them is no header."""
     unnamed_at_the_end = len(table.filled) > 2 and not any(table.headers[table.filled[-2] :])
     roles = roles_of(assign(table, SOUNDING, None)) - {"station", "ignored"}
     if not _has_key(table):
@@ -93,7 +93,7 @@ def _ask(cause: str, table: Table, assignment: Assignment) -> Question:
 
 
 def _without_mistakes(table: Table, assignment: Assignment) -> Assignment:
-    """Letters that name stations or directions are no electrodes, and Res (Ω) is a resistance."""
+    """Corrects false matches: station letters are not electrodes, and Res (Ω) is a resistance."""
     roles, kept = roles_of(assignment), {}
     lettered = bool(roles & {"ab2", "ab", "ao"}) and {"a", "b"} <= roles and not {"m", "n"} <= roles
     for i, meaning in assignment.items():

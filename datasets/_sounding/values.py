@@ -145,7 +145,7 @@ def _r_is_resistivity(columns: Columns, measured: list[str], factor: Array) -> b
 
 
 def _computed(columns: Columns, roles: list[str], factor: Array, rhoa: Array) -> Array:
-    """K·V/I, to hold against `rhoa`. Without units, a factor of a thousand is no disagreement."""
+    """K·V/I, to compare with `rhoa`. Without units, a factor of 1000 is not a disagreement."""
     computed = np.abs(factor * _measured(columns, roles))
     ratios = (rhoa / computed)[np.isfinite(computed) & (computed > 0) & (rhoa > 0)]
     if len(ratios) and not all(map(columns.unit, roles)):

@@ -18,7 +18,7 @@ from rhofit.datasets._spectrum.ridge_regression import Ridge
 SIGNIFICANCE = 0.005
 """Of each test."""
 FINEST = 1e-4
-"""No error counts as smaller, since the causal terms themselves are no better."""
+"""The smallest error that counts, since the causal terms are no more accurate than this."""
 _FEWEST_DOF = 3
 _CLEAR_SCORE = 4.0
 _POLE_STEP, _BEYOND_BAND = 0.45, 4.0
@@ -129,7 +129,7 @@ def _without_strays(fit: Ridge, least: Array) -> Ridge:
 
 
 def _level_dof(fit: Ridge) -> float:
-    """Each part's noise level rests on about half of the freedom."""
+    """Each part's noise level is estimated from about half of the degrees of freedom."""
     return max(float(fit.freedom.sum()) / 2, 1.0)
 
 

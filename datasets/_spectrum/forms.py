@@ -92,7 +92,7 @@ def from_reflection(s11: Array, reference: float) -> Array:
 
 
 def refuse_lost_phase(columns: Columns) -> None:
-    """An amplitude alone is not what a file means that has some other half of an impedance."""
+    """Refuses to read an amplitude alone if another column may hold its phase."""
     if columns.request.excludes("phase"):
         return
     if "phase" in columns and columns.index("phase") not in columns.unused():

@@ -56,7 +56,7 @@ def phase_in_radians(
 
 
 def check_parts(columns: Columns, frequency: Array, values: Array, options: Options) -> None:
-    """Hold `values`, from the real and imaginary parts, against the amplitude and phase."""
+    """Compare `values`, from the real and imaginary parts, with the amplitude and phase."""
     chosen = columns.is_trusted("real") or options["reversed"]
     if not columns.is_usable("phase"):
         _check_amplitudes(columns, np.abs(values), chosen)

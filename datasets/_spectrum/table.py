@@ -161,7 +161,7 @@ def _without_header(
 
 
 def _may_be_frequency(table: Table, column: int, parts: Assignment) -> bool:
-    """An unknown name may be a period's or a temperature's, unless Bode's relation bears it out."""
+    """An unknown column may be a period or a temperature, unless Bode's relation confirms it."""
     header = table.headers[column]
     if not header or meaning_as(header, "frequency", SPECTRUM).unit or "fr" in header.casefold():
         return True

@@ -26,7 +26,7 @@ class Request:
     """Whether the measured values may be absent."""
     ignore_measured: bool = False
     on_trial: bool = False
-    """Whether `columns` is only a proposal, which a cross-check must bear out."""
+    """Whether `columns` is only a proposal, which a cross-check must confirm."""
     observe: Callable[[Table, Assignment], None] = lambda table, assignment: None
     """Is told what the reader takes the columns for, whenever it learns more."""
 

@@ -107,7 +107,7 @@ def _block_of_numbers(grid: Grid) -> list[Table]:
         return [under_header(grid, above[-1])]
     table = Table(grid, [""] * grid.values.shape[1], slice(first, len(numeric)))
     if grid.widths[:first].any():
-        table = table.noted(f"What stands above row {grid.rows[first]} is not read.")
+        table = table.noted(f"The text above row {grid.rows[first]} is not read.")
     return [table]
 
 

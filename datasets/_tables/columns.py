@@ -51,7 +51,7 @@ class Columns:
         self.kept = np.arange(len(table.rows)) if among is None else among
         self.meanings, self._used = dict(assignment), dict[int, None]()
         self.confirmed = False
-        """Whether a cross-check has borne the columns' roles out."""
+        """Whether a cross-check has confirmed the columns' roles."""
         self._all: dict[str, list[int]] = {}
         self._numbers: dict[int, Array] = {}
         request.observe(table, self.meanings)
@@ -193,7 +193,7 @@ class Columns:
     def dataset(self, variables: Variables, elsewhere: Collection[int] = ()) -> xr.Dataset:
         """The finished data set. `elsewhere` are the columns that other stations read."""
         if self.request.on_trial and not self.confirmed:
-            raise InputError("nothing in the file bears these columns out")
+            raise InputError("nothing in the file confirms these columns")
         understood, rows = ", ".join(map(self._describe, self._used)), self.rows
         place = f"Sheet {self.table.grid.name!r}, rows" if self.table.grid.name else "Rows"
         notes = [f"{place} {rows[0]} to {rows[-1]}, {len(rows)} readings: {understood}."]

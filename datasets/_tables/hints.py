@@ -1,4 +1,4 @@
-"""What a header says though the vocabulary lacks it whole, and whether `--columns` heeds it."""
+"""The role that a partly known header suggests, and warnings where `--columns` contradicts it."""
 
 import re
 from collections import Counter

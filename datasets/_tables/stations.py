@@ -1,4 +1,4 @@
-"""Several data sets in one file: found by name, read when asked for, joined and parted."""
+"""Several data sets in one file: found by name, read on demand, joined and split."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial

@@ -32,15 +32,15 @@ class Role:
     """Matches the folded header without its unit."""
     dimensions: tuple[str, ...] = ()
     loose: str = ""
-    """Matches names that have other meanings too, and so yield to those of `pattern`."""
+    """Matches ambiguous names, which count only if no header matches `pattern`."""
     rivals: tuple[str, ...] = ()
-    """Roles that say the same another way, and so yield when the user gives this one."""
+    """Roles that give the same quantity another way, and are dropped if the user gives this one."""
     kin: tuple[str, ...] = ()
     """Roles that a column with its header may just as well have."""
     symbol: str = ""
     """Matches the symbol that may follow its name in brackets."""
     may_be_missing: bool = True
-    """If not, a number like 99999 is taken at its word."""
+    """Whether a number like 99999 may stand for a missing value."""
 
     @cached_property
     def regex(self) -> re.Pattern[str]:

@@ -44,8 +44,8 @@ def table_of(operator: AcSounding, thinnest: float) -> Array:
 
 
 @_inner
-def _over(above: complex, below: complex) -> complex:
-    """Without the branches of a complex division, which keep a loop out of vector registers."""
+def _divided(above: complex, below: complex) -> complex:
+    """Complex division without branches, which would prevent vectorisation."""
     product, scale = above * below.conjugate(), 1 / (below.real**2 + below.imag**2)
     return complex(product.real * scale, product.imag * scale)
 
@@ -59,7 +59,7 @@ def _times(z: complex, factor: float) -> complex:
 @_inner
 def _carried_up(below: complex, own: complex, grown: complex) -> complex:
     downward, reflected = grown * (below + own), below - own
-    return own * _over(downward + reflected, downward - reflected)
+    return own * _divided(downward + reflected, downward - reflected)
 
 
 @_inner
@@ -93,7 +93,7 @@ def _kernels(rho: Array, thickness: Array, layers: int, omega_mu: float, table: 
             table[1, j], table[2, j], table[3, j], table[4, j] = te.real, te.imag, tm.real, tm.imag
     for j in range(table.shape[1]):
         wavenumber = table[0, j]
-        induced = _over(1j * omega_mu, complex(table[1, j] + wavenumber, table[2, j]))
+        induced = _divided(1j * omega_mu, complex(table[1, j] + wavenumber, table[2, j]))
         table[1, j] = (table[3, j] - induced.real) / wavenumber
         table[2, j] = (table[4, j] - induced.imag) / wavenumber
         table[3, j], table[4, j] = induced.real * wavenumber, induced.imag * wavenumber
@@ -122,7 +122,7 @@ def respond(
             known = wanted
         if nodes == 0:
             rhoa = _applied(table, row + 1, _ZEROS)
-            gamma_r = cmath.sqrt(_over(1j * omega_mu, rhoa)) * table[row, 4]
+            gamma_r = cmath.sqrt(_divided(1j * omega_mu, rhoa)) * table[row, 4]
             decay = cmath.exp(-gamma_r)
             rhoa *= decay + 0.5 * gamma_r * (1 + decay) * table[row, 5]
         elif nodes == 1:

@@ -15,23 +15,28 @@ _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
 
 def wave_parameter(rho: ArrayLike, *, spacing: ArrayLike, frequency: ArrayLike) -> Array:
-    """p = |γ|r = r √(ωμ₀/ρ), for `rho` in Ω·m, r = AB/2 or AO in m, and `frequency` in Hz."""
+    """The induction number p = |γ|r = r √(ωμ₀/ρ): the spacing over the skin depth, times √2.
+
+    `rho` is in Ω·m, r = AB/2 or AO in m, and `frequency` in Hz.
+    """
     omega = 2 * np.pi * non_negative("the frequency", frequency)
     return positive("the spacing", spacing) * np.sqrt(omega * MU0 / positive("rho", rho))
 
 
 def four_pole_ratio(p: ArrayLike) -> Array:
-    """The published AC over DC field of the symmetric array: e^(−γr), with γr = p √i.
+    """The published ratio of the AC to the DC field for the symmetric array, e^(−γr).
 
-    Its modulus is ρω/ρ = exp(−p/√2). The time factor is exp(+iωt).
+    γr = p √i, where p is the `wave_parameter`. The modulus is the apparent over the true
+    resistivity, ρω/ρ = exp(−p/√2). The time factor is exp(+iωt).
     """
     return four_pole(_EIGHTH_TURN * non_negative("p", p))
 
 
 def three_pole_ratio(p: ArrayLike) -> Array:
-    """The published AC over DC field with B far away: e^(−γr) + (γr/2)(1 + e^(−γr)), γr = p √i.
+    """The published ratio of the AC to the DC field for the three-pole array (B remote).
 
-    Its modulus is ρω/ρ. The time factor is exp(+iωt).
+    It is e^(−γr) + (γr/2)(1 + e^(−γr)), with γr = p √i and the `wave_parameter` p. The modulus is
+    the apparent over the true resistivity, ρω/ρ. The time factor is exp(+iωt).
     """
     return three_pole(_EIGHTH_TURN * non_negative("p", p))
 

@@ -1,4 +1,4 @@
-"""Uniform ground on alternating current: its response in closed form, and the way back."""
+"""Uniform ground on alternating current: its response in closed form, and its inversion."""
 
 from collections.abc import Callable
 from math import factorial
@@ -113,7 +113,7 @@ def _roots(curve: Curve, rows: Array, low: float, high: float) -> list[Array]:
     scan = np.linspace(low, high, round((high - low) / _SCAN_STEP) + 1)
     x = np.tile(scan, (len(rows), 1))
     y = np.column_stack([curve(column, rows) for column in x.T])
-    # Two roots could hide between neighbouring points, so a point moves onto each turn.
+    # Two roots could lie between neighbouring points, so a point is moved onto each extremum.
     before, after = np.diff(y)[:, :-1], np.diff(y)[:, 1:]
     row, turn = np.nonzero(before * after < 0)
     shift = 0.5 * (before + after)[row, turn] / (before - after)[row, turn]

@@ -43,7 +43,7 @@ def chosen_coupling(coupling: str | None, offset: Any, route: Any, ab_offset: An
 
 
 def chosen_ab_offset(cable_offset: Any, ab_offset: Any) -> float:
-    """Unless stated, A and B end a straight cable at a stated offset, or else are in line."""
+    """By default A and B are the ends of a straight cable at its stated offset, or else in line."""
     if ab_offset is not None:
         return _one_number("the offset of A and B", ab_offset)
     return 0.0 if cable_offset is None else _one_number("the cable offset", cable_offset)

@@ -15,7 +15,7 @@ Rule = tuple[Array, Array]
 """Distances R and weights w, for which Σ w f(R) = ∬ f(R)/R dl_AB · dl_MN."""
 
 STENCIL = 8
-# Wires may cross: the gap is kept from zero, and f is level over the last millimetre.
+# Wires may cross, so the gap is kept above zero and f is constant over the last millimetre.
 _LEAST_GAP, _LEAST_DISTANCE = 1e-7, 1e-3
 _TABLE_STEP = np.log(10) / 24
 _PANEL = 0.7

@@ -13,8 +13,8 @@ from rhofit.forward._operator import Hierarchy, Operator, Parameter
 # In decades: the cells inside the band, those beyond either end, and the process's length.
 _CELL, _OUTER_CELL, _LENGTH = 0.25, 0.5, 2.5
 _OUTER_CELLS = 3
-# Beyond the band a distribution may stop or soar however smooth it is within, and the outermost
-# cells stand for all that lies further out. These are the further spreads of their logarithms.
+# Beyond the band a distribution may vanish or rise steeply, and the outermost cells stand for all
+# that lies further out. Their logarithms get these extra standard deviations.
 _END_SPREADS = (0.8, 1.6, 2.4)
 _INVERSE_UNITS = {"Ω": "S", "Ω·m": "S/m"}
 
@@ -88,7 +88,7 @@ class Debye(Operator):
         return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
     def density(self, values: Array) -> Array:
-        """At `times`, the chargeability a decade, or a wire's capacitance (F/m) a decade."""
+        """At `times`, the chargeability per decade, or a wire's capacitance (F/m) per decade."""
         size = values[:, :1] if self._wire else 1
         return np.asarray(size * self.shares(values)[:, 1:] / np.diff(self.edges))
 

@@ -18,16 +18,22 @@ _CONDUCTOR_LIKE = 10.0
 
 
 def complex_resistivity(frequency: ArrayLike, rho: ArrayLike, eps: ArrayLike) -> Array:
-    """ρ̂ = ρ / (1 + iω ε ε₀ ρ) in Ω·m, of ground with relative permittivity ε."""
+    """Complex resistivity ρ̂ = ρ / (1 + iω ε ε₀ ρ) in Ω·m, with displacement currents.
+
+    `frequency` = ω/2π is in Hz, ρ is in Ω·m and ε is the relative permittivity. The time factor is
+    exp(+iωt), so the phase is negative.
+    """
     return 1 / constant_conductivity(laplace(frequency), positive("rho", rho), _eps(eps))
 
 
 def capacitive_impedance(
     frequency: ArrayLike, capacitance: ArrayLike, factor: ArrayLike, rho: ArrayLike, eps: ArrayLike
 ) -> Array:
-    """Z = 1/(iωC) + Gρ̂ of an electrode with capacitance C (F) and earth factor G (1/m).
+    """Impedance Z = 1/(iωC) + Gρ̂ in Ω of a capacitive electrode, at `frequency` (Hz).
 
-    It holds while the ground acts as a conductor, |ρ̂| ≪ 1/(ωε₀).
+    C is its capacitance (F), G its resistance factor (1/m) and ρ̂ the ground's
+    `complex_resistivity`. A capacitive phase is negative. The formula holds while the ground acts
+    as a conductor, |ρ̂| ≪ 1/(ωε₀).
     """
     s, ground = laplace(frequency), complex_resistivity(frequency, rho, eps)
     warn_unless(
@@ -48,10 +54,11 @@ def disc_impedance(
     *,
     exact: bool = True,
 ) -> Array:
-    """Z of a disc at `height` above the ground.
+    """Impedance (Ω) of a disc of `radius` (m) at `height` (m) above the ground.
 
-    The `exact` one solves Love's equation, for heights from 1e-4 to 10 radii. The other is the
-    published approximation, `capacitive_impedance` with `disc_capacitance` and `disc_factor`.
+    `frequency` is in Hz, and a capacitive phase is negative. The `exact` impedance solves Love's
+    equation, for heights from 1e-4 to 10 radii. Otherwise it is the published approximation:
+    `capacitive_impedance` with `disc_capacitance` and `disc_factor`.
     """
     if not exact:
         capacitance, factor = disc_capacitance(radius, height), disc_factor(radius, height)
@@ -71,10 +78,12 @@ def line_impedance(
     earth_resistance: ArrayLike = 0.0,
     shunt: ArrayLike = np.inf,
 ) -> Array:
-    """Z = 1 / (1/R₀ + 1/(R̃ + 1/Y)) of an insulated wire on uneven ground.
+    """Impedance Z = 1 / (1/R₀ + 1/(R̃ + 1/Y)) in Ω of an insulated wire on uneven ground.
 
-    Y = ω_ref C l (iω/ω_ref)^α, with ω_ref = 2π·10 kHz and C in F/m. R̃ is the `earth_resistance`
-    and R₀ the `shunt` that grounds the far end. The defaults give a plain capacitor.
+    The insulation's admittance is Y = ω_ref C l (iω/ω_ref)^α, with ω_ref = 2π·10 kHz, the
+    `capacitance` C in F/m and the `length` l in m. R̃ is the `earth_resistance` and R₀ the `shunt`
+    that grounds the far end, both in Ω. `frequency` is in Hz, and a capacitive phase is negative.
+    The defaults give a plain capacitor.
     """
     grounding = numbers("shunt", shunt)
     require(grounding > 0, grounding, "shunt must be positive")
@@ -87,7 +96,11 @@ def line_impedance(
 def sectioned_line_impedance(
     frequency: ArrayLike, resistances: ArrayLike, capacitances: ArrayLike
 ) -> Array:
-    """1/Z = Σ 1/(Rᵢ + 1/(iωCᵢ)) over sections of a wire in parallel, along the last axis."""
+    """Impedance (Ω) of a wire's sections in parallel: 1/Z = Σ 1/(Rᵢ + 1/(iωCᵢ)).
+
+    The sections' resistances (Ω) and capacitances (F) run along the last axis. `frequency` is in
+    Hz, and a capacitive phase is negative.
+    """
     s = laplace(frequency)[..., None]
     section = non_negative("resistances", resistances) + 1 / (
         s * positive("capacitances", capacitances)
@@ -98,7 +111,12 @@ def sectioned_line_impedance(
 def pelton_resistivity(
     frequency: ArrayLike, rho0: ArrayLike, m: ArrayLike, tau: ArrayLike, alpha: ArrayLike
 ) -> Array:
-    """ρ(ω) = ρ₀ [1 − Σ mⱼ (1 − 1/(1 + (iωτⱼ)^αⱼ))], with the terms along the last axis."""
+    """Pelton's Cole–Cole model: ρ(ω) = ρ₀ [1 − Σ mⱼ (1 − 1/(1 + (iωτⱼ)^αⱼ))].
+
+    ρ₀ is the DC resistivity (Ω·m). Each term has a chargeability m, a relaxation time τ (s) and an
+    exponent α, and the terms run along the last axis. `frequency` is in Hz. The time factor is
+    exp(+iωt), so the phase is negative.
+    """
     shares, times = np.atleast_1d(non_negative("m", m)), positive("tau", tau)
     if np.any(shares.sum(axis=-1) > 1):
         raise InputError("the chargeabilities m must not add up to more than 1")

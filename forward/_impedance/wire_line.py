@@ -86,7 +86,7 @@ class WireLine(Operator):
         return np.hstack([named[quantity.name] for quantity in self.derived])
 
     def margins(self, values: Array) -> Array:
-        """Wire and electrode have the same form and could swap, so the latter is the larger."""
+        """Keeps the electrode's capacitance above the wire's, lest the two swap roles."""
         if _GROUNDING[0] not in self.parameters:
             return super().margins(values)
         wire = values[:, 0] * self._length * (REFERENCE / _ONE_HERTZ) ** (1 - values[:, 1])

@@ -1,4 +1,4 @@
-"""The operator for a wire whose ground has a permittivity, and perhaps disperses."""
+"""The operator for a wire on ground that has a permittivity, and may be dispersive."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ _LEAST_RHO = 1e-30
 
 
 def dipole_factor(length: float, height: float) -> float:
-    """G of either wire of a dipole: the other, in line with it, takes back ln 2/(πl)."""
+    """G of either wire of a dipole. The other wire, in line with it, lowers G by ln 2/(πl)."""
     return wire_factor_at(length, height) - float(np.log(2) / (np.pi * length))
 
 

@@ -13,11 +13,11 @@ ROGOWSKI_INDUCTANCE = 1e-6
 
 @dataclass(frozen=True)
 class Circuit:
-    """One trace's. The arrays are columns, or plain numbers."""
+    """The circuit of one trace. The arrays are columns, or plain numbers."""
 
     damping: float | None
     resistance: Array | float
-    """The whole wire's, at DC."""
+    """The DC resistance of the whole wire."""
     terminal_capacitance: Array | float = 0.0
     capacitor: Array | None = None
     esr: Array | float = 0.0

@@ -1,4 +1,4 @@
-"""What the wire and a layered earth set against each current, with displacement currents."""
+"""The impedance of the wire and a layered earth to each current, with displacement currents."""
 
 from collections.abc import Callable
 from functools import cache

@@ -12,7 +12,7 @@ from rhofit._base.lanes import dot, get, inner, put
 def _assemble(
     at_nodes: Array, elastances: Array, places: Array, spreads: Array, count: int, work: Array
 ) -> None:
-    """Four entries at a time, since one sum alone would keep the processor waiting."""
+    """Sums four entries at a time, to keep the processor's pipeline full."""
     size, last = (count + 1) * (count + 2) // 2, len(places) - 1
     insulation = dot(at_nodes[-1], spreads[1])
     for place in range(size):

@@ -1,6 +1,7 @@
 """The full model: Kirchhoff's laws along the true outline, over layers.
 
-Up to some overtones its equations are solved whole, and far above them it is a line of waves.
+For the low overtones its equations are solved directly. Far above them, the loop is treated as a
+transmission line with travelling waves.
 """
 
 from functools import lru_cache
@@ -16,7 +17,7 @@ from rhofit.forward._loop.modal import secant_root
 from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
 
-# The two methods are blended over this many harmonics, so that the seam is brief in time.
+# The two methods are blended over this many harmonics, so that the change causes little ringing.
 _BLEND, _REACH = 6.0, 3.0
 _HIGHEST_OVERTONE, _HARMONICS_PER_OVERTONE = 24, 40
 _FEWEST_CURRENTS, _CURRENTS_PER_OVERTONE = 5, 1.2
@@ -27,7 +28,7 @@ class FullLine:
     """Each row of `s` is a band. `share` says how much of the answer comes from the equations."""
 
     def __init__(self, loop: Layout, s: Array, positions: Array, share: Array, spare: int = 0):
-        # Only now, since their kernels are slow to load.
+        # Imported here, since their kernels are slow to load.
         from rhofit.forward._loop.solver import Solver
         from rhofit.forward._loop.travelling import TravellingWaves
 
@@ -84,7 +85,7 @@ def _near_fundamental(loop: Layout) -> Equations:
 
 
 def _pole(loop: Layout, site: Site) -> Array:
-    """By secants, from the frequency of a coil and a capacitor."""
+    """By the secant method, starting from the frequency of the lumped LC circuit."""
     equations, length = _near_fundamental(loop), loop.perimeter * site.size
     entries = equations.entries(site)
 

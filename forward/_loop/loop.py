@@ -100,10 +100,11 @@ class Loop(Layout):
         return LineParameters(z.real, z.imag / omega, y.real, y.imag / omega)
 
     def ringing(self, *, rho: ArrayLike, capacitance: ArrayLike, alpha: ArrayLike = 1) -> Ringing:
-        """The fundamental of the open loop, whatever its `damping`: frequency (Hz), decay (s), Q.
+        """Frequency (Hz), decay time (s) and Q of the open loop's fundamental mode.
 
-        For constant line parameters the frequency is 1/(2P√(LC)) and the matching resistor
-        2√(L/C). The latter is evaluated as 2π/(P|y|) at the ringing frequency.
+        The `damping` resistor is ignored. For constant line parameters and a perimeter P, the
+        frequency is 1/(2P√(LC)) and the matching resistor 2√(L/C). The latter is evaluated as
+        2π/(P|y|) at the ringing frequency.
         """
         columns = np.broadcast_arrays(*_checked(rho, capacitance, alpha))
         ground = Ground(*(column.reshape(-1, 1) for column in columns))
@@ -121,7 +122,7 @@ class Loop(Layout):
     def lumped_ringing(
         self, *, rho: ArrayLike, capacitance: ArrayLike, alpha: ArrayLike = 1
     ) -> Ringing:
-        """The same for one coil LP and one capacitor CP, the circuit often assumed for a loop.
+        """`ringing` for one coil LP and one capacitor CP, the circuit often assumed for a loop.
 
         With the line parameters at the true ringing frequency, it rings at 1/(2πP√(LC)), π times
         too slowly, and is critically damped by ½√(L/C), a quarter of the matching resistor.

@@ -49,18 +49,18 @@ class LoopRingdown(LoopOperator):
     bandwidth
         The recorder's −3 dB frequency (Hz), as a first-order low-pass filter.
     aperture
-        Each reading is the mean over this many seconds about its time; one value, or one a trace.
+        Each reading is the mean over this many seconds about its time; one value, or one per trace.
     earliest
-        The least t0 (s), one value or one a trace. Detail is finest just after it, so keep it
+        The least t0 (s), one value or one per trace. Detail is finest just after it, so keep it
         within a period or two of the turn-off. Default: half of `loop.typical_period` before 0.
     harmonics
         The length of each Fourier series, a multiple of 32. More resolve sharper corners.
     signal
         "current", "voltage" (V, across the terminals) or "rogowski" (V, 1 µH times dI/dt); one
-        value, or one a trace.
+        value, or one per trace.
     capacitor
-        Across the terminals (F) in the full model, 0 for none; one value, or one a trace. Each adds
-        its true value capacitor<k> and its series resistance esr<k> to the parameters.
+        Across the terminals (F) in the full model, 0 for none; one value, or one per trace. Each
+        adds its true value capacitor<k> and its series resistance esr<k> to the parameters.
     """
 
     def __init__(

@@ -1,8 +1,9 @@
-"""From the Laplace domain to time, by damped Fourier series in nested windows.
+"""Inverse Laplace transforms, by damped Fourier series in nested time windows.
 
-f(t) = (e^(σt)/T) Σ F(σ + iωₖ) e^(iωₖt), with ωₖ = 2πk/T. The damping σ hides the series' repeats,
-so T need only just exceed the times wanted. A loop's overtones die sooner than its fundamental,
-so each later window is longer and spends the same number of harmonics on a narrower band.
+f(t) = (e^(σt)/T) Σ F(σ + iωₖ) e^(iωₖt), with ωₖ = 2πk/T. The damping σ suppresses the series'
+periodic repeats, so T need only just exceed the times wanted. A loop's overtones die sooner than
+its fundamental, so each later window is longer and spends the same number of harmonics on a
+narrower band.
 """
 
 from dataclasses import dataclass

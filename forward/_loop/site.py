@@ -19,7 +19,7 @@ SETTINGS = (
     Parameter("wire_resistance", "Ω/m", 0),
     Parameter("height", "m", 0),
 )
-"""Stated in a `Loop`, and parameters of the full model so that a fit can doubt them."""
+"""Stated in a `Loop`. They are parameters too, so that a fit can allow for their errors."""
 SIZE = Parameter("size", "", 0)
 """The factor by which the loop is larger than stated."""
 _SWITCH = Parameter("terminal_capacitance", "F", 0)

@@ -11,7 +11,7 @@ SMALL_EXPONENT = 0.3
 
 @inner
 def _exponentials(first: Lanes, second: Lanes, squarings: int) -> tuple[Lanes, Lanes]:
-    """Two at a time, since one alone would keep the processor waiting."""
+    """Works on two at a time, to keep the processor's pipeline full."""
     first, second = first * 0.5**squarings, second * 0.5**squarings
     a, b = 1 + first * (1 / _DEGREE), 1 + second * (1 / _DEGREE)
     for n in range(_DEGREE - 1, 0, -1):

@@ -23,9 +23,11 @@ def loop_snapshots(
     alpha: float = 1.0,
     ramp: float = 0.0,
 ) -> Array:
-    """Current over steady current, one row a `time` (s) and one column a `position` (x/P).
+    """The current along a loop after turn-off, as a fraction of the steady current.
 
-    The source falls linearly for `ramp` seconds from time 0. See `Loop` for the rest.
+    It has one row per `time` (s) and one column per `position`, the distance along the wire over
+    the perimeter. The source falls linearly for `ramp` seconds from time 0. See `Loop` for the
+    other arguments.
     """
     times, positions = np.meshgrid(finite("time", time), checked_positions(position), indexing="ij")
     uniform = replace(loop, layers=1)
@@ -46,11 +48,11 @@ def standing_wave_current(
     capacitance: float,
     terms: int = 200,
 ) -> Array:
-    """Current over steady current in an open loop with constant R, L and C per metre.
+    """The current in an open loop with constant line parameters, over the steady current.
 
-    After an instant turn-off at time 0 it is the sum over odd n of
-    (4/πn) e^(−mt) (cos ωₙt + (m/ωₙ) sin ωₙt) sin(nπx/P), with m = R/2L and
-    ωₙ² = (nπ/P)²/(LC) − m². `time` (s) and `position` (x/P) broadcast.
+    R, L and C are in Ω/m, H/m and F/m, and the perimeter P in m. After an instant turn-off at time
+    0 the current is the sum over odd n of (4/πn) e^(−mt) (cos ωₙt + (m/ωₙ) sin ωₙt) sin(nπx/P),
+    with m = R/2L and ωₙ² = (nπ/P)²/(LC) − m². `time` (s) and `position` (x/P) broadcast.
     """
     if terms < 1:
         raise InputError(f"terms must be at least 1, not {terms}")

@@ -66,7 +66,7 @@ def windows_for(
             for place in np.unique(position[own][numbers == number]):
                 inside = (numbers == number) & (position[own] == place)
                 sampler = window.sampler(since[inside])
-                parts.append(Part(index, int(place), _run(own[inside]), sampler, shaping))
+                parts.append(Part(index, int(place), _as_slice(own[inside]), sampler, shaping))
     return sorted(windows.values(), key=lambda window: len(window.series.taper))
 
 
@@ -79,6 +79,6 @@ def _spans(time: Array, first_span: float, thrifty: bool) -> tuple[Array, list[f
     return np.minimum(numbers, len(spans) - 1), spans
 
 
-def _run(rows: Array) -> Array | slice:
-    """A slice where it can be one, which is much quicker to assign to."""
+def _as_slice(rows: Array) -> Array | slice:
+    """The indices as a slice if they are consecutive, since a slice is quicker to assign to."""
     return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] + 1 == len(rows) else rows

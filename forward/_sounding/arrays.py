@@ -14,8 +14,8 @@ SIGNS = np.array([1.0, -1.0, -1.0, 1.0])
 class Electrodes:
     """Positions along a line, in metres, of A and B (current) and M and N (potential).
 
-    Each has one entry a reading. `inf` puts B or N far away. M = N is the ideal array, which
-    measures the field at that point.
+    Each has one entry per reading. `inf` makes B or N a remote electrode. M = N is the ideal array,
+    which measures the electric field at that point.
     """
 
     a: Array
@@ -40,19 +40,19 @@ class Electrodes:
 
     @classmethod
     def schlumberger(cls, ab2: ArrayLike, mn2: ArrayLike = 0.0) -> "Electrodes":
-        """The symmetric array, from AB/2 and MN/2. MN/2 = 0 is the ideal array."""
+        """The symmetric array, from AB/2 and MN/2 in m. MN/2 = 0 is the ideal array."""
         outer, inner = _half_spacings("AB/2", ab2, mn2)
         return cls(-outer, outer, -inner, inner)
 
     @classmethod
     def wenner(cls, spacing: ArrayLike) -> "Electrodes":
-        """Four electrodes, `spacing` apart."""
+        """Wenner's array: A, M, N and B, each `spacing` (m) from the next."""
         step = positive("the spacing", spacing)
         return cls.schlumberger(1.5 * step, 0.5 * step)
 
     @classmethod
     def three_pole(cls, ao: ArrayLike, mn2: ArrayLike = 0.0) -> "Electrodes":
-        """A at `ao` from the middle of MN, and B far away."""
+        """The pole–dipole array: A is `ao` (m) from the middle of MN, and B is remote."""
         outer, inner = _half_spacings("AO", ao, mn2)
         return cls(-outer, np.full_like(outer, np.inf), -inner, inner)
 
@@ -61,25 +61,26 @@ class Electrodes:
 
     @property
     def ideal(self) -> Array:
+        """Which readings have M = N."""
         return np.asarray(self.m == self.n)
 
     @property
     def distances(self) -> Array:
-        """AM, AN, BM and BN, shaped (n_readings, 4)."""
+        """The distances AM, AN, BM and BN in m, shaped (n_readings, 4)."""
         with np.errstate(invalid="ignore"):
             gaps = np.abs([self.m - self.a, self.n - self.a, self.m - self.b, self.n - self.b])
         return np.where(np.isnan(gaps), np.inf, gaps).T
 
     @property
     def signs(self) -> Array:
-        """How each distance enters the voltage or, on ideal rows, the field along the line."""
+        """The sign of each distance's term in the voltage or, for an ideal array, in the field."""
         towards = np.zeros((len(self), 4))
         towards[:, 0], towards[:, 2] = np.sign(self.m - self.a), -np.sign(self.m - self.b)
         return np.where(self.ideal[:, None], towards, SIGNS) * np.isfinite(self.distances)
 
     @property
     def half_space_response(self) -> Array:
-        """2π/K: the voltage (ideal rows: the field) over uniform ground, in units of Iρ/2π."""
+        """2π/K: the voltage (ideal array: the field) over uniform ground, in units of Iρ/2π."""
         power = np.where(self.ideal, 2, 1)[:, None]
         return np.asarray((self.signs / self.distances**power).sum(axis=1))
 

@@ -14,8 +14,9 @@ def two_layer_resistivity(
 ) -> Array:
     """Apparent resistivity (Ω·m) of a symmetric array over two layers, by the image series.
 
-    U(r) = (Iρ₁/2π) [1/r + 2 Σ kⁿ / √(r² + (2nh)²)] with k = (ρ₂−ρ₁)/(ρ₂+ρ₁).
-    `mn2 = 0` gives the ideal array, ρ₁ [1 + 2 Σ kⁿ / (1 + (4nh/AB)²)^1.5].
+    The potential is U(r) = (Iρ₁/2π) [1/r + 2 Σ kⁿ / √(r² + (2nh)²)], with k = (ρ₂−ρ₁)/(ρ₂+ρ₁) and
+    the top layer's thickness h. Lengths are in m. `mn2 = 0` gives the ideal array, ρ₁ [1 + 2 Σ kⁿ /
+    (1 + (4nh/AB)²)^1.5].
     """
     outer, inner = positive("AB/2", ab2), non_negative("MN/2", mn2)
     require(inner < outer, inner, "MN/2 must be smaller than AB/2")
@@ -27,7 +28,10 @@ def two_layer_resistivity(
 def resistivity_error(
     mn_over_ab: ArrayLike, ab_over_h: ArrayLike, rho2_over_rho1: ArrayLike
 ) -> Array:
-    """δk = ρk/ρk_ideal − 1: what a finite MN does to apparent resistivity over two layers."""
+    """The relative change δk = ρk/ρk_ideal − 1 of apparent resistivity that a finite MN causes.
+
+    ρk is `two_layer_resistivity`, and ρk_ideal is the same with MN → 0.
+    """
     h = 2 / positive("AB/h", ab_over_h)
     measured = two_layer_resistivity(1, _ratio(mn_over_ab), 1, rho2_over_rho1, h)
     return np.asarray(measured / two_layer_resistivity(1, 0, 1, rho2_over_rho1, h) - 1)
@@ -36,9 +40,10 @@ def resistivity_error(
 def field_error(
     mn_over_ab: ArrayLike, ab_over_h: ArrayLike = 1.0, rho2_over_rho1: ArrayLike = 1.0
 ) -> Array:
-    """δE = (1 + δk)/(1 − ξ²) − 1 with ξ = MN/AB: the error of ΔU/MN as the field at the centre.
+    """The relative error of ΔU/MN as a measure of the field at the centre of the array.
 
-    The defaults give uniform ground, where δE = ξ²/(1 − ξ²).
+    δE = (1 + δk)/(1 − ξ²) − 1, with ξ = MN/AB and the `resistivity_error` δk. The defaults give
+    uniform ground, where δE = ξ²/(1 − ξ²).
     """
     ratio = _ratio(mn_over_ab)
     return np.asarray(
@@ -58,14 +63,20 @@ def thin_sheet_resistivity(ab2: ArrayLike, mn2: ArrayLike, conductance: ArrayLik
 
 
 def disc_potential_ratio(distance: ArrayLike, radius: ArrayLike) -> Array:
-    """Potential of a disc electrode over that of a point source: arcsin(r₀/r) / (r₀/r)."""
+    """Potential of a disc electrode over that of a point source: arcsin(r₀/r) / (r₀/r).
+
+    r₀ is the disc's radius, and r the distance from its centre along the surface, in m.
+    """
     size = positive("the electrode radius", radius) / positive("the distance", distance)
     require(size <= 1, size, "the electrode radius over the distance must not exceed 1")
     return np.asarray(np.arcsin(size) / size)
 
 
 def rod_potential_ratio(distance: ArrayLike, depth: ArrayLike) -> Array:
-    """Potential of a rod electrode over that of a point source: arsinh(d/r) / (d/r)."""
+    """Potential of a rod electrode over that of a point source: arsinh(d/r) / (d/r).
+
+    d is the depth of the rod's tip, and r the distance from the rod along the surface, in m.
+    """
     size = positive("the electrode depth", depth) / positive("the distance", distance)
     return np.asarray(np.arcsinh(size) / size)
 

@@ -60,7 +60,9 @@ def command(name: str) -> click.Command:
         shared.files("files"),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE, shared.START, *shared.METHOD),
-        click.Option(["--workers"], type=click.IntRange(1), help="Processes. Default: one a core."),
+        click.Option(
+            ["--workers"], type=click.IntRange(1), help="Processes. Default: one per core."
+        ),
         click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
         shared.assignments("--station-position", "positions", "NAME=X", place, True),
         click.Option(

@@ -47,7 +47,11 @@ def command() -> click.Command:
         click.Argument(["file"], required=False),
         click.Option(["--error"], metavar="E", help="2%, or an absolute value."),
         *shared.as_flags((*OPTIONS, *_PLAN)),
-        click.Option(["--nomogram"], metavar="IMAGE", help="Draw it to a PNG, PDF or SVG file."),
+        click.Option(
+            ["--nomogram"],
+            metavar="IMAGE",
+            help="Draw the correction chart to a PNG, PDF or SVG file.",
+        ),
         shared.OVERWRITE,
     ]
     return click.Command("correct", callback=callback, params=parameters, help=_HELP)

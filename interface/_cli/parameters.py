@@ -71,10 +71,16 @@ def assignments(flag: str, name: str, metavar: str, help: str, numeric: bool) ->
 
 
 FIX = assignments("--fix", "fix", "NAME=VALUE", "Hold a parameter at a value (SI).", True)
-PRIOR = assignments("--prior", "priors", "NAME=SPEC", "A prior, like loguniform(1,1e4).", False)
+PRIOR = assignments(
+    "--prior", "priors", "NAME=SPEC", "The values to allow, like loguniform(1,1e4).", False
+)
 TIE = assignments("--tie", "tie", "NAME=FORMULA", "Tie a parameter to others, like 2*h1.", False)
 START = assignments("--start", "start", "NAME=VALUE", "One more starting value to try.", True)
-ERROR = click.Option(["--error"], metavar="E", help="2%, an absolute value, or a pair: 1%,1deg.")
+ERROR = click.Option(
+    ["--error"],
+    metavar="E",
+    help="The readings' standard deviation: 2%, an absolute value, or a pair such as 1%,1deg.",
+)
 SEED = click.Option(["--seed"], type=click.IntRange(0), default=0, help="The random seed.")
 JSON = click.Option(["--json", "as_json"], is_flag=True, help="Print one JSON object.")
 OUT = click.Option(["--out"], metavar="DIR", help="The folder to write to.")
@@ -89,14 +95,27 @@ OUTPUT = [JSON, OUT, OVERWRITE, NO_SAVE, QUIET, *HEADING]
 """What `deliver` takes."""
 METHOD = [
     click.Option(
-        ["--method"], type=click.Choice(["mcmc", "lsq"]), default="mcmc", show_default=True
+        ["--method"],
+        type=click.Choice(["mcmc", "lsq"]),
+        default="mcmc",
+        help="mcmc (the default) draws many models that fit; lsq is least squares.",
     ),
     SEED,
     click.Option(
-        ["--intervals"], type=click.Choice(["profile", "linear"]), help="For lsq. Default: profile."
+        ["--intervals"],
+        type=click.Choice(["profile", "linear"]),
+        help="For lsq: refit along each parameter (profile, the default), or use the covariance.",
     ),
-    click.Option(["--ess"], type=click.IntRange(1), help="For mcmc: the ESS to reach (1000)."),
-    click.Option(["--budget"], type=click.IntRange(1), help="For mcmc: the most forward runs."),
+    click.Option(
+        ["--ess"],
+        type=click.IntRange(1),
+        help="For mcmc: the effective number of independent draws to reach. Default: 1000.",
+    ),
+    click.Option(
+        ["--budget"],
+        type=click.IntRange(1),
+        help="For mcmc: stop after this many runs of the forward model.",
+    ),
     click.Option(
         ["--sampler"],
         type=click.Choice([AUTO, *SAMPLERS]),

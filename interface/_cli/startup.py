@@ -40,7 +40,7 @@ def _is_one_fit(arguments: Sequence[str]) -> bool:
 
 
 def _xarray_imports_dask() -> bool:
-    """Only to ask whether an array is Dask's. Later versions take a hidden Dask for a real one."""
+    """Whether xarray imports Dask just for a type check. Later versions fail on a hidden Dask."""
     if find_spec("dask") is None:
         return False
     from importlib.metadata import version

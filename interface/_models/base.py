@@ -24,7 +24,7 @@ Options = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Fit:
-    """A finished fit, as a model reviews it."""
+    """A finished fit, as a model's checks receive it."""
 
     problem: Problem
     estimates: Estimates
@@ -32,21 +32,21 @@ class Fit:
     rebuild: Callable[..., Problem]
     """The same problem with other options, `fix=` or `start=`."""
     asked: Options
-    """What the user gave for those options that have since been decided for them."""
+    """The user's values of options that the fit has since decided, such as `layers="auto"`."""
 
     @property
     def best(self) -> dict[str, float]:
-        """The best fit, with the values that were held fixed."""
+        """The best value of each parameter by name, including those that were fixed."""
         return self.problem.space.fixed | self.estimates.best
 
     @property
     def point(self) -> Array:
-        """The best fit in working coordinates."""
+        """The best fit in working coordinates, the scaled values in which the solvers move."""
         return self.problem.space.point(self.best)
 
     @property
     def rejected(self) -> bool:
-        """Whether the misfit is more than the errors allow."""
+        """Whether the misfit is larger than the errors allow."""
         return is_rejected(misfit_warnings(self.estimates.fits))
 
 
@@ -55,10 +55,10 @@ class Saved:
     """What a saved result holds of one data set."""
 
     geometry: xr.Dataset
-    """The coordinates that `Readings.observed` gave."""
+    """The coordinates that `Readings.observed` returned."""
     options: Options
     draws: Mapping[str, Array]
-    """Of each parameter, fixed ones included."""
+    """The draws of each parameter, fixed ones included."""
     complex: bool
 
 

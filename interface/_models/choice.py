@@ -30,7 +30,7 @@ class Ranking:
     """One a count. Where additions were tried, `variants` has the BIC of each set of them."""
     averaged: bool
     untried: int
-    """The count that the readings were too few for, or 0."""
+    """The count that could not be tried because the readings are too few, or 0."""
 
     @property
     def added(self) -> list[str]:
@@ -44,7 +44,7 @@ class Ranking:
             f"{row['count']}: {measure} {_score(row) - least:.1f}, RMS {row['rms_percent']:.3g} %"
             for row in sorted(self.rows, key=_score)
         )
-        how = ", as many as the average tells apart" * bool(estimates.averages)
+        how = ", as many as the averaged profile can distinguish" * bool(estimates.averages)
         note = f"auto chose {self.option} = {self.chosen}{how}. Ranking: {listed}."
         rivals = [
             str(row["count"])
@@ -127,7 +127,7 @@ def _rank_counts(setup: Setup, data: xr.Dataset, seed: int) -> Ranking:
 def _will_do(row: dict[str, Any], best: dict[str, Any]) -> bool:
     if "log_evidence" not in row:
         return _score(row) <= _score(best) + _MARGIN
-    # Correlated errors can excuse a misfit that nobody would call an explanation of the data.
+    # Correlated errors could otherwise hide a misfit that is plainly too large.
     explains = row["rms_percent"] <= max(2 * best["rms_percent"], _USUAL_MISFIT)
     return explains and _score(row) <= _score(best) + _EVIDENCE_MARGIN
 
@@ -137,7 +137,7 @@ def _score(row: dict[str, Any]) -> float:
 
 
 def _is_saturated(problem: Problem, second: bool = False) -> bool:
-    """Whether no reading would be left to test the fit. A `second` layer or term needs none."""
+    """Whether the fit would have no degrees of freedom. A `second` layer or term needs none."""
     unknowns = len(problem.space.unpenalised) + (not second)
     noise = problem.noise_space
     if len(noise.unpenalised) == len(noise):

@@ -39,7 +39,7 @@ class Model(ABC):
         """The forward operator for the geometry of `data`."""
 
     def priors(self, data: xr.Dataset, options: Options) -> Mapping[str, Any]:
-        """By parameter, its default prior or a number to hold it at. `noise` may have one too.
+        """Maps each parameter, and optionally `noise`, to its default prior or to a fixed value.
 
         A parameter that is left out needs a finite range, which is then its prior.
         """

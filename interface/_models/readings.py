@@ -1,4 +1,4 @@
-"""What a model's data are: how they are read, what their errors mean, and how they are tabled."""
+"""What a model's data are: how they are read, what their errors mean, and how they are written."""
 
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
@@ -31,7 +31,7 @@ class Readings(ABC):
     options: tuple[Option, ...] = ()
 
     def prepare(self, data: xr.Dataset, options: Options) -> xr.Dataset:
-        """Check, window or reduce the data as they were read. They may be a bare geometry.
+        """Check, window or reduce the data as they were read. They may hold only the geometry.
 
         Sentences added to the attributes `notes` and `warnings` reach the user.
         """
@@ -39,32 +39,32 @@ class Readings(ABC):
 
     @abstractmethod
     def observed(self, data: xr.Dataset) -> xr.DataArray:
-        """What the operator predicts: named, with `units`, and its geometry as coordinates."""
+        """What the operator must predict: named, with `units`, and the geometry as coordinates."""
 
     @abstractmethod
     def tabulate(self, geometry: xr.Dataset, predicted: Array) -> xr.Dataset:
-        """Geometry and predicted data, as the reader would give them."""
+        """The geometry and the predicted data, as a data set like those that `read` returns."""
 
     @abstractmethod
     def survey(self, options: Options) -> xr.Dataset:
-        """A typical geometry, for when no file lends one."""
+        """A typical geometry, for a simulation or a study without a file."""
 
     @abstractmethod
     def axis(self, data: xr.Dataset) -> Axis:
-        """Where readings lie, for the correlation of their errors."""
+        """The coordinate along which the readings' errors may be correlated."""
 
     def noise(self, data: xr.Dataset, stated: Noise | None, options: Options) -> Noise:
-        """The user's `--error` if it is `stated`, else the file's, else a level to estimate."""
+        """The errors for a fit: those `stated` by the user, else the file's, else estimated."""
         return stated or Noise()
 
     def planned_noise(self, stated: Noise, predicted: Array, data: xr.Dataset) -> Noise:
-        """What a stated error means where there are no data yet, only a prediction."""
+        """The errors of a simulation or a planned survey, which has only `predicted` data."""
         return stated
 
     def instrument_noise(
         self, noise: Noise, data: xr.Dataset, values: Array, options: Options
     ) -> Noise:
-        """`noise` with what `options` say of the instrument, for measured or predicted `values`."""
+        """`noise` plus the instrument's errors in `options`, for measured or predicted `values`."""
         return noise
 
     def review(self, fit: Fit) -> Findings:

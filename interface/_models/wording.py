@@ -1,4 +1,4 @@
-"""How a model's result is put to a client."""
+"""How a model's result is worded for a client."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -17,16 +17,20 @@ _NOISE = {
 
 @dataclass(frozen=True)
 class Wording:
-    """Labels are by parameter, with # for a number."""
+    """The words in which a model's result is reported.
+
+    `main` and `other` map parameter names to labels. In both, # stands for a number, as in
+    `{"rho#": "Resistivity of layer #"}`. `answer` returns the sentence that opens the result.
+    """
 
     main: Mapping[str, str] = field(default_factory=dict)
-    """What the measurement is for. The rest goes to the appendix."""
+    """The quantities that the measurement is for. The `other` ones go to the report's appendix."""
     other: Mapping[str, str] = field(default_factory=dict)
     answer: Callable[[TermView], str] | None = None
     table: Callable[[TermView], tuple[list[list[str]], list[str]]] | None = None
-    """Rows under a heading, and the parameters that they show in place of a list."""
+    """Returns a table, heading first, and the parameters in it, which are then not listed."""
     caveat: str = ""
-    """What a client must know of the method itself. The report gives it first among its limits."""
+    """A limit of the method itself, which the report states before its other cautions."""
 
     def label(self, name: str) -> str:
         number = re.search(r"\d+(_\d+)?", name)

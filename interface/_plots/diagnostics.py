@@ -80,7 +80,16 @@ def _draw_parts(axes: Axes, view: TermView, x: Array, values: Array, phase: str)
     first, second = ("amplitude", phase) if view.relative else ("real", "imaginary")
     style.points(axes, x, values.real, first)
     style.points(axes, x, values.imag, second, color=style.SECOND, marker="s")
-    axes.legend(fontsize="small", ncols=2)
+    # Above the panel, since residuals fill the whole of it.
+    axes.legend(
+        fontsize="small",
+        ncols=2,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        borderaxespad=0,
+        borderpad=0.1,
+    )
 
 
 def corner_figure(result: Result, names: Sequence[str] = ()) -> Figure:
@@ -144,7 +153,7 @@ def chain_figure(result: Result) -> Figure:
         entry = result[name]
         axes.set_title(f"{name}: R-hat {entry['rhat']:.3f}, ESS {entry['ess']:.0f}", size="small")
         axes.set(ylim=(0, 2), xticks=[], yticks=[1], yticklabels=["even"])
-    figure.supxlabel("rank among all draws, lowest to highest; one line a chain", size="small")
+    figure.supxlabel("rank among all draws, lowest to highest; one line per chain", size="small")
     return figure
 
 

@@ -17,8 +17,11 @@ _NOISE_NAMES = ("noise", "phase_noise", "noise_correlation", "noise_white_share"
 
 
 class TermView:
-    """Complex data are complex here. For `errors` and `residuals`, the real part then belongs to
-    the amplitude (or real part) and the imaginary one to the phase (or imaginary part)."""
+    """One data set of a result, as plain arrays for a figure or for the wording of the answer.
+
+    Complex data stay complex. For `errors` and `residuals`, the real part then belongs to the
+    amplitude (or real part) and the imaginary one to the phase (or imaginary part).
+    """
 
     def __init__(self, result: Result, tree: LazyGroups, name: str, rival: str = "") -> None:
         """With a `rival`, the view is of that one model of an average."""
@@ -49,18 +52,18 @@ class TermView:
 
     @cached_property
     def curves(self) -> Array:
-        """Noise-free predictions of posterior draws, one a row."""
+        """Noise-free predictions of posterior draws, one per row."""
         return self._array(f"curves{self._suffix}", self._stored)
 
     @property
     def title(self) -> str:
-        """From the user's file: draw it with `parse_math=False`."""
+        """A title from the user's file. Draw it with `parse_math=False`."""
         source = PurePath(self.description.get("source", "")).name
         return " · ".join(filter(None, [source, self.description.get("station", "")])) or self.name
 
     @property
     def predictive(self) -> Array:
-        """Predictions with noise on them, one a row."""
+        """Predictions with noise added, one per row."""
         return self._array("posterior_predictive", self.name).reshape(-1, len(self.observed))
 
     def draws(self, parameter: str) -> Array:
@@ -77,7 +80,7 @@ class TermView:
         return float(fixed[name] if name in fixed else self._parameters[name]["best"])
 
     def row(self, parameter: str) -> Mapping[str, Any] | None:
-        """That of the summary, unless the parameter was not fitted."""
+        """A parameter's row of the summary, or None if it was not fitted."""
         rows: Mapping[str, Mapping[str, Any]] = self._parameters
         return rows.get(self._joint_name(parameter), rows.get(f"{parameter}_{self.name}"))
 
@@ -87,7 +90,7 @@ class TermView:
         return str(own.get(name, name.removesuffix(f"_{self.name}")))
 
     def entry(self, key: str) -> Any:
-        """What a check of this term added to the record, or None."""
+        """An entry that the model's checks added to the result's JSON, or None."""
         return self.record.get(key, self.record.get(f"{key}_{self.name}"))
 
     def prior(self, parameter: str) -> str:

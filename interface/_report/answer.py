@@ -68,8 +68,8 @@ def trust(result: Result) -> Iterator[str]:
     )
     if "averaged" in record:
         yield (
-            "The ranges allow for the number of layers being unknown. A tabled layer may hold "
-            "thinner ones, and its resistivity is their mean."
+            "The ranges allow for the number of layers being unknown. A layer in the table may "
+            "hold thinner ones, and its resistivity is their mean."
         )
     elif len(weights := {n: x for n, x in result.model_weights.items() if x >= 0.005}) > 1:
         shares = ", ".join(f"{name} {100 * weight:.0f} %" for name, weight in weights.items())

@@ -38,7 +38,7 @@ DRAWING = (
     Option(
         "depth_axis",
         str,
-        "Of the section. Default: linear if every station has an altitude.",
+        "The section's depth axis. Default: linear if every station has an altitude.",
         choices=("linear", "log"),
     ),
     Option("map_depths", depth_list, "Depths (m) at which to map the resistivity.", adds_up=True),
@@ -82,13 +82,14 @@ def batch(
 ) -> xr.Dataset:
     """Fit every station in `files` as `fit` would, into one dataset by station and parameter.
 
-    `workers` local processes do the work (default: one a core), or the Dask cluster at
-    `scheduler`. With `out`, each finished station is stored at once, so that a rerun fits only
-    what is missing or changed. A station that fails has its reason in `failure`. `positions` maps
+    `workers` local processes do the work (default: one per core), or the Dask cluster at
+    `scheduler`. With `out`, each finished station is stored at once, so that a rerun fits only what
+    is missing or changed. A station that fails has its reason in `failure`. `positions` maps
     station names to distances (m) along the profile, for files that do not give them.
 
-    `out` also gets figures and a report, which `title`, `site` and `date` head. The section's
-    `depth_axis` is "linear" or "log", and `map_depths` (m) are where the maps show resistivity.
+    The folder `out` also gets figures and a report, with `title`, `site` and `date` in its heading.
+    The section's `depth_axis` is "linear" or "log", and `map_depths` (m) are the depths at which
+    the maps show resistivity.
     """
     sources = list(files) if isinstance(files, list | tuple) else [files]
     if not sources or (workers is not None and workers < 1):

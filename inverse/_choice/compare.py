@@ -14,10 +14,14 @@ from rhofit.inverse._results.result import Result
 def compare(results: Mapping[str, Result]) -> xr.Dataset:
     """Rank named fits of the same data, best first.
 
-    MCMC fits are ranked by PSIS-LOO: `elpd` with its `se`, the `difference` from the best with its
-    `difference_se`, and the number of `unreliable` readings. Least-squares fits are ranked by
-    `bic`, beside `aic`. Both count the `effective_parameters`. The attribute `statements` gives
-    the verdict and any warnings.
+    MCMC fits are ranked by how well they predict each reading from the others: leave-one-out
+    cross-validation by Pareto-smoothed importance sampling (PSIS-LOO). The table has the score
+    `elpd` (higher is better) with its standard error `se`, the `difference` from the best with its
+    `difference_se`, and the number of readings whose score is `unreliable`.
+
+    Least-squares fits are ranked by the Bayesian information criterion, `bic` (lower is better),
+    and Akaike's is in `aic`. Both tables count the `effective_parameters`. The attribute
+    `statements` gives the verdict and any warnings.
     """
     trees = {str(name): result.tree for name, result in results.items()}
     if len(trees) < 2:
@@ -47,9 +51,10 @@ def _by_criteria(results: Mapping[str, Result]) -> tuple[xr.Dataset, list[str]]:
 
 
 def _criteria(result: Result) -> dict[str, float]:
-    """A fit pays for the degrees of freedom that it uses up, and for its noise levels.
+    """The penalty counts the fit's effective parameters and its noise levels.
 
-    It also pays for what it chose by the evidence, which is both fixed and in its table.
+    It also counts hyperparameters that were chosen by the evidence. Those are fixed, yet are in the
+    summary.
     """
     record = result.to_dict()
     observed = result.tree["observed_data"].to_dataset().values()
@@ -86,7 +91,7 @@ def _by_loo(trees: Mapping[str, xr.DataTree]) -> tuple[xr.Dataset, list[str]]:
     ]
     warnings = [
         f"LOO is unreliable for {name}: {score.unreliable} readings have too large a Pareto k, "
-        "which means that the fit leans on each of them alone."
+        "which means that the fit depends strongly on each of them."
         for name, score in scores.items()
         if score.unreliable
     ]

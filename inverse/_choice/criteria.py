@@ -14,7 +14,7 @@ def criteria(
 ) -> dict[str, float]:
     """AIC and BIC. With an `estimated` noise level, both get the small-sample factor n/(n−k−1).
 
-    Without it, a few dozen readings would buy an extra layer far too easily.
+    Without it, a few dozen readings would favour an extra layer far too easily.
     """
     inflation = size / max(size - unknowns - 1, 0.5) if estimated else 1.0
     return {
@@ -36,6 +36,7 @@ def quick_criteria(problem: Problem, seed: int) -> dict[str, float]:
             noise > 0,
         )
         if optimum.objective.prior_dof:
-            # Only the evidence can use what the prior says of the noise, which short data need.
+            # Only the evidence can use the prior on the noise, which matters where readings are
+            # few.
             scores["log_evidence"] = optimum.laplace_evidence()
         return {**scores, "rms_percent": rms_percent(fits)}

@@ -1,4 +1,4 @@
-"""The solutions of rival models as one, in the frame of the most probable.
+"""Combines the solutions of rival models, under the parameter names of the most probable.
 
 Each stored draw belongs to one model. A parameter that this model lacks keeps a draw from the most
 probable one, which is Carlin and Chib's product space with the posterior as pseudo-prior.
@@ -20,7 +20,7 @@ from rhofit.inverse._results.resolution import RESOLVED, judge
 from rhofit.inverse._results.result import Groups
 from rhofit.inverse._results.solution import Solution
 
-# A 95 % interval need not reach a model that is less probable than one of its tails.
+# A model that is less probable than one tail of a 95 % interval need not widen that interval.
 _TAIL = 0.025
 
 
@@ -55,7 +55,7 @@ def _has(solution: Solution, name: str) -> bool:
 
 
 def _aligned(leader: Solution, rival: Solution, leaders: Array, rivals: Array) -> Array:
-    """The rival's values by the leader's quantities, with the leader's own where it has none."""
+    """A rival's values of the best model's quantities. Those that it lacks keep the best's."""
     units, aligned = reported(rival.problem), leaders.copy()
     for i, (name, unit) in enumerate(reported(leader.problem).items()):
         if units.get(name) == unit:
@@ -107,7 +107,7 @@ def _envelope(ranked: Mapping[str, Solution], shares: Array) -> dict[str, Any]:
 
 
 def _pooled_modes(ranked: Mapping[str, Solution], shares: Array) -> xr.Dataset:
-    """Each Δχ² stays that within the mode's own model."""
+    """The modes of all models. Each Δχ² is measured within the mode's own model."""
     leader, parts = next(iter(ranked.values())), []
     for (name, solution), share in zip(ranked.items(), shares, strict=True):
         modes = solution.modes.reindex(parameter=leader.modes["parameter"])
@@ -129,7 +129,7 @@ def _pooled_entries(ranked: Mapping[str, Solution]) -> dict[str, Any]:
 
 
 def _mixed_groups(ranked: Mapping[str, Solution], shares: Array, draws: Array) -> Groups:
-    """The leader's groups with the others' draws mixed in, and each model's own beside them."""
+    """The best model's groups with the others' draws mixed in, and each model's own groups."""
     own = {name: solution.rest() for name, solution in ranked.items()}
     groups = dict(next(iter(own.values())))
     for name, parts in own.items():

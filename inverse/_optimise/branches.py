@@ -1,4 +1,4 @@
-"""Acceptable models beyond the ends of a profile, on branches of the valley that it missed."""
+"""Acceptable models beyond a profile interval, on branches of the misfit valley that it missed."""
 
 import numpy as np
 
@@ -29,8 +29,8 @@ def beyond_the_ends(
 ) -> Array:
     """Models that cost less than `limit`, and have a quantity outside `lower` to `upper`.
 
-    Each free parameter is held at random values beyond each end, while the others descend from
-    scattered starts. The best of those are then let go, to find the floor of their branch.
+    Each free parameter is held at random values beyond each end, while the others are optimised
+    from scattered starts. The best of those are then released, to find the minimum of their branch.
     """
     problem, space = objective.problem, objective.space
     size = len(space)

@@ -7,7 +7,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.priors._space import ParameterSpace
 
-# Differences carry about this much error, so smaller singular values say nothing.
+# Finite differences have about this relative error, so smaller singular values are noise.
 _RANK_TOLERANCE = 1e-9
 
 
@@ -15,14 +15,14 @@ class Spread(NamedTuple):
     factor: Array
     """F with covariance F Fᵀ, in working coordinates."""
     blind: Array
-    """Which columns of F are directions that the data leave to the prior."""
+    """Which columns of F are directions that the data do not constrain (the null space)."""
 
     @property
     def covariance(self) -> Array:
         return np.asarray(self.factor @ self.factor.T)
 
     def lost(self, factor: Array) -> Array:
-        """Which rows of `factor`, a linear map of F, owe their size to the blind directions."""
+        """Which rows of `factor`, a linear map of F, are dominated by the null space."""
         return np.asarray(
             np.linalg.norm(factor[:, self.blind], axis=1) > 0.9 * np.linalg.norm(factor, axis=1)
         )
@@ -40,7 +40,7 @@ def spread(jacobian: Array, space: ParameterSpace, widest: float = 1.0) -> Sprea
 
 
 def bare_spread(jacobian: Array) -> Spread:
-    """Without priors. A direction that is lost to rounding gets a huge spread, and is `blind`."""
+    """`spread` without priors. A direction lost to rounding gets a huge one, and is `blind`."""
     norms = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-30)
     return _floored(jacobian, norms, _RANK_TOLERANCE)
 

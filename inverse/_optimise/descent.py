@@ -16,7 +16,7 @@ Pull = Callable[[Array, Array], tuple[Array, Array]]
 # A model may be singular exactly on a bound, such as a resistance of zero.
 _INSIDE = 1e-10
 _CLEARANCE = 1e-7
-# A descent this far behind the leader is dropped once its pace cannot close the gap.
+# A descent this far above the best cost is dropped once it falls too slowly to catch up.
 _HOPELESS = 60.0
 
 

@@ -14,7 +14,7 @@ _QUANTILES = np.array([[0.16], [0.5], [0.84]])
 
 
 class Gradient:
-    """Exact for the likelihood and the built-in priors. Any other prior counts as a parabola."""
+    """Exact for the likelihood and the built-in priors. Other priors are taken as Gaussian."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, space = problem, problem.space

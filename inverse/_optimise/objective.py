@@ -58,7 +58,7 @@ class Objective:
             seen, expected = share * readings * levels[:, column] ** 2, count * median**2
             pooled = np.sqrt((seen + expected) / (share * readings + count))
             levels[:, column] = np.clip(pooled, self._lowest[column], self._highest[column])
-            # A misfit far below the expected noise says nothing of how that is correlated.
+            # A misfit far below the expected noise says nothing about the noise's correlation.
             shrunk = levels[:, correlation] * (seen / (seen + expected))[:, None]
             levels[:, correlation] = np.clip(
                 shrunk, self._lowest[correlation], self._highest[correlation]
@@ -120,10 +120,10 @@ class Objective:
 
 
 def _level_priors(problem: Problem) -> Iterator[tuple[int, float, float, int, slice]]:
-    """A log-normal prior on a noise level counts as a few more readings that scatter by its median.
+    """A log-normal prior on a noise level acts as a few more readings that scatter by its median.
 
-    Yields the level's column, the count of those, the median, the count of true readings, and the
-    column of the correlation if there is one.
+    Yields the level's column, the number of those pseudo-readings, the median, the number of real
+    readings, and the column of the correlation if there is one.
     """
     noise = problem.noise_space
     for term, columns in zip(problem.terms, problem.noise_columns, strict=True):

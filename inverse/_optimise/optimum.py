@@ -14,7 +14,7 @@ from rhofit.inverse._optimise.refine import refine
 from rhofit.inverse._optimise.search import Ends, group_minima, search, search_again
 from rhofit.inverse._optimise.smoothing import (
     effective_parameters,
-    most_evident,
+    maximise_evidence,
     scales_at,
     settled,
 )
@@ -67,7 +67,7 @@ class Optimum:
         return np.asarray(softmax(self._log_masses))
 
     def laplace_evidence(self) -> float:
-        """ln of the evidence if the modes, and the noise parameters, were Gaussian."""
+        """Laplace's approximation of ln evidence: the modes and the noise are taken as Gaussian."""
         problem, noise = self.problem, self.problem.noise_space
         levels = self.objective.levels(problem.misfits(self.best[None]))[0]
         w = np.clip(noise.to_working(levels[noise.columns]), noise.lower, noise.upper)
@@ -93,10 +93,10 @@ class Optimum:
 
 
 class RoughOptimum(Optimum):
-    """Its descents were cut short, and only the best end counts as a mode."""
+    """An optimum from shortened descents, in which only the best end counts as a mode."""
 
     def laplace_evidence(self) -> float:
-        """Raised by as much as it may fall short, lest a good model be passed over."""
+        """Raised by its possible shortfall, so that a good model is not skipped."""
         return super().laplace_evidence() + _ROUGH_SHORTFALL
 
 
@@ -110,7 +110,7 @@ def rough_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
 def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
     if not hierarchical(problem) or not len(problem.space):
         return _at_typical_scales(problem, partial(_searched, rng=rng))
-    u = most_evident(problem, rng)
+    u = maximise_evidence(problem, rng)
     objective = Objective(problem, used=effective_parameters(problem, u[0]))
     if len(problem.terms) == 1:
         ends = Ends(u, objective.cost(u))
@@ -123,7 +123,7 @@ def find_optimum(problem: Problem, rng: np.random.Generator) -> Optimum:
 
 
 def _at_typical_scales(problem: Problem, searched: Callable[[Objective], Optimum]) -> Optimum:
-    """A descent would only creep along the valley between a scale and its coefficients."""
+    """Holds the scales, since a descent would creep along their trade-off with coefficients."""
     objective, space = _plain_objective(problem), problem.space
     if not (scales := scales_at(problem, _TYPICAL)):
         return searched(objective)

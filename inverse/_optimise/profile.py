@@ -1,8 +1,8 @@
-"""Profile intervals: how far each quantity can move while the others follow.
+"""Profile-likelihood intervals: how far each quantity can move while the others are refitted.
 
-Every quantity, derived ones included, is pushed both ways at once in one batch. A push is a
-penalty that draws the quantity to a target while Levenberg–Marquardt refits the rest. That follows
-one valley, so the ends are then challenged from other starts.
+Every quantity, derived ones included, is pushed both ways at once in one batch. A push is a penalty
+that draws the quantity to a target while Levenberg–Marquardt refits the rest. That follows one
+valley of the misfit, so other starts then look for acceptable models beyond the ends.
 """
 
 from typing import NamedTuple
@@ -43,7 +43,7 @@ def profile(
     `known` holds minima, the best first; `sd` is each quantity's linearised error.
     """
     if not objective.space.proper.all():
-        # Without priors no wall ends a long valley, so it is followed for longer.
+        # Without priors no bound ends a long valley, so it is followed for longer.
         return _followed(_Fronts(objective, known, sd, critical), 8 * _ROUNDS)
     limit = objective.cost(known[:1])[0] + critical**2
     ends = _followed(_Fronts(objective, known, sd, critical), _ROUNDS)
@@ -111,7 +111,7 @@ class _Fronts:
         return True
 
     def ends(self) -> Profile:
-        # A profile that is still low when the rounds run out has no end that can be vouched for.
+        # If a profile is still below the threshold after the last round, its end is unknown.
         end = np.where(self._open, np.minimum(self._outside, self._wall), self._end)
         reach = self._signed(self._models)
         # A row's own model may lie just beyond the threshold, and its end allows for that.
@@ -125,7 +125,7 @@ class _Fronts:
     def _refit(self, rows: Array, step: Array) -> tuple[Array, Array, Array]:
         start, own = self._trial[rows], (np.arange(len(rows)), self._which[rows])
         values, weight = self._gauges(start), self._side[rows] / (_SLACK * step)
-        # A straight pull will do, since the quantity itself is read off afterwards.
+        # A linearised penalty is enough, since the quantity itself is evaluated afterwards.
         slope = (self._gauges.slopes(start, values)[own] * weight[:, None])[:, None, :]
         target = self._side[rows] * (self._inside[rows] + step)
         offset = ((values[own] - target) * weight)[:, None]

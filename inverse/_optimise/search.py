@@ -76,7 +76,7 @@ def search_again(
 
 
 def spread_out(points: Array, apart: float) -> Array:
-    """The first point, then always the one furthest from those taken, while that is `apart`."""
+    """Farthest-point sampling, from the first point until none is further than `apart`."""
     taken, gaps = [0], np.linalg.norm(points - points[0], axis=1)
     while gaps.max() > apart:
         taken.append(int(gaps.argmax()))
@@ -102,7 +102,10 @@ def group_minima(objective: Objective, ends: Ends) -> Array:
         if len(waiting) < 2:
             return labels
         leader, others = waiting[0], waiting[1:]
-        joined = _passes(objective, ends.u[leader], ends.u[others]) < ends.cost[others] + _BARRIER
+        joined = (
+            _barrier_heights(objective, ends.u[leader], ends.u[others])
+            < ends.cost[others] + _BARRIER
+        )
         labels[np.isin(labels, others[joined])] = leader
         waiting = others[~joined]
     labels[np.isin(labels, waiting)] = -1
@@ -136,9 +139,9 @@ def _part_by_part(objective: Objective, ends: Ends, rng: np.random.Generator) ->
 
 
 def _promising(pool: Array, cost: Array, count: int) -> Array:
-    """The best models, and as many that are only the best of their neighbourhood.
+    """The best models, and as many again that are only the best of their neighbourhood.
 
-    The best alone may all lie in one broad basin, beside a narrow one that is deeper.
+    The best alone may all lie in one broad basin, and miss a narrow one that is deeper.
     """
     ranked = pool[np.argsort(cost)[: np.isfinite(cost).sum() or 1]]
     squares = (ranked**2).sum(axis=1)
@@ -149,7 +152,7 @@ def _promising(pool: Array, cost: Array, count: int) -> Array:
 
 
 def _duplicates(objective: Objective, ends: Ends) -> Array:
-    """A cheap first pass: ends joined by a straight line that stays low."""
+    """A cheap first pass: ends are equal if the cost stays low on the line between them."""
     labels = np.full(len(ends.u), -1)
     for _ in range(_MOST_COMPARED):
         if not len(waiting := np.flatnonzero(labels < 0)):
@@ -166,8 +169,8 @@ def _between(origin: Array, targets: Array) -> Array:
     return np.asarray(points.reshape(-1, len(origin)))
 
 
-def _passes(objective: Objective, origin: Array, targets: Array) -> Array:
-    """The highest cost on the way to each target, when the way may bend sideways."""
+def _barrier_heights(objective: Objective, origin: Array, targets: Array) -> Array:
+    """The highest cost on a path to each target, where the path may bend to avoid barriers."""
     points = _between(origin, targets)
     heading = np.repeat(targets - origin, len(_WAYPOINTS), axis=0)
     normal = heading / (0.005 * (heading**2).sum(axis=1, keepdims=True) + 1e-300)

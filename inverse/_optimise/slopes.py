@@ -71,7 +71,7 @@ def prediction_slopes(
 
 
 class Gauges:
-    """The problem's quantities on the scale where their errors are most nearly symmetric."""
+    """The problem's quantities, each as x or ln x, whichever makes its errors more symmetric."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem

@@ -1,7 +1,7 @@
-"""The scales of a hierarchy at which the evidence is highest (MacKay, 1992).
+"""Chooses a hierarchical model's scales by maximising the evidence (MacKay, 1992).
 
-The most probable model is no good estimate: it takes the largest scale allowed, since that makes
-the coefficients small. So the scales are chosen first, and then held.
+The posterior's maximum is a poor estimate: it takes the largest scale allowed, since that makes the
+coefficients small. So the scales are chosen first, and then fixed.
 """
 
 import numpy as np
@@ -20,8 +20,8 @@ _SMOOTH = 1 / 3
 _TETHER = 1e4
 
 
-def most_evident(problem: Problem, rng: np.random.Generator) -> Array:
-    """The best model at those scales, as one row."""
+def maximise_evidence(problem: Problem, rng: np.random.Generator) -> Array:
+    """The best model at the scales that maximise the evidence, as one row."""
     space, scales = problem.space, scale_columns(problem)
     first = scales_at(problem, _SMOOTH)
     smooth = restated(problem, fix=first)
@@ -52,7 +52,7 @@ def scales_at(problem: Problem, quantile: float) -> dict[str, float]:
 
 
 def effective_parameters(problem: Problem, best: Array) -> float:
-    """The degrees of freedom that the fit uses up. Latent parameters leave many to the prior."""
+    """The fit's effective number of parameters. The prior, not the data, sets many latent ones."""
     if not latent_names(problem):
         return len(problem.space)
     used = 0.0

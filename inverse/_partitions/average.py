@@ -67,14 +67,14 @@ class Average:
     @cached_property
     def curves(self) -> Array:
         (term,) = self.problem.terms
-        # An operator can skip the slivers that all the profiles of a block have.
+        # An operator can skip the thin padding layers that all profiles of a block share.
         order = np.argsort(self.cells.count, kind="stable")
         curves = self.problem.in_blocks(term.operator.predict, self.values[order])
         return term.likelihood.comparable(curves[np.argsort(order)])
 
     @cached_property
     def closest(self) -> int:
-        """The draw that follows the readings best, with no excuse from correlated errors."""
+        """The draw that fits the readings best, without allowing for correlated errors."""
         likelihood, typical = self.problem.terms[0].likelihood, np.median(self.levels, axis=0)
         scaled = likelihood.misfit(self.curves) / likelihood.errors(typical[None])
         return int(np.nanargmin((likelihood.deviance_residuals(scaled)[0] ** 2).sum(axis=1)))
@@ -102,7 +102,7 @@ class Average:
         return dict(zip(names, np.hstack([self.values, self.levels]).T, strict=True))
 
     def depth_of_investigation(self, depths: Array) -> float:
-        """The deepest of `depths` below which a threefold change of the ground would show."""
+        """The deepest of `depths` below which a threefold change of resistivity is detectable."""
         (term,), rows = self.problem.terms, np.flatnonzero(self.cells.count < self.most)
         rows = rows[:: 1 + len(rows) // _TRIED_DRAWS] if len(rows) else np.arange(_TRIED_DRAWS)
         cells, others = self.cells.take(rows), self.others[rows]
@@ -119,7 +119,7 @@ class Average:
         return float(depths[max(bisect_left(depths, True, key=lambda x: not noticed(x)) - 1, 0)])
 
     def saved(self) -> tuple[dict[str, Any], dict[str, xr.Dataset]]:
-        """The record's entry and the groups, as of a rival model so that `predict` serves."""
+        """The record's entry and the groups, stored like a rival model's for `predict`."""
         problem, (term,) = self.problem, self.problem.terms
         rows = np.linspace(0, len(self.values) - 1, _SAVED_DRAWS).astype(int)
         draws = {
@@ -141,9 +141,9 @@ class Average:
 def sample_average(
     problem: Problem, count: int | None, goal: Goal, rng: np.random.Generator
 ) -> Average:
-    """Convergence is judged on the profile all along it, on its zones, and on other parameters.
+    """Samples the profile. Convergence is checked along it, on its zones and on other parameters.
 
-    There are `count` zones, or else as many as the draws tell apart.
+    There are `count` zones, or else as many as the draws can distinguish.
     """
     # Only this needs numba, which is slow to import.
     from rhofit.inverse._partitions.chains import LayerChains

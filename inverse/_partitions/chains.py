@@ -17,8 +17,8 @@ from rhofit.inverse._partitions.surrogate import Surrogate
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._sampling.protocol import CHAINS, USUAL_ESS, Goal, Run, Sampler, Shortfall
 
-# To the driver, one step is so many updates of each chain, and so many count as a forward run. With
-# a kernel, an update costs about a seventh of one in NumPy.
+# The updates of each chain in one of the driver's steps, and the updates that count as one forward
+# run. With a kernel, an update costs about a seventh of one in NumPy.
 _WITH_KERNEL, _THROUGH_PYTHON = (100_000, 7), (15_000, 1)
 _FIRST_STEPS = 2
 _ANNEALING, _UPDATES_PER_RUNG = np.geomspace(0.003, 1, 10), 6000
@@ -27,7 +27,8 @@ _LADDER, _PLAIN_STEPS = (1.0, 0.5, 0.22), 19
 _REFITS = 3
 # A long run is thinned as it goes, to at most this many times the draws that are kept.
 _MOST_SPARE = 6
-# Log-weights that scatter by less than the first are ignored; more than the second is a fault.
+# Standard deviations of the log importance weights. Below the first they are ignored; above the
+# second the run fails.
 _EXACT, _USABLE = 0.25, 1.5
 _ROUGH_ESS, _ROUGH_RHAT = 200, 1.05
 
@@ -42,7 +43,7 @@ class LayerChains(Sampler):
     walkers = 1
 
     def __init__(self, surrogate: Surrogate, goal: Goal, rng: np.random.Generator) -> None:
-        # One independent draw takes a thousand updates, so the default is met with fewer.
+        # One independent draw takes a thousand updates, so the default target is lowered.
         if goal.ess <= USUAL_ESS:
             ess = _ROUGH_ESS if goal.ess == USUAL_ESS else goal.ess
             goal = replace(goal, ess=ess, rhat_limit=_ROUGH_RHAT)
@@ -89,12 +90,12 @@ class LayerChains(Sampler):
             parts.append(draws[:, :: self._stride].copy())
             if len(parts) * parts[0].shape[1] > _MOST_SPARE * kept:
                 parts[:], self._stride = [part[:, ::2].copy() for part in parts], 2 * self._stride
-        # The early part of a run that needed long may still remember its start.
+        # The early part of a run that converged slowly may still depend on its start.
         draws = np.concatenate(parts[len(parts) // 6 :], axis=1)
         return self._corrected(draws[:, np.linspace(0, draws.shape[1] - 1, kept).astype(int)])
 
     def adapt(self, run: Run, shortfall: Shortfall) -> None:
-        """Each round adds half as much again, so that few checks are made in vain."""
+        """Each round lengthens the run by half, so that few convergence checks are wasted."""
         self.steps = max(len(self._parts) // 2, 1)
 
     def _advance(self, updates: int, kept: int, inverse_temperature: float = 1.0) -> Array:
@@ -126,7 +127,7 @@ class LayerChains(Sampler):
         scatter = _scatter(log_weights(np.concatenate(draws[:, :: draws.shape[1] // 100])))
         if scatter > _EXACT:
             draws = np.array([own[_resampled(log_weights(own), self._rng)] for own in draws])
-        fault = "its fast approximation of the forward is too rough for these data"
+        fault = "its fast approximation of the forward model is too rough for these data"
         return Run(draws.transpose(1, 0, 2), faults=[fault] * (scatter > _USABLE))
 
 
@@ -145,13 +146,13 @@ class FixedCountChains(LayerChains):
 
 
 def _scatter(log_weights: Array) -> float:
-    """Robust to the few draws that the true model rejects outright."""
+    """The spread of the log-weights, robust to the few draws that the exact model rejects."""
     low, high = np.quantile(np.maximum(log_weights, -1e12), [0.1, 0.97])
     return float(high - low) / 3.16
 
 
 def _resampled(log_weights: Array, rng: np.random.Generator) -> Array:
-    """In order, so that repeats lower the ESS. The weights are truncated as Ionides advises."""
+    """Keeps the order, so that repeats lower the ESS. Weights are truncated (Ionides)."""
     count, weights = len(log_weights), softmax(log_weights)
     mass = np.minimum(weights, count**-0.5).cumsum()
     return np.searchsorted(mass[:-1], (np.arange(count) + rng.random()) / count * mass[-1])

@@ -37,7 +37,7 @@ class Target(NamedTuple):
     loadings: Array
     """One row a gain or setting."""
     following: Array
-    """How far each gain goes to undo a change of the prediction."""
+    """The share of a change in the prediction that each gain is moved to cancel."""
     tables: Array
     """For each nuisance parameter: its limits, its step, and ln of its prior between the limits."""
     known: Array
@@ -49,7 +49,7 @@ class Target(NamedTuple):
 
 @inner
 def cells_prior(target: Target, edges: Array, values: Array, count: int) -> float:
-    """That of the edges' places cancels against the proposal of a new one."""
+    """ln prior of the cells. The boundaries' prior cancels against the proposal of a new one."""
     if edges[1] < target.first or edges[count - 1] > target.last:
         return IMPOSSIBLE
     squares, known, boxes = 0.0, target.known, target.boxes

@@ -34,7 +34,7 @@ def log_density(
     total = term.likelihood.total(misfit, noise.values(w)) + _log_prior(layering.prior, cells)
     total -= 0.5 * sum(fact.residual(cells) ** 2 for fact in layering.known)
     total += space.log_prior(u) - space.log_prior_mass() + noise.log_prior(w)
-    # The cells' own prior stands in for the problem's, which is level between its bounds.
+    # The cells' own prior replaces the problem's, which is flat between its bounds.
     total += np.log(space.upper - space.lower)[:stack].sum() - noise.log_prior_mass()
     return np.where(space.contains(u) & noise.contains(w) & np.isfinite(total), total, -np.inf)
 
@@ -42,7 +42,7 @@ def log_density(
 def log_evidence(
     problem: Problem, cells: Cells, others: Array, densities: Array, rng: np.random.Generator
 ) -> tuple[float, float]:
-    """That of one common count by bridge sampling, over that count's share of the draws."""
+    """Bridge sampling's evidence for one frequent count, over that count's share of the draws."""
     tally = np.bincount(cells.count)
     count = int(np.argmax(tally >= tally.max() / 2))
     rows = np.flatnonzero(cells.count == count)[: tally[count] // CHAINS * CHAINS]

@@ -88,7 +88,7 @@ def _reshape(
 
 @inner
 def _nudge(rng: Generator, nuisance: Array, tables: Array) -> float:
-    """One nuisance parameter. A new correlation mostly keeps the size of the innovations."""
+    """Updates one nuisance parameter. A new correlation mostly keeps the innovations' size."""
     which = pick(rng, len(nuisance))
     while tables[which, 2] == 0 and rng.random() < 0.95:
         which = pick(rng, len(nuisance))
@@ -121,7 +121,7 @@ def _update(
     inverse_temperature: float,
     work: Array,
 ) -> None:
-    """One step. A state whose likelihood is IMPOSSIBLE is only worked out."""
+    """One Metropolis–Hastings step. A state whose likelihood is IMPOSSIBLE is only evaluated."""
     trial, misfit = work[0, : len(state)], work[1, : target.readings.shape[1]]
     middle, end = EDGES + 2 * target.most + 1, len(state) - len(misfit)
     edges, values = trial[EDGES : middle - target.most], trial[middle - target.most : middle]

@@ -26,13 +26,13 @@ def pick(rng: Generator, count: int) -> int:
 
 @inner
 def step(rng: Generator, least: float, most: float) -> float:
-    """Gaussian, on every scale from `least` to `most`, so that nothing needs tuning."""
+    """A Gaussian step on a random scale from `least` to `most`, so that nothing needs tuning."""
     return rng.standard_normal() * least * exp(log(most / least) * rng.random())
 
 
 @inner
 def change_values(rng: Generator, values: Array, count: int, fine: float) -> float:
-    """One cell's value, and often a neighbour's against it; now and then all together."""
+    """Changes one cell's value, often with a neighbour's the other way; sometimes all together."""
     kind = rng.random()
     if kind < 0.1:
         change = step(rng, fine, 0.3)
@@ -49,7 +49,7 @@ def change_values(rng: Generator, values: Array, count: int, fine: float) -> flo
 
 @inner
 def move_edge(rng: Generator, edges: Array, values: Array, count: int, fine: float) -> float:
-    """One boundary. The cell on each side keeps its value or one of its integrals."""
+    """Moves one boundary. The cell on each side keeps its value or one of its integrals."""
     edge = 1 + pick(rng, count - 1)
     moved = edges[edge] + step(rng, fine, 1.2)
     if count < 2 or not edges[edge - 1] < moved < edges[edge + 1]:
@@ -81,7 +81,7 @@ def stretch(rng: Generator, edges: Array, values: Array, count: int, fine: float
 
 @inner
 def tilt(rng: Generator, edges: Array, values: Array, count: int, fine: float) -> float:
-    """The contrast at a boundary, and often its place, while the two cells keep their integral."""
+    """Changes a boundary's contrast, and often its depth. The two cells keep their integral."""
     edge, kind = 1 + pick(rng, count - 1), 2 + pick(rng, 2)
     moved = edges[edge] + step(rng, fine, 1.0) * pick(rng, 2)
     if count < 2 or not edges[edge - 1] < moved < edges[edge + 1]:

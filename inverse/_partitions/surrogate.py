@@ -1,7 +1,7 @@
-"""A problem in the form that the compiled chain can work out.
+"""A problem in the form that the compiled chain can evaluate.
 
 The chain's response is approximate, and gains and most settings enter its logarithm linearly.
-Importance weights correct what that leaves.
+Importance weights correct the remaining error.
 """
 
 from dataclasses import replace
@@ -86,7 +86,7 @@ class Surrogate:
         return Target._make([self._response_parameter, most, *numbers, *copies])
 
     def states(self, cells: Cells, rng: np.random.Generator) -> Array:
-        """With nuisance parameters from the middle of their priors, and nothing worked out yet."""
+        """Initial states, with nuisance parameters at the middle of their priors; not evaluated."""
         lower, upper = self._tables[:, :2].T
         nuisance = lower + (upper - lower) * rng.uniform(0.45, 0.55, (len(cells.count), len(lower)))
         states = np.zeros((len(nuisance), EDGES))
@@ -118,7 +118,7 @@ class Surrogate:
         )
 
     def refit(self, states: Array) -> None:
-        """Regress what the response leaves of the true prediction on the settings."""
+        """Regress the error of the approximate response on the settings."""
         cells, nuisance = self.unpacked(states)
         self._loadings[:, self._linear] = 0
         left = self._excess(cells, nuisance) - nuisance @ self._loadings.T

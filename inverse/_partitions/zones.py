@@ -1,8 +1,8 @@
 """Profiles of any number of cells, summarised by the few zones that nearly all of them share.
 
-A profile's boundaries are those that best part it, by least squares in logarithms, into the zones'
-typical values. Its value in a zone is its geometric mean between those boundaries. All places and
-values here are logarithms.
+A zone is a layer of the printed table. A profile's boundaries are those that best divide it, by
+least squares in logarithms, into the zones' typical values. Its value in a zone is its geometric
+mean between those boundaries. All places and values here are logarithms.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from rhofit.inverse._problem.cells import Cells, Span
 _STEP = 0.1
 _MOST_ZONES, _FEWEST_STEPS = 7, 3
 _CHOOSING_DRAWS = 1000
-# Added to each place's spread, so that the best known do not decide everything.
+# Added to the spread at each depth, so that the best resolved depths do not decide everything.
 _LEAST_SPREAD = 0.3
 # A boundary stays if nearly all profiles step there by a little, or most of them by a lot.
 _SMALL_STEP, _NEARLY_ALL = np.log(1.2), 0.95
@@ -54,12 +54,13 @@ class _Parting(NamedTuple):
 
 
 def zones_of(cells: Cells, span: Span, count: int | None = None) -> Zones:
-    """With as many zones as the profiles tell apart, unless their `count` is given."""
+    """Summarise by `count` zones, or else by as many as the profiles can distinguish."""
     some = _Grid(cells.take(slice(None, None, 1 + (len(cells.count) - 1) // _CHOOSING_DRAWS)), span)
     levels = some.levels(count)
     extents = np.diff(some.parted(levels).boundaries, prepend=-np.inf, append=np.inf)
     thin = np.mean(extents < span.least_extent, axis=0)
-    # The least extent keeps a few slivers from stretching an interval. It must not hide a sheet.
+    # The minimum thickness keeps a few very thin zones from stretching an interval. It must not
+    # hide a real thin layer.
     least = np.where(thin > _MOST, 0, span.least_extent)
     levels = np.median(some.parted(levels, least).values, axis=0)
     values, boundaries, _ = _Grid(cells, span).parted(levels, least)
@@ -83,7 +84,7 @@ class _Grid:
         self._offsets = np.average(self._values - self._median, axis=1, weights=self._weights)
 
     def levels(self, count: int | None) -> Array:
-        """Cuts the median profile finely, and takes out the weakest boundary until all stand."""
+        """Cuts the median profile finely, then drops the weakest boundaries one by one."""
         room = int((len(self._median) - 2) * self._step / (self._span.least_extent + self._step))
         cuts = _best_cuts(self._median, self._weights, max(min(_MOST_ZONES, room + 2), count or 1))
         while True:
@@ -101,7 +102,7 @@ class _Grid:
         room = (len(self._median) - 2) // max(len(levels) - 2, 1)
         sizes = np.clip(np.round(np.resize(least_extent, len(levels)) / self._step), 1, room)
         sizes[[0, -1]] = 1
-        # What a profile does where the data fade out must not decide which zone is which.
+        # Depths at which the data lose sensitivity must not decide which zone is which.
         weights = expit(2 * (self._span.fading - self._edges[1:]))
         values = self._values - self._offsets[:, None]
         places = self._edges[_cuts_into(values, weights, levels, sizes.astype(int))]
@@ -114,7 +115,7 @@ class _Grid:
         return _Parting(np.transpose(means), boundaries, real)
 
     def _support(self, levels: Array) -> tuple[Array, Array]:
-        """Whether each boundary stands, and a measure by which to rank them."""
+        """Whether the profiles support each boundary, and a score by which to rank them."""
         values, boundaries, real = self.parted(levels)
         steps = real * np.diff(values) * np.sign(np.diff(levels))
         small, large = (np.mean(steps > size, axis=0) for size in (_SMALL_STEP, _LARGE_STEP))

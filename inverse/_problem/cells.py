@@ -10,7 +10,7 @@ from rhofit._base.checks import Array
 from rhofit.forward._operator import Operator
 
 BEYOND = 60.0
-"""Stands for the edges that a profile lacks. It is finite so that differences stay numbers."""
+"""Stands in for the edges that a profile lacks. It is finite, so that differences are not NaN."""
 _SLIVER = 1e-9
 
 
@@ -104,9 +104,10 @@ class CellPrior(NamedTuple):
 
 
 class Known(NamedTuple):
-    """The value at a place or, with a `softness`, a boundary there. All are logarithms.
+    """A borehole's constraint: the value at a place or, with a `softness`, a boundary there.
 
-    A boundary counts if its contrast is `value` or more, and less so by every `softness` below.
+    All are logarithms. A boundary counts fully if its contrast is `value` or more, and less for
+    every `softness` below that.
     """
 
     place: float
@@ -123,16 +124,16 @@ class Known(NamedTuple):
 
 
 class Span(NamedTuple):
-    """Where profiles are parted into zones. All are logarithms of places."""
+    """The range in which profiles are divided into zones. All are logarithms of places."""
 
     top: float
     first_seen: float
-    """Above this, the data feel only the sum of what is there."""
+    """Above this, the data are sensitive only to the integral over the cells."""
     fading: float
     """Below this, a place counts with the inverse of its square."""
     bottom: float
     least_extent: float
-    """Of a zone between two others."""
+    """The minimum thickness of a zone between two others."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The noise parameters that suit a misfit best, which least squares uses in place of sampling."""
+"""Best estimates of the noise parameters, which least squares uses in place of sampling them."""
 
 import math
 from itertools import product

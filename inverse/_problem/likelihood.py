@@ -80,7 +80,7 @@ class Likelihood:
         return white if bias is None else bias.power(white, -0.5)
 
     def residuals(self, misfit: Array, levels: Array) -> Array:
-        """As they are shown and tested."""
+        """The whitened residuals that are plotted and tested."""
         return self.whiten(misfit, levels)
 
     def deviance_residuals(self, residuals: Array) -> tuple[Array, Array | None]:

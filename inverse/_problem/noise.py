@@ -38,12 +38,13 @@ class Noise:
     second_error
         For complex data, the error of the phase (rad) or of the imaginary part. Default: `error`.
     rescale
-        The errors only weigh the readings; their common factor, `noise`, is estimated.
+        The errors only weight the readings; their common factor, `noise`, is estimated.
     student_t
         Degrees of freedom of a Student-t distribution, which tolerates outliers. None: Gaussian.
         The error is then its scale; the standard deviation is √(ν/(ν − 2)) times that.
     correlated
-        Neighbouring readings follow an AR(1) process whose `noise_correlation` is estimated.
+        Neighbouring readings have correlated errors: a first-order autoregressive process, AR(1),
+        whose `noise_correlation` is estimated.
     gaps
         With `correlated`, the whole number of samples from the reading before, or 0 where an
         independent series starts. Default: one unbroken series.

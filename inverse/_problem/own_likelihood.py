@@ -1,4 +1,4 @@
-"""A user's log-likelihood, which least squares sees through its deviance residuals."""
+"""A user's log-likelihood, which least squares minimises through its deviance residuals."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ class OwnLikelihood(Likelihood):
         return np.where(np.isnan(values), -np.inf, values)
 
     def _peaks(self) -> tuple[Array, Array, Array]:
-        """For each reading, the misfit that it likes best, the density there, and the width."""
+        """For each reading: the most likely misfit, the density there, and the peak's width."""
         steps = _LADDER[:, None] * np.full(self.size, np.abs(self.observed).max() or 1.0)
         best, columns = np.zeros(self.size), np.arange(self.size)
         for _ in range(_ZOOMS):

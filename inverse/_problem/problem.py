@@ -23,13 +23,15 @@ _DRAW_ATTEMPTS = 200
 
 
 class Problem:
-    """One or more terms. Parameters with equal names are shared between them.
+    """An inverse problem: one or more `Term`s, and priors on their parameters.
 
-    `priors` maps names to priors, text, bounds or scipy.stats distributions; one with a finite
-    physical range defaults to uniform on it, or log-uniform if it is positive and spans two
-    decades. `fix` maps names to values, and `tie` to formulas in other parameters ("2*h1").
-    `start` maps names to optional starting values; least squares needs them only for parameters
-    that have no prior.
+    Parameters with equal names are shared between the terms. `priors` maps names to priors, text,
+    bounds or scipy.stats distributions. A parameter with a finite physical range defaults to a
+    uniform prior on it, or to a log-uniform one if the range is positive and spans two decades.
+
+    `fix` maps names to values, and `tie` to formulas in other parameters ("2*h1"). `start` maps
+    names to optional starting values; least squares needs them only for parameters that have no
+    prior.
     """
 
     context: Context["Problem"] = Context()
@@ -104,7 +106,7 @@ class Problem:
             raise InputError("a planned problem has no data to fit; use make_problem with data")
 
     def predict(self, u: Array) -> list[Array]:
-        """Each term's prediction at working coordinates `u`."""
+        """Each term's prediction at `u`, the scaled working coordinates in which solvers move."""
         values = self.space.values(u)
         predictions = []
         for term, columns in zip(self.terms, self.columns, strict=True):
@@ -121,7 +123,7 @@ class Problem:
         return [t.likelihood.misfit(p) for t, p in zip(self.terms, self.predict(u), strict=True)]
 
     def side_residuals(self, u: Array) -> Array:
-        """How far each model is from what is known beside the data, in standard deviations."""
+        """Each model's misfit to prior knowledge such as a borehole, in standard deviations."""
         values = self.space.values(u)
         return np.hstack([known(values[:, self.columns[i]]) for i, known in self.context.known])
 
@@ -241,7 +243,7 @@ class Problem:
 
 
 class ModelProblem(Problem):
-    """A problem that a model or a join has made, with what it knows."""
+    """A problem that a model or a join has made, with its `Context`."""
 
     def __init__(
         self, terms: Term | Sequence[Term], context: Context[Problem], **settings: Any

@@ -17,12 +17,13 @@ from rhofit.inverse._problem.own_likelihood import OwnLikelihood
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`data` as predicted by `operator`, with errors `noise`.
+    """One data set of a problem: the `data`, the `operator` that predicts them, and their `noise`.
 
-    `data` is a real or complex vector. As a DataArray, its name, `units` and coordinates go into
-    the result. Real data against a complex operator are taken as the modulus. `noise` is a `Noise`,
-    text such as "2%", absolute errors, or None to estimate one absolute level. `rename` maps the
-    operator's and the noise's parameter names to those of the problem.
+    `data` is a real or complex vector. If it is a DataArray, its name, `units` and coordinates go
+    into the result. If the data are real and the operator is complex, they are taken as the
+    modulus. `noise` is a `Noise`, text such as "2%", absolute errors, or None to estimate one
+    absolute level. `rename` maps the operator's and the noise's parameter names to those of the
+    problem.
     """
 
     operator: Operator
@@ -60,7 +61,7 @@ class Term:
 
     @property
     def start(self) -> dict[str, float]:
-        """The values that came with lmfit's parameters."""
+        """The starting values that came with lmfit's parameters."""
         own = self.operator.start if isinstance(self.operator, FunctionOperator) else {}
         return {self.rename.get(name, name): value for name, value in own.items()}
 

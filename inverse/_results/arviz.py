@@ -87,7 +87,8 @@ def statistics() -> Any:
 def diagnostics(draws: Array, *, apart: bool = True) -> tuple[Array, Array, Array]:
     """Rank-normalised R-hat, bulk ESS and tail ESS of draws shaped (quantity, chain, draw).
 
-    Only chains that learnt their proposals `apart` can disagree by more than chance.
+    `apart` says that the chains tuned their proposals independently, so that their scatter is a
+    test.
     """
     return (*bulk_diagnostics(draws), tail_ess(draws, apart=apart))
 
@@ -118,10 +119,10 @@ def _plain_ess(indicator: Array) -> Array:
 
 
 def _indicator_ess(indicator: Array) -> Array:
-    """ArviZ's, or what the scatter between the chains implies where that is significantly less.
+    """ArviZ's ESS, or that from the scatter between the chains if it is significantly lower.
 
-    A chain that has a little too much or too little of a tail shifts every autocorrelation by less
-    than its noise, so ArviZ's sum of them stops before it counts.
+    A chain with slightly too many or too few draws in a tail shifts every autocorrelation by less
+    than its noise, so ArviZ truncates their sum too early to notice.
     """
     within, shares = _plain_ess(indicator), indicator.mean(axis=2)
     chains = shares.shape[1]

@@ -27,7 +27,7 @@ _LARGE_SCATTER = 0.15
 _ON_BOUND = 1e-4
 _RIVAL_WEIGHT = 0.02
 _NEIGHBOURS = 2
-# A miss counts from the last of these multiples of the scatter, and a gross one from the first.
+# An outlier misses by 4 times the scatter. For a gross miss, of 35 %, 2.5 times is enough.
 _GROSS, _UNUSUAL, _OUTLYING = np.log(1.35), 2.5, 4.0
 
 
@@ -198,7 +198,7 @@ def resolution_warnings(problem: Problem, best: Array, columns: Mapping[str, Any
 
 
 def _binding_constraints(problem: Problem, best: Array) -> Iterator[str]:
-    """Each is named by the parameters that can break it."""
+    """A warning for each active constraint, which names the parameters that can violate it."""
     if not problem.constrained:
         return
     nudges = _ON_BOUND * np.vstack([np.eye(len(best)), -np.eye(len(best))])

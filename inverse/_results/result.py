@@ -24,7 +24,7 @@ PREDICTOR, VIEWS = "rhofit._predict:predict", "rhofit._report.answer"
 
 
 class Result:
-    """Estimates, draws and inputs of a fit. Fits and `load` make one; see docs/results.md."""
+    """The estimates, draws and inputs of a fit. Fits and `load` return one; see docs/results.md."""
 
     def __init__(
         self, groups: Groups, record: Mapping[str, Any], rest: Callable[[], Groups] | None = None
@@ -34,12 +34,12 @@ class Result:
 
     @property
     def summary(self) -> xr.Dataset:
-        """One row a free, derived or noise parameter: its estimate, 95 % interval and status."""
+        """The estimate, 95 % interval and status of each free, derived and noise parameter."""
         return self._groups["summary"]
 
     @property
     def tree(self) -> xr.DataTree:
-        """Everything, in ArviZ's groups and a few more."""
+        """The whole result, in ArviZ's groups and a few more."""
         root = xr.Dataset(attrs=storage.root_attributes(self._record))
         return xr.DataTree.from_dict({"/": root, **self._all_groups()})
 
@@ -50,6 +50,7 @@ class Result:
 
     @property
     def method(self) -> str:
+        """Either "mcmc" or "lsq"."""
         return str(self._record["method"])
 
     @property
@@ -59,19 +60,25 @@ class Result:
 
     @property
     def converged(self) -> bool:
+        """Whether the solver finished. It does not say that the model fits; see `warnings`."""
         return bool(self._record["converged"])
 
     @property
     def rms_percent(self) -> float:
+        """100 × the root mean square of |ln(observed/predicted)| at the best fit.
+
+        For a trace, or other data that cross zero, each misfit is taken over the largest reading.
+        """
         return float(self._record["rms_percent"])
 
     @property
     def seconds(self) -> float:
+        """How long the fit took."""
         return float(self._record["seconds"])
 
     @property
     def log_evidence(self) -> tuple[float, float]:
-        """After MCMC, ln of the data's density under the model and its priors, and its error."""
+        """After MCMC, ln of the evidence (marginal likelihood), and its standard error."""
         if "log_evidence" not in self._record:
             raise InputError("this result holds no evidence; fit again, by MCMC")
         return self._record["log_evidence"], self._record["log_evidence_error"]
@@ -108,7 +115,7 @@ class Result:
 
     @property
     def modes(self) -> list[dict[str, Any]]:
-        """The separate solutions, heaviest first: `weight`, `delta_chi2` and `parameters`."""
+        """The separate solutions, most probable first: `weight`, `delta_chi2` and `parameters`."""
         modes = self._groups["modes"]
         names = modes["parameter"].values.tolist()
         columns = {str(key): x.values.tolist() for key, x in modes.items() if key != "value"}
@@ -132,12 +139,12 @@ class Result:
         return iter(self.parameters)
 
     def predict(self, geometry: Any, *, term: str | None = None, **options: Any) -> xr.Dataset:
-        """The range of new readings: `lower`, `median` and `upper` hold 95 % of them.
+        """Predict new readings: their `median`, and the `lower` and `upper` ends of 95 % of them.
 
         `geometry` is a file or table of spacings, frequencies or times, and `options` are those of
-        `read`. The noise counts, and so does its correlation with the fitted readings. For complex
-        data the three are of the amplitude, beside `phase_lower`, `phase_median` and `phase_upper`
-        (rad). `term` chooses a data set of a joint fit.
+        `read`. The range includes the noise, and its correlation with the fitted readings. For
+        complex data the three describe the amplitude, and `phase_lower`, `phase_median` and
+        `phase_upper` the phase (rad). `term` chooses a data set of a joint fit.
         """
         table: xr.Dataset = pkgutil.resolve_name(PREDICTOR)(self, geometry, term, options)
         return table
@@ -151,7 +158,7 @@ class Result:
         return arviz.convert(self.tree)
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write NetCDF. The file appears whole or not at all."""
+        """Write a NetCDF file, which `load` reads. A failed write leaves no partial file."""
         storage.save(self.tree, path, overwrite)
 
     def _all_groups(self) -> Groups:
@@ -226,7 +233,7 @@ def json_safe(value: Any) -> Any:
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """A result that `Result.save` or `--out` wrote, by this version or an earlier one."""
+    """Open a result that `Result.save` or the command wrote, in this version or an earlier one."""
     return _from_tree(storage.load(path))
 
 

@@ -99,7 +99,7 @@ def _judged(solution: Solution) -> Result:
     misfit = findings.misfit_warnings(solution.fits)
     latent = np.isin(list(reported(problem)), latent_names(problem))
     rejected = findings.is_rejected(misfit)
-    # A limit is a claim too, so a rejected model gives none.
+    # A limit depends on the model too, so a rejected model gives none.
     judged = [UNRESOLVED if rejected and s != RESOLVED else s for s in columns["status"]]
     columns["status"] = np.where(latent, RESOLVED, judged).tolist()
     warnings = [

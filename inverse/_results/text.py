@@ -65,7 +65,7 @@ def parameter_rows(result: Shown) -> list[list[str]]:
 
 
 def shown_modes(result: Shown) -> list[dict[str, Any]]:
-    """The modes worth a line: those with weight, and the runner-up however light."""
+    """The modes to print: those with notable weight, and always the second most probable."""
     modes = result.modes
     return [mode for i, mode in enumerate(modes) if i < 2 or mode["weight"] >= _SHOWN_WEIGHT]
 

@@ -1,8 +1,9 @@
-"""A map of the posterior: local Gaussians at the minima and all along their valleys.
+"""Local Gaussian approximations of the posterior, at its minima and all along their valleys.
 
-Walkers take hundreds of steps to creep down a thin valley, and look converged meanwhile. A descent
-that is tethered to a far point lands in that valley at once, and a proposal component placed there
-lets walkers jump to it.
+Walkers take hundreds of steps to creep down a thin valley, and look converged meanwhile. A
+least-squares descent with a quadratic penalty towards a far point (its anchor) reaches that valley
+at once, as in randomised maximum likelihood. A proposal component placed there lets walkers jump to
+it.
 """
 
 from collections.abc import Sequence
@@ -23,7 +24,7 @@ from rhofit.inverse._sampling.mixture import Mixture
 
 _ABOVE_BEST = 25.0
 _WIDEST = 0.3
-# Per prior width. A stiff tether holds a descent on a broad shelf above the valley's floor.
+# Per prior width. A stiff penalty holds a descent on a broad plateau above the valley's floor.
 _STIFFNESS = (1.0, 8.0)
 _COMPONENTS, _COMPONENTS_PER_PARAMETER = 20, 3
 _PROBES, _PROBES_PER_PARAMETER = 40, 5
@@ -35,15 +36,15 @@ _REACH, _BEND = 1.5, 3.0
 
 
 class Probes(NamedTuple):
-    """Descents from `starts`, each on a spring to its anchor."""
+    """Descents from `starts`, each with a quadratic penalty on its distance from its anchor."""
 
     starts: Array
     anchors: Array
     stiffness: Array
 
 
-def land(objective: Objective, requests: Sequence[Probes], steps: int) -> list[Ends]:
-    """Where each request's descents end. They run in one batch, but do not see one another."""
+def run_descents(objective: Objective, requests: Sequence[Probes], steps: int) -> list[Ends]:
+    """Where each request's descents end. They run in one batch, but independently."""
     starts, anchors, stiffness = (np.vstack(parts) for parts in zip(*requests, strict=True))
 
     def tether(u: Array, rows: Array) -> tuple[Array, Array]:
@@ -56,7 +57,7 @@ def land(objective: Objective, requests: Sequence[Probes], steps: int) -> list[E
 
 
 class Atlas:
-    """What one search, whose descents stopped at `ends`, leads to."""
+    """The local approximations that follow from one search, whose descents stopped at `ends`."""
 
     def __init__(self, objective: Objective, ends: Ends, rng: np.random.Generator) -> None:
         self._objective, self.ends, self.rng = objective, ends, rng
@@ -71,7 +72,7 @@ class Atlas:
         return np.asarray(np.minimum(noise_errors(self._problem, levels), _WIDEST))
 
     def survey(self, count: int | None = None) -> Probes:
-        """Descents that are tethered to draws from the prior."""
+        """Descents that are anchored at draws from the prior."""
         count = count or max(_PROBES_PER_PARAMETER * self._size, _PROBES)
         anchors = self._problem.draw(count, self.rng)
         starts = np.resize(spread_out(self.ends.u, _WIDEST), anchors.shape)
@@ -99,7 +100,7 @@ class Atlas:
         extremes = rng.permutation(np.append(u.argmin(axis=0), u.argmax(axis=0)))
         outer = np.resize(u[extremes], (count, self._size))
         beyond = centre + (outer - centre) * rng.uniform(1.0, 3.0, (count, 1))
-        # Lonely walkers are chosen more often, since they mark the parts that are least known.
+        # Isolated walkers are chosen more often, since they mark the least explored regions.
         loneliness = (((u - centre) / sd) ** 2).sum(axis=1) ** 2 + 1e-300
         inner = u[rng.choice(len(u), 2 * count, p=loneliness / loneliness.sum())]
         shares = [rng.uniform(0.1, 0.7, (count, 1)) + 0 * sd, rng.random((count, self._size)) < 0.5]
@@ -154,7 +155,7 @@ def independent_atlases(optimum: Optimum, streams: Sequence[np.random.Generator]
 def scattered(
     chart: Mixture, count: int, target: LogPosterior, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Walkers over the `chart`, and their ln posterior. Those outside the prior try closer in."""
+    """Walkers drawn from `chart`, and their ln posterior. Any outside the prior move closer."""
     random = np.random.RandomState(rng.integers(2**32))
     z, log_prob = np.empty((count, chart.means.shape[1])), np.full(count, -np.inf)
     for attempt in range(200):

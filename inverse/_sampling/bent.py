@@ -20,15 +20,16 @@ from rhofit.inverse._optimise.slopes import differences
 from rhofit.inverse._problem.problem import Problem
 from rhofit.priors._space import ParameterSpace
 
-# Heavy tails cover what the bend misses, but waste ever more draws as the dimensions grow.
+# Heavy tails cover what the bend misses, but waste more draws the more dimensions there are.
 _LEAST_DOF, _DIMENSIONS_OVER_DOF = 8, 9
 # In prior widths. A shorter axis bends nothing.
 _SHORTEST_AXIS = 1e-3
 _NOISE_STEPS, _LINE = 6, np.array([[0], [0.1], [0.3], [1], [3], [10]])
 _NOISE_SETTLED = 0.1
-# A half-normal that is this many decay lengths wide covers an exponential.
+# A half-normal this many decay lengths wide covers an exponential.
 _WALL = 1.7
-# A shape counts as this many points a dimension, so that few points do not spoil it.
+# The previous shape is weighted like this many points per dimension, so that few points do not
+# spoil it.
 _INERTIA = 12
 # A point with less than this share of the largest weight is left out of a component's moments.
 _FAR = 1e-3
@@ -46,7 +47,7 @@ class Bent:
 
     @classmethod
     def at(cls, problem: Problem, z: Array, stiffness: Array) -> "Bent":
-        """Around `z`, to which springs of that `stiffness` hold each of the model's coordinates."""
+        """The approximation at `z`, with a quadratic penalty of that `stiffness` towards `z`."""
         u, w = np.split(z, [len(stiffness)])
         frozen = Objective(problem, problem.noise_space.values(w[None])[0])
         _, residuals, jacobian = (x[0] for x in frozen.linearise(u[None]))
@@ -92,9 +93,9 @@ class Bent:
         return np.linalg.inv(self.shape).T
 
     def moved(self, z: Array, drawn: Array, wanted: Array) -> "Bent":
-        """By the difference between the moments of `z` under the weights `wanted` and `drawn`.
+        """Shifted by the difference between the moments of `z` weighted by `wanted` and `drawn`.
 
-        Its own moments would not do, since the priors' walls cut the draws short.
+        The component's own moments would not do, since the priors' bounds truncate the draws.
         """
         near = (drawn > _FAR * drawn.max()) | (wanted > _FAR * wanted.max())
         z, drawn, wanted = z[near], drawn[near], wanted[near]
@@ -127,7 +128,7 @@ def with_noise(objective: Objective, u: Array) -> Array:
 
 
 def _noise_step(problem: Problem, misfits: list[Array], w: Array) -> tuple[Array, Array]:
-    """Berndt, Hall, Hall and Hausman's: the scores of the readings serve as a Jacobian."""
+    """A Berndt–Hall–Hall–Hausman step, in which the readings' scores serve as a Jacobian."""
     if not len(w):
         return w, np.empty((0, 0))
     pointwise, space = partial(_pointwise, problem, misfits), problem.noise_space
@@ -146,9 +147,9 @@ def _pointwise(problem: Problem, misfits: list[Array], w: Array) -> Array:
 def _bounded_step(
     space: ParameterSpace, u: Array, residuals: Array, jacobian: Array, stiffness: Array
 ) -> tuple[Array, Array]:
-    """The Gauss–Newton step within the priors' walls, and the Jacobian with rows for the springs.
+    """The Gauss–Newton step within the bounds, and the Jacobian with rows for the penalties.
 
-    Against a wall the density falls exponentially, and a stiffer spring stands for that.
+    At a bound the density falls exponentially, which a stiffer penalty imitates.
     """
     rows, wanted = np.vstack([jacobian, np.diag(stiffness)]), np.pad(-residuals, (0, len(u)))
     walls = np.minimum(space.lower - u, 0), np.maximum(space.upper - u, 0)
@@ -158,7 +159,7 @@ def _bounded_step(
 
 
 class BentMixture:
-    """It answers the same questions as a `Mixture`."""
+    """A mixture of `Bent` components, with the interface of a `Mixture`."""
 
     def __init__(self, components: list[Bent], weights: Array) -> None:
         self.components, self.weights = components, weights / weights.sum()

@@ -109,7 +109,7 @@ class Logistic:
 
 
 class Shear:
-    """From the size that the data see to the whole size, which lies on a thin, bent ridge."""
+    """From the amplitude that the data determine to the total one, which lies on a bent ridge."""
 
     def __init__(self, space: ParameterSpace, operator: Hierarchical, columns: Array) -> None:
         self._space, self._operator, self._columns = space, operator, columns

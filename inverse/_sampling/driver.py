@@ -65,14 +65,14 @@ def converge(sampler: Sampler, quantities: Quantities) -> Draws:
 
 
 def _begin_round(sampler: Sampler, number: int, steps: int) -> None:
-    """Nobody knows how many rounds there will be, so the share is that of this one."""
+    """The number of rounds is unknown, so the progress shown is that of this round."""
     first, length = sampler.evaluations, steps * sampler.evaluations_per_step
     sampler.on_spend = lambda: advance((sampler.evaluations - first) / length)
     begin("Sampling" if number == 1 else f"Sampling further (round {number})")
 
 
 def _walker_faults(run: Run) -> Iterator[str]:
-    """R-hat and ESS look fine on many walkers that hardly move, or that all drift one way."""
+    """Checks for walkers that hardly move or that drift together, which R-hat and ESS miss."""
     series = run.z if run.log_prob is None else np.dstack([run.z, run.log_prob])
     draws = np.min((series.var(axis=(0, 1)) + 1e-24) / (series.mean(axis=0).var(axis=0) + 1e-26))
     if draws < _DRAWS_PER_WALKER:

@@ -7,7 +7,7 @@ import numpy as np
 from rhofit._base.checks import Array
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._problem.posterior import LogPosterior
-from rhofit.inverse._sampling.atlas import independent_atlases, land, scattered
+from rhofit.inverse._sampling.atlas import independent_atlases, run_descents, scattered
 from rhofit.inverse._sampling.mixture import Mixture
 from rhofit.inverse._sampling.moves import MixtureMove, StackedDEMove
 from rhofit.inverse._sampling.plain import run_emcee
@@ -23,10 +23,11 @@ _FEWEST_WALKERS = 64
 
 
 class MixtureEnsembles(Sampler):
-    """Each has its own search, warm-up and proposal, so one can miss what another finds.
+    """Independent ensembles, each with its own search, warm-up and proposal.
 
-    They are stacked only so that the forward runs in large batches, and never exchange walkers.
-    A proposal is frozen during a run. A run that fails trains the next, which is twice as long.
+    One can therefore find what another misses. They are stacked only so that the forward runs in
+    large batches, and never exchange walkers. A proposal is frozen during a run. A run that fails
+    trains the proposal of the next, which is twice as long.
     """
 
     description = "emcee with an adaptive mixture proposal"
@@ -38,7 +39,7 @@ class MixtureEnsembles(Sampler):
         self.steps = max(_FIRST_STEPS, -(-2 * goal.ess // self.evaluations_per_step))
         self._target = LogPosterior(problem, _LADDER[0])
         atlases = independent_atlases(optimum, rng.spawn(CHAINS))
-        surveys = land(self._objective, [atlas.survey() for atlas in atlases], 14)
+        surveys = run_descents(self._objective, [atlas.survey() for atlas in atlases], 14)
         self._proposals = [
             Proposal(atlas, atlas.chart(surveyed), self._target)
             for atlas, surveyed in zip(atlases, surveys, strict=True)
@@ -94,7 +95,7 @@ class MixtureEnsembles(Sampler):
         z, log_prob = (np.split(x[skipped:], CHAINS, axis=1) for x in (run.z, run.log_prob))
         pairs = zip(self._proposals, z, strict=True)
         scouts = [proposal.atlas.scouts(np.concatenate(own)) for proposal, own in pairs]
-        scouted = land(self._objective, scouts, 7)
+        scouted = run_descents(self._objective, scouts, 7)
         for chain, proposal in enumerate(self._proposals):
             proposal.refit(z[chain], log_prob[chain], int(growth * proposal.growth), iterations)
             proposal.extend(z[chain][-1], log_prob[chain][-1], scouted[chain])

@@ -13,8 +13,8 @@ from rhofit.inverse._problem.hierarchy import HierarchicalTerm, hierarchical
 from rhofit.inverse._problem.posterior import LogPosterior
 from rhofit.inverse._problem.problem import Problem
 
-# The relative change that each of the other parts is expected to bear.
-_GIVE = 0.3
+# The relative change that each of the other parts is expected to tolerate.
+_TOLERATED_CHANGE = 0.3
 _DIFFERENCE, _LONGEST = 1e-7, 4.0
 
 
@@ -30,7 +30,7 @@ class Exchange:
         objective = Objective(problem, problem.noise_space.values(w)[0])
         residuals = objective.residuals(self._with_parts(u[[0] * len(nudged)], nudged))
         slopes = (residuals[1:] - residuals[0])[:, : problem.size] / (_DIFFERENCE * mean.sum())
-        scaled = np.nan_to_num(slopes) * _GIVE * parts[:, :, None]
+        scaled = np.nan_to_num(slopes) * _TOLERATED_CHANGE * parts[:, :, None]
         covariance = np.linalg.inv(scaled @ scaled.mT + unit) * parts[:, :, None] * parts[:, None]
         self._directions = covariance / np.einsum("njj->nj", covariance)[:, :, None]
         self._sizes = np.minimum(np.log(parts).std(axis=0), _LONGEST)

@@ -25,15 +25,15 @@ _WARM_UP, _FIRST_STEPS = (5, 7, 10, 12, 16), 100
 _ACCEPTANCE = 0.88
 # A path's length, in standard deviations of the widest direction.
 _PATH = 2.0
-# Paths are cut to the first number of leaps, until a round fails.
+# Paths are limited to the first number of leapfrog steps, until a round fails.
 _FEW_LEAPS, _MOST_LEAPS = 50, 150
 # The mass matrix is the curvature at 0, and the inverse covariance at 0.5. A bent ridge, which is
 # stiff in directions that are also wide, is crossed soonest in between.
 _WIDENING = 0.25
 _CURVATURE_POINTS, _DIFFERENCE = 64, 1e-6
-_TRADES_PER_LEAP = 0.7
+_EXCHANGES_PER_LEAP = 0.7
 _NEGLIGIBLE_MODE = 1e-4
-# A walker is lost if its ln posterior is this far below the best, plus one a dimension.
+# A walker is stranded if its ln posterior is this far below the best, plus one per dimension.
 _STRANDED = 30.0
 
 
@@ -60,7 +60,7 @@ class HamiltonianChains(Sampler):
 
     @property
     def evaluations_per_step(self) -> int:
-        return len(self._u) * (self._leaps + self._trades * len(self._exchanges) + 2)
+        return len(self._u) * (self._leaps + self._exchange_count * len(self._exchanges) + 2)
 
     def warm_up(self) -> None:
         self._states = [self._state()]
@@ -84,9 +84,9 @@ class HamiltonianChains(Sampler):
         return int(min(np.ceil(_PATH * self._widest / self._step), self._most_leaps))
 
     @property
-    def _trades(self) -> int:
-        """Exchanges after each path. The stiffer the ridge, the more they are worth."""
-        return round(_TRADES_PER_LEAP * self._leaps)
+    def _exchange_count(self) -> int:
+        """The number of exchange steps after each path. A stiffer ridge gets more."""
+        return round(_EXCHANGES_PER_LEAP * self._leaps)
 
     def _state(self) -> Array:
         z = np.hstack([self._u, self._w])
@@ -144,7 +144,7 @@ class HamiltonianChains(Sampler):
             kinetic = (momentum**2).sum(axis=1) / 2
             return np.asarray(self._target(np.hstack([u, self._w])) + log_jacobian - kinetic)
 
-        # Steps of many sizes let a walker out of a stiff corner, and keep paths from closing.
+        # Varied step sizes free a walker from a stiff corner, and avoid periodic paths.
         x, step = self._x, self._step * rng.uniform(0.15, 1.3, (len(self._x), 1))
         first = rng.standard_normal(x.shape)
         momentum = first + step / 2 * force(x)
@@ -156,7 +156,9 @@ class HamiltonianChains(Sampler):
         self._x = np.where((rng.random(len(x)) < chance)[:, None], x, self._x)
         self._u = self._coordinates(self._x)[0]
         for exchange in self._exchanges:
-            self._u = exchange(np.hstack([self._u, self._w]), self._trades, rng)[:, : x.shape[1]]
+            self._u = exchange(np.hstack([self._u, self._w]), self._exchange_count, rng)[
+                :, : x.shape[1]
+            ]
             self._x = self._coordinates.inverse(self._u)
         if self._w.size:
             self._w = self._noise_steps(self._problem.misfits(self._u), self._w)
@@ -166,10 +168,10 @@ class HamiltonianChains(Sampler):
 
 
 def _dispersed(optimum: Optimum, rng: np.random.Generator) -> Array:
-    """A start for each chain, further from the others than draws of the posterior would be.
+    """Overdispersed starts, one per chain, as R-hat needs.
 
-    From one of the modes, each is pulled towards a draw of the prior as far as the data allow, at
-    a scale of its own. Then it is thrown by twice the error of whatever the data determine well.
+    From one of the modes, each is pulled towards a draw of the prior as far as the data allow, at a
+    scale of its own. Then it is displaced by twice the error of whatever the data determine well.
     """
     problem, space = optimum.problem, optimum.problem.space
     objective, weights = optimum.objective.held_at(optimum.best), optimum.laplace_weights()

@@ -10,7 +10,8 @@ import numpy as np
 from rhofit._base.checks import Array
 
 DOF = 10.0
-# A component's last shape counts as this many points a dimension, so that few points suffice.
+# A component's previous shape is weighted like this many points per dimension, so that few points
+# suffice.
 _INERTIA = 1.0
 _LEAST_SUPPORT = 3.0
 # Terms larger than this cancel too many digits in a distance that is worked out from `features`.
@@ -22,7 +23,7 @@ class Density(Protocol):
 
     @property
     def log_constant(self) -> float:
-        """What `log_density` lacks of a normalised density."""
+        """The constant that normalises `log_density`."""
 
     def log_density(self, z: Array) -> Array: ...
     def draw(self, count: int, random: np.random.RandomState) -> Array: ...
@@ -71,7 +72,7 @@ class Mixture:
         return Mixture(self.weights, self.means, self.factors * factor)
 
     def levelled(self, power: float) -> "Mixture":
-        """With more even weights: a region that is proposed too seldom traps walkers."""
+        """With more even weights, since walkers stick in a region that is proposed too seldom."""
         return Mixture(self.weights**power, self.means, self.factors)
 
     def distances(self, z: Array, products: Array | None = None) -> Array:
@@ -101,7 +102,7 @@ class Mixture:
 
     @property
     def log_constant(self) -> float:
-        """What `log_density` lacks of a normalised density."""
+        """The constant that normalises `log_density`."""
         size: int = self.means.shape[1]
         gammas = math.lgamma((DOF + size) / 2) - math.lgamma(DOF / 2)
         return gammas + DOF / 2 * math.log(DOF) - size / 2 * math.log(math.pi)
@@ -191,7 +192,7 @@ def _factors(covariances: Array) -> Array:
 
 
 def crossed_mixtures(z: Array, most: int = 16) -> list[Mixture]:
-    """For each chain of the draws `z`, a mixture fitted to the chains of the other half."""
+    """For each chain of `z`, a mixture fitted to the other half of the chains (cross-fitting)."""
     first, second = (_fitted_from_scratch(half, most) for half in np.split(z, 2))
     return [second] * (len(z) // 2) + [first] * (len(z) // 2)
 

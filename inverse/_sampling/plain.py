@@ -1,4 +1,4 @@
-"""emcee as it comes (Foreman-Mackey and others, 2013): a cross-check on the other samplers."""
+"""emcee with its own moves (Foreman-Mackey and others, 2013), as a check on the other samplers."""
 
 import emcee
 import numpy as np
@@ -80,7 +80,7 @@ def run_emcee(
     steps: int,
     rng: np.random.Generator,
 ) -> tuple[Array, Array]:
-    """The kept states and their ln posterior, from walkers at `z`. It charges the `sampler`."""
+    """Runs emcee from `z`, on the `sampler`'s budget. Returns the states and ln posterior."""
     ensemble = emcee.EnsembleSampler(*z.shape, target, moves=moves, vectorize=True)
     # Without emcee's wrapper, which prints every walker on Ctrl-C.
     ensemble.log_prob_fn = target

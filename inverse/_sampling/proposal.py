@@ -1,4 +1,4 @@
-"""What one ensemble has learnt of the posterior, and proposes from."""
+"""The adaptive proposal distribution of one ensemble."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _POINTS_PER_COMPONENT = 150
 _FEWEST_POINTS = 2048
 _MOST_COMPONENTS = 100
 _UNDERSERVED_SHARE = 0.025
-# The proposal lacks where its density is this many e-folds short of the posterior's.
+# The proposal is too thin where its ln density is this far below the posterior's.
 _LACKING = 2.5
 _LEVELLING = 0.5
 
@@ -72,7 +72,7 @@ class Proposal:
             ).levelled(0.7)
 
     def borrow(self, others: Sequence["Proposal"]) -> None:
-        """Also propose where the `others` have been."""
+        """Also propose in the regions that the `others` have visited."""
         self._borrowed = [(0.5, other.fitted.levelled(0.7)) for other in others]
 
     def _patch(self, points: Array, most: int) -> Mixture:

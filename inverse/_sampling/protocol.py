@@ -1,4 +1,4 @@
-"""What a sampler must do. The driver decides how long it runs, and judges what it drew."""
+"""The interface of a sampler. The driver decides how long it runs, and checks convergence."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
@@ -75,7 +75,7 @@ class Sampler(ABC):
     budget_factor: ClassVar[int] = 1
     """Its default budget over the problem's own."""
     independent_chains: ClassVar[bool] = True
-    """Whether each chain learns the posterior alone, so that their scatter is a test."""
+    """Whether the chains adapt independently, so that their scatter tests convergence."""
 
     goal: Goal
     walkers: int

@@ -18,7 +18,7 @@ from rhofit.inverse._optimise.descent import descend
 from rhofit.inverse._optimise.optimum import Optimum
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._problem.posterior import LogPosterior
-from rhofit.inverse._sampling.atlas import independent_atlases, land
+from rhofit.inverse._sampling.atlas import independent_atlases, run_descents
 from rhofit.inverse._sampling.bent import Bent, BentMixture, with_noise
 from rhofit.inverse._sampling.protocol import CHAINS, Goal, Run, Sampler, Shortfall
 
@@ -30,8 +30,8 @@ _STRIDE, _COVERED, _LOOSE = 1.5, 1.5, 0.2
 _MOST_COMPONENTS = 200
 _ADDED, _ADDED_AFTER_FAILURE = 5, 20
 _TUNING_ROUNDS, _TUNING_DRAWS, _DRAWS_PER_COMPONENT = 5, 1000, 50
-# Importance weights over their mean. The first would hold a walker for too long, and a place with
-# the second is proposed so seldom that a run can miss it.
+# Importance weights over their mean. At the first a walker sticks too long, and a region with the
+# second is proposed so seldom that a run can miss it.
 _HEAVY_WEIGHT, _MISSED_WEIGHT = 7.0, 100.0
 _LEAST_SHARE = 0.003
 _DRAW_ATTEMPTS = 50
@@ -107,7 +107,8 @@ class RidgeChains(Sampler):
     def _gaps(self) -> Iterator[str]:
         """Signs that the proposal is too thin somewhere, which R-hat cannot show.
 
-        A draw there holds one walker until the run ends, however much more it should count.
+        A walker that lands there stays until the run ends, and still counts for less than it
+        should.
         """
         logs = self._batch.log_weight
         ess = np.nan_to_num(np.exp(2 * logsumexp(logs) - logsumexp(2 * logs)))
@@ -206,7 +207,9 @@ def _good_fits(optimum: Optimum, rng: np.random.Generator) -> Ends:
     """What one search for each chain finds: minima, and points all along their valleys."""
     atlases = independent_atlases(optimum, rng.spawn(CHAINS))
     count = optimum.problem.context.effort.probes
-    surveys = land(optimum.objective, [atlas.survey(count) for atlas in atlases], _PROBE_STEPS)
+    surveys = run_descents(
+        optimum.objective, [atlas.survey(count) for atlas in atlases], _PROBE_STEPS
+    )
     each = [*(atlas.ends for atlas in atlases), *surveys]
     u, cost = map(np.concatenate, zip(*each, strict=True))
     rows = np.unique(u, axis=0, return_index=True)[1]
@@ -221,7 +224,7 @@ def _covers(component: Bent, u: Array) -> bool:
 
 
 def _truncated(log_weight: Array) -> Array:
-    """Normalised weights, with the largest cut down so that no few draws rule (Ionides)."""
+    """Normalised weights, truncated so that a few draws cannot dominate (Ionides)."""
     finite = np.sort(log_weight[np.isfinite(log_weight)])
     weights = np.exp(np.minimum(log_weight - finite[-int(np.sqrt(len(finite)) / 2 + 1)], 0))
     return np.asarray(weights / weights.sum())

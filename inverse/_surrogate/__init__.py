@@ -1,1 +1,1 @@
-"""The sampler "surrogate": paths on a cheap copy of the posterior, corrected by the exact one."""
+"""The sampler "surrogate": paths on a polynomial surrogate, corrected by the exact posterior."""

@@ -1,7 +1,7 @@
-"""A cheap copy of the posterior, from a polynomial that is fitted to exact residuals.
+"""The surrogate: a cheap copy of the posterior, from a polynomial fitted to exact residuals.
 
-Its states are the frame's centred points, with each pinned parameter's place taken by its distance
-from its best value. The polynomial gives that best value, and the residuals that are left there.
+Its states are the frame's centred points, with each pinned parameter replaced by its distance from
+its best value. The polynomial gives that best value, and the residuals that remain there.
 """
 
 from typing import NamedTuple
@@ -67,10 +67,10 @@ class Approximation:
         self._origin, self._centre = frame.near.copy(), frame.near.copy()
         self._origin[frame.pinned] = 0
         self._centre[frame.pinned] = whitening.widths @ self.polynomial.offsets[: off.shape[1]]
-        self.soften_walls(centred[weights > 0.1])
+        self.soften_bounds(centred[weights > 0.1])
 
-    def soften_walls(self, centred: Array) -> None:
-        """The priors' walls become stiff springs, off which a path bounces."""
+    def soften_bounds(self, centred: Array) -> None:
+        """Replaces the priors' bounds by stiff quadratic penalties, which reflect a path."""
         thickness = _WALL_THICKNESS * centred.std(axis=0) + 1e-12
         self._tables = energy.tables(
             self.frame, self.polynomial, self.whitening.widths, self._centre, thickness

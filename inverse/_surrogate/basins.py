@@ -43,7 +43,7 @@ def basin_modes(
 
 
 def unreached(problem: Problem, good: Array, u: Array) -> Iterator[str]:
-    """Complains if one of the `good` fits lies well outside the draws `u`."""
+    """Reports a failed check if one of the `good` fits lies well outside the draws `u`."""
     for i in _main(problem):
         beyond = np.abs(good[:, i] - np.clip(good[:, i], u[:, i].min(), u[:, i].max()))
         if (beyond > u[:, i].std()).any():

@@ -1,7 +1,7 @@
-"""Liu's surrogate transitions: sweeps on a cheap copy are one proposal for the exact posterior.
+"""Liu's surrogate transitions: sweeps on the surrogate make one proposal for the exact posterior.
 
-However poor the copy is, the draws are those of the exact posterior: its errors only lower the
-share that is accepted. Where a walker sticks for that reason, the copy is mended, ever more rarely.
+However poor the surrogate is, the draws are those of the exact posterior: its errors only lower the
+acceptance rate. Where they make a walker stick, it is retrained there, less and less often.
 """
 
 from typing import TypeVar
@@ -23,13 +23,13 @@ Rows = TypeVar("Rows", Screened, Walkers)
 _COOLING_SWEEPS, _FEWEST_SWEEPS, _MOST_SWEEPS = 4, 4, 6
 _BURN_IN, _FIRST_STEPS = 2, 32
 _SCREENINGS = 2
-# If fewer proposals than this are accepted, the copy is learnt further and the chains start anew.
+# Below this acceptance rate, the surrogate is trained further and the chains restart.
 _LEAST_ACCEPTANCE = 0.4
-# In e-folds of weight from the usual. A walker sticks in a hole, and for long in a deep one.
-# None starts at an odd weight.
+# In ln of the importance weight, from its usual value. A walker sticks in a hole, where the
+# surrogate is too low, and for long in a deep one. None starts at an odd weight.
 _HOLE, _DEEP_HOLE, _ODD_WEIGHT = 2.0, 2.7, 3.0
-_BETWEEN_MENDS = 6
-# In e-folds. The draws must reach every end of the search that is this near the best of them.
+_BETWEEN_RETRAININGS = 6
+# In ln posterior. The draws must reach every end of the search that is this near the best.
 _AS_GOOD = 3.0
 _MOST_KEPT_MISFITS = 25_000_000
 
@@ -63,8 +63,8 @@ class SurrogateChains(Sampler):
 
     def run(self, steps: int) -> Run:
         for _ in range(steps):
-            if len(self._history) % _BETWEEN_MENDS == _BETWEEN_MENDS - 1:
-                self._mend()
+            if len(self._history) % _BETWEEN_RETRAININGS == _BETWEEN_RETRAININGS - 1:
+                self._retrain_if_stuck()
             self._advance()
             room = len(self._history) * self._now.misfits.size < _MOST_KEPT_MISFITS
             kept = self._now.misfits.astype(np.float32) if room else np.empty(0)
@@ -79,7 +79,7 @@ class SurrogateChains(Sampler):
         stayed, taken = (np.diff(run.z[:, :, 0], axis=0) == 0).mean(), len(run.z)
         acceptance = 1 - stayed ** (1 / self._proposals_per_step)
         poor = acceptance < _LEAST_ACCEPTANCE and shortfall.earlier_failures < 2
-        # Starting anew needs room for more steps than have been taken.
+        # A restart needs a budget for more steps than have been taken.
         if poor and 5 * self.evaluations < 2 * self.goal.budget:
             states = self._rng.permutation(np.vstack([x.states for x in self._history]))
             self._learner.known = np.vstack([states[: 8 * self._size], self._now.states])
@@ -108,7 +108,7 @@ class SurrogateChains(Sampler):
         return {term.name: own.reshape(*z.shape[:2], -1) for term, own in terms}
 
     def _start(self) -> None:
-        """Learns the copy, and puts the walkers on it."""
+        """Trains the surrogate, and draws the walkers' starts from it."""
         learner = self._learner
         learner.learn(lambda: self.evaluations < self.goal.budget)
         learner.explore(1.0, _COOLING_SWEEPS)
@@ -129,21 +129,21 @@ class SurrogateChains(Sampler):
         self._moves = learner.explore(1.0, 1)
         self._exact = Exact(learner.copy, self._runs, learner.needs_repair)
 
-    def _mend(self) -> None:
-        """Mends the copy if a walker is stuck."""
-        recent = self._history[-_BETWEEN_MENDS:]
+    def _retrain_if_stuck(self) -> None:
+        """Retrains the surrogate if a walker is stuck."""
+        recent = self._history[-_BETWEEN_RETRAININGS:]
         states = np.concatenate([step.states for step in recent])
         weights = np.concatenate([step.log_weight for step in recent])
         usual = np.median(weights)
         if np.isfinite(usual) and self._now.log_weight.max() > usual + _DEEP_HOLE:
             self._learner.known = states
-            self._learner.mend(self._rng.permutation(states[weights > usual + _HOLE]))
+            self._learner.retrain_near(self._rng.permutation(states[weights > usual + _HOLE]))
             self._take_copy()
             self._now = self._exact.adopted(self._now)
 
     def _advance(self) -> None:
         now, free = self._now, len(self._problem.space)
-        # Whoever stays has no new model, and so costs no run.
+        # A walker that has not moved needs no forward run.
         there = Screened(now.states, np.full_like(now.states, np.nan), now.rough_weight)
         for _ in range(self._proposals_per_step):
             states = there.states
@@ -158,6 +158,6 @@ class SurrogateChains(Sampler):
         self._now = self._exact.with_noise(now, w)
 
     def _chosen(self, new: Rows, old: Rows, log_ratio: Array) -> Rows:
-        """By Metropolis's rule, for each walker."""
+        """Which proposals are accepted, by Metropolis's rule."""
         taken = np.log(self._rng.random(self._size)) < log_ratio
         return type(new)(*(np.where(taken, x.T, y.T).T for x, y in zip(new, old, strict=True)))

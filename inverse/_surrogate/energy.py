@@ -1,4 +1,4 @@
-"""The cheap copy's energy, its gradient and its Hamiltonian paths, compiled, with a walker a lane.
+"""The surrogate's energy, gradient and Hamiltonian paths, compiled, with one walker per lane.
 
 Single precision is ample here, since points are offsets from a typical one.
 """
@@ -15,7 +15,7 @@ from rhofit.inverse._surrogate.frame import Frame
 from rhofit.inverse._surrogate.polynomial import Polynomial
 
 SCALARS = 3
-"""Kernels find the energy, its likelihood's part, and what is 0 only within the priors."""
+"""The kernels' scalars: the energy, its likelihood part, and one that is 0 inside the priors."""
 _VALUE, _MISFIT, _OUTSIDE = range(SCALARS)
 # At a higher temperature the prior widens too, up to this power of it.
 _LEAST_PRIOR_POWER = 0.65
@@ -43,13 +43,13 @@ class Tables(NamedTuple):
     widths: Array
     """That of the `Whitening`, and its transpose."""
     coordinates: Array
-    """For each: the prior as a Gaussian, the springs that stand for its walls, and those walls."""
+    """For each coordinate: its prior as a Gaussian, the penalties at its bounds, and the bounds."""
 
 
 def tables(
     frame: Frame, polynomial: Polynomial, widths: Array, centre: Array, thickness: Array
 ) -> Tables:
-    """Centred points are offsets from `centre`. Each wall is a spring of that `thickness`."""
+    """Centred points are offsets from `centre`. Each bound is a penalty of that `thickness`."""
     space = frame.problem.space
     springs = space.lower + thickness - centre, space.upper - thickness - centre, 1 / thickness
     walls = np.array([space.lower, space.upper])
@@ -71,14 +71,14 @@ def tables(
 
 
 def room(tables: Tables) -> Array:
-    """To work in."""
+    """Scratch arrays for the kernels."""
     length = max(*tables.coefficients.shape, len(tables.coordinates)) + 4
     return scratch(_GRADIENT + 1, length, single=True)
 
 
 @routine
 def _multiply(matrix: Array, vector: Array, out: Array) -> None:
-    """Four rows at a time, since one sum alone would keep the processor waiting."""
+    """Sums four rows at a time, to keep the processor's pipeline full."""
     last = len(matrix) - 1
     for row in range(0, len(matrix), 4):
         second, third, fourth = min(row + 1, last), min(row + 2, last), min(row + 3, last)

@@ -1,4 +1,4 @@
-"""The evidence, by bridge sampling in the copy's own coordinates, where a mixture can follow it."""
+"""The evidence, by bridge sampling in the surrogate's coordinates, where a mixture fits well."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from rhofit.inverse._sampling.protocol import CHAINS
 from rhofit.inverse._surrogate.exact import Exact, Walkers
 
 _DRAWS = 256
-# In e-folds. A fresh draw this far below the least of the posterior's needs no exact run.
+# In ln posterior. A fresh draw this far below the lowest posterior draw needs no exact run.
 _NEGLIGIBLE = 7.0
 # In more dimensions than this, the draws are too few for many components.
 _FEW_DIMENSIONS = 10

@@ -1,4 +1,4 @@
-"""The exact posterior at the states of its cheap copy."""
+"""The exact posterior at the states of its surrogate."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,7 +16,7 @@ class Screened(NamedTuple):
     u: Array
     """Their models, or NaN where that is outside the priors."""
     rough_weight: Array
-    """The part of a walker's `log_weight` that the run of the repair shows."""
+    """The part of a walker's `log_weight` that is known after the repair's forward run."""
 
 
 class Walkers(NamedTuple):
@@ -24,7 +24,7 @@ class Walkers(NamedTuple):
     z: Array
     log_prob: Array
     log_weight: Array
-    """ln of the exact posterior over the copy."""
+    """ln of the exact posterior over the surrogate."""
     rough_weight: Array
     misfits: Array
 
@@ -86,7 +86,7 @@ class Exact:
         return walkers._replace(z=z, log_prob=log_prob, log_weight=log_weight)
 
     def adopted(self, walkers: Walkers) -> Walkers:
-        """Those of another copy, with the same models."""
+        """The walkers of another surrogate, as states of this one with the same models."""
         frame, states = self.copy.frame, walkers.states.copy()
         states[:, frame.pinned] = 0
         best, rough_weight = self._repaired(states)

@@ -13,7 +13,7 @@ from rhofit.inverse._problem.problem import Problem
 
 # In prior widths. A parameter that the data leave looser than this is not treated as pinned.
 _LOOSEST = 0.15
-# A power of the value between the first and its logarithm suits both ends of a wide prior.
+# This power, between the value itself and its logarithm, suits both ends of a wide prior.
 _POWER = 2 / 3
 
 

@@ -1,4 +1,4 @@
-"""Proposals that lead where no path does. Each gives new states and ln of the Hastings ratio."""
+"""Jumps to where Hamiltonian paths do not go. Each gives new states and ln Hastings ratio."""
 
 from collections.abc import Callable
 
@@ -41,7 +41,7 @@ class Redraw:
 
 
 class Symmetries:
-    """Changes that the data hardly see, from what the operators declare."""
+    """Moves that hardly change the prediction, from the operators' `Structure`."""
 
     def __init__(self, frame: Frame, known: Array, gradients: Array) -> None:
         self._frame, self._stiffness = frame, np.median(np.abs(known * gradients), axis=0)

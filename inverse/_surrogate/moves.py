@@ -17,7 +17,7 @@ _REDRAWS = 12
 
 @dataclass
 class Tuning:
-    """What the paths so far have shown."""
+    """Statistics of the paths so far, by which the next are tuned."""
 
     mobility: Array
     """How much of each coordinate's variance a path renews."""
@@ -75,7 +75,7 @@ class Moves:
     def _path(self, states: Array, tune: bool) -> Array:
         rng, axes, tuning = self._rng, self._axes, self._tuning
         leaps = int(np.clip(_PATH * self._widest / tuning.step, _FEWEST_LEAPS, _MOST_LEAPS))
-        # Steps of many sizes let a walker out of a stiff corner, and keep paths from closing.
+        # Varied step sizes free a walker from a stiff corner, and avoid periodic paths.
         steps = tuning.step * rng.uniform(0.3, 1.2, len(states))
         momenta = rng.standard_normal(states.shape)
         moved, gain, inside = self._energy.paths(states, self._power, momenta, steps, axes, leaps)

@@ -1,4 +1,4 @@
-"""The models whose exact misfits are known, and the first of them."""
+"""The surrogate's training set, and its initial design."""
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._surrogate.frame import Frame
 
 _MOST_KEPT = 6000
-# The first models scatter by this share of the linearised errors, and of these many e-folds.
-_SCATTER, _E_FOLDS = 0.7, 0.7
+# The first models scatter by this share of the linearised errors, and by this much in ln x.
+_SCATTER, _LOG_SCATTER = 0.7, 0.7
 _MOST_SEEDS = 8
 # In χ². An end of the search this near the best may be another solution.
 _RIVAL = 30.0
@@ -24,9 +24,7 @@ class Whitening:
         self.levels = Objective(problem).levels(problem.misfits(u[None]))
         _, residuals, slopes = Objective(problem, self.levels[0]).linearise(u[None])
         rows = residuals.shape[1] - problem.space.penalties(u[None])[0].shape[1]
-        # The slopes are wanted against the centred values.
-        slopes = slopes[0, :rows] * (frame.shifted(u[None], np.ones(len(frame.pinned))) - u)
-        self.directions, self.sharpness = np.linalg.qr(slopes[:, frame.pinned])
+        self.directions, self.sharpness = np.linalg.qr(slopes[0, :rows][:, frame.pinned])
         """A change d of the pinned parameters adds directions @ sharpness @ d to the residuals."""
         self.widths = np.linalg.inv(self.sharpness)
 
@@ -53,11 +51,11 @@ class TrainingSet:
 
 
 def first_models(frame: Frame, ends: Ends, count: int, rng: np.random.Generator) -> Array:
-    """Around the ends of the search, as far as a linear model can be trusted."""
+    """Models around the ends of the search, within the range in which linearisation holds."""
     problem, space = frame.problem, frame.problem.space
     good = max(int((ends.cost < ends.cost[0] + _RIVAL).sum()), _MOST_SEEDS)
     seeds = spread_out(ends.u[:good], 0)[:_MOST_SEEDS]
-    springs = np.where(space.logarithmic, np.maximum(space.scale / _E_FOLDS, 0.7), 0.7)
+    springs = np.where(space.logarithmic, np.maximum(space.scale / _LOG_SCATTER, 0.7), 0.7)
     slopes = np.nan_to_num(Objective(problem).held_at(seeds[0]).linearise(seeds).jacobian)
     for block in frame.blocks:
         springs[block.scale] = 100
@@ -69,10 +67,10 @@ def first_models(frame: Frame, ends: Ends, count: int, rng: np.random.Generator)
     centred = frame.centred(u)
     for block in frame.blocks:
         centred[:, block.scale] += rng.normal(0, 0.2, len(u))
-    return inside_walls(frame, frame.working(centred))
+    return inside_bounds(frame, frame.working(centred))
 
 
-def inside_walls(frame: Frame, u: Array) -> Array:
+def inside_bounds(frame: Frame, u: Array) -> Array:
     """A pinned parameter may stay outside its prior: it has to be near its best value."""
     space, own, clipped = frame.problem.space, frame.others, u.copy()
     clipped[:, own] = np.clip(u[:, own], space.lower[own] + 1e-9, space.upper[own] - 1e-9)

@@ -145,7 +145,7 @@ def test_columns_that_contradict_a_header_are_warned_of(parse, kind, header, col
 def test_unknown_columns_are_stations_only_on_evidence(parse, headers, stations):
     text = f"AB/2,MN/2,{headers}|2,0.5,100,50,20|4,0.5,80,40,30"
     if stations is None:
-        with pytest.raises(InputError, match=r"nothing tells.*--units rhoa=UNIT"):
+        with pytest.raises(InputError, match=r"it is unclear.*--units rhoa=UNIT"):
             parse("sounding", text)
     data = parse("sounding", text, units=None if stations else "rhoa=ohm-m")
     assert list(dict.fromkeys(data["station"].values)) == (stations or headers.split(","))

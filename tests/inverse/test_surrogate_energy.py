@@ -22,7 +22,7 @@ def learnt():
         learner = Learner(optimum, ForwardRuns(problem, int), 32, rng)
     copy, states = learner.copy, learner.known
     # Springs of no thickness leave the plain energy nothing to add within the walls.
-    copy.soften_walls(np.zeros((2, states.shape[1])))
+    copy.soften_bounds(np.zeros((2, states.shape[1])))
     u, space = copy.frame.working(copy.centred(states)), problem.space
     return copy, states[((u > space.lower + 1e-3) & (u < space.upper - 1e-3)).all(axis=1)][:13]
 

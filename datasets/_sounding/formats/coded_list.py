@@ -33,7 +33,7 @@ def tables(source: Source) -> list[Table]:
         note = f"The array code {code[1]} means {array}."
         found.append(source.table(headers, named, notes=(note,)))
         lines = lines[end + 1 :]
-    unread = f"What stands from row {lines[0][0] + 1} on is not read." if lines else ""
+    unread = f"The text from row {lines[0][0] + 1} on is not read." if lines else ""
     return [table.noted(unread) if unread else table for table in found]
 
 

@@ -79,6 +79,6 @@ def _with_roles(table: Table) -> Table:
 
 
 def _by_spacings(table: Table, aliases: dict[int, str], at: dict[str, int], unit: str) -> Table:
-    """A sounding keyed in on the meter has only AB/2 and MN/2; K·V/I bears that out or stops it."""
+    """A sounding keyed in on the meter has only AB/2 and MN/2. K·V/I is checked against that."""
     table = table.noted("There are two spacings, which are taken as AB/2 and MN/2.")
     return replace(table, aliases=aliases | {at["a"]: f"AB/2 {unit}", at["b"]: f"MN/2 {unit}"})

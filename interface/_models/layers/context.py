@@ -53,7 +53,7 @@ def add_layering(
     if obstacle(problem):
         return
     if term.noise.correlated and term.noise.student_t and not term.noise.stated:
-        # Such errors make a funnel of the posterior, in which the ensembles are slow.
+        # Such errors make the posterior funnel-shaped, which slows the ensembles.
         context = replace(context, effort=replace(context.effort, sampler="layers"))
     problem.context = replace(context, averaged={term.name: widest} if widest else {})
 

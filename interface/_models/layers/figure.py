@@ -79,7 +79,7 @@ def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
     typical, label = np.median(logs, axis=0), f"typical {count}-layer model"
     if view.entry("depth_of_investigation"):
         return typical[:count], typical[count:], f"{label}, as tabled"
-    # A best fit may be a sliver of extreme contrast, which no one should take for the ground.
+    # A best fit may have a very thin layer of extreme contrast, which would mislead in a figure.
     if view.result.method == "mcmc":
         row = np.abs(logs - typical).sum(axis=1).argmin()
     else:

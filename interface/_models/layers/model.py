@@ -20,29 +20,30 @@ _PLANNED_GROUND = 100.0
 
 
 class LayeredModel(Model):
-    """A `Model` that gets a sounding's priors, options, table and average over layers.
+    """A `Model` that gets a sounding's priors, options, table and average over layer counts.
 
-    A subclass defines `apparent` too. Its `operator` is a `rhofit.forward.LayeredOperator` of
-    `options["layers"]` layers. It has a default `search`, wording and figure, and its own
-    `priors` must be added to those of this class.
+    A subclass also defines `apparent`. Its `operator` returns a `rhofit.forward.LayeredOperator` of
+    `options["layers"]` layers. It has a default `search`, wording and figure. If it overrides
+    `priors`, it must add its own to those of this class.
     """
 
     choice = Choice(count="layers", most=6)
     shallowest_boundary = 0.4
-    """The least depth of a boundary in the average, as a share of the least depth `apparent`."""
+    """The shallowest boundary allowed, as a fraction of the least depth from `apparent`."""
     kernel_parameter = ""
     """One further parameter whose logarithm the `kernel` takes as its `setting`."""
 
     @abstractmethod
     def apparent(self, geometry: Mapping[str, Array], values: Array) -> tuple[Array, Array]:
-        """For each reading, about the greatest depth (m) that it feels, and its apparent Ω·m."""
+        """For each reading, its rough depth of penetration (m) and apparent resistivity (Ω·m)."""
 
     def kernel(self, operator: Any, thinnest: float) -> tuple[Callable[..., None], Array] | None:
-        """A function of one model that numba can compile, and a matrix of constants for it.
+        """Optional, for speed: a forward function that numba can compile, and its constants.
 
-        `function(rho, thickness, layers, setting, constants, out)` writes ln of each reading's
-        size to `out`, and after those any phases. It may be approximate, and may take the top
-        layer to be at least `thinnest` (m). Without one, the average calls the operator.
+        `function(rho, thickness, layers, setting, constants, out)` takes one model. It writes ln of
+        each reading's amplitude to `out`, and after those any phases. It may be approximate, and
+        may assume that the top layer is at least `thinnest` (m) thick. Without a kernel, the
+        average over layer counts calls the operator.
         """
         return None
 

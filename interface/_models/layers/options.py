@@ -86,13 +86,13 @@ PROFILE_OPTIONS = (
     _fit_option(
         "depth_to",
         partial(_texts, threshold),
-        "Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.",
+        "Report the depth to a resistivity (Ω·m): 500, above:500 or below:5.",
         adds_up=True,
     ),
     _fit_option(
         "conductance_to",
         depth_list,
-        "Give the conductance from the surface to this depth (m).",
+        "Report the conductance (S) from the surface to this depth (m).",
         adds_up=True,
     ),
 )

@@ -11,14 +11,14 @@ from rhofit.priors._distributions import Prior, loguniform
 
 _BEYOND_DATA = 100.0
 _GUESSES_PER_LAYER = 6
-# Of the average: the least spread of ln ρ, and the odds of each further layer.
+# For the average over layer counts: the least spread of ln ρ, and the odds of each further layer.
 _SPREAD, _ODDS = 1.5, 0.7
 # A sounding cannot tell a layer whose base is less than twice as deep as its top from a sheet.
 _LEAST_EXTENT = np.log(2)
 
 
 class Probed(NamedTuple):
-    """What the readings reach."""
+    """The depths and apparent resistivities that the readings cover."""
 
     depth: Array
     rhoa: Array
@@ -38,7 +38,7 @@ def layer_priors(depth: Array, rhoa: Array | None, layers: int) -> dict[str, Pri
 
 
 def profile_prior(probed: Probed, most: int) -> CellPrior:
-    """That of the average over one to `most` layers."""
+    """The prior of the average over one to `most` layers."""
     first, last = np.log([probed.shallowest_boundary, 4 * probed.depth.max()])
     logs = np.log(probed.rhoa)
     return CellPrior(most, first, last, logs.mean(), max(_SPREAD, 0.5 + logs.std()), _ODDS)

@@ -91,7 +91,7 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
     cells, zones = average.cells.take(rows), average.zones.cells.take(rows)
     profile = band(cells, depth_grid(probed), sampled=True)
     depths = np.array(profile["depth"])
-    # A change that is noticed further down cannot be told from a smaller one higher up.
+    # A change that is detected deeper than this cannot be told from a smaller, shallower one.
     deepest = average.depth_of_investigation(depths[depths <= probed.depth.max()])
     counts = np.bincount(average.cells.count - 1, minlength=average.most) / len(average.values)
     entry, groups = average.saved()

@@ -13,7 +13,7 @@ from rhofit.inverse._problem.context import Findings
 from rhofit.inverse._results.arviz import diagnostics
 from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, WIDEST_RATIO
 
-# A body counts only if its base is this much deeper than its top; a sounding cannot see thinner.
+# A body counts only if its base is 1.5 times as deep as its top; a sounding misses thinner ones.
 _LEAST_EXTENT = np.log(1.5)
 
 
@@ -52,10 +52,10 @@ def answers(
 
 
 def depth_to(cells: Cells, rho: float, direction: str, tabled: Array | float = 0.0) -> Array:
-    """The top of the first thick body beyond `rho`; ∞ if there is none.
+    """The depth to the first thick body above or below `rho`; ∞ if there is none.
 
-    One at the surface, such as dry topsoil, counts only where nothing else lies below it. One
-    that ends above the depth that the table gives is a lens in a layer of other ground.
+    A body at the surface, such as dry topsoil, counts only if it is all the ground. A body that
+    ends above the `tabled` depth is a lens inside another layer, and is skipped.
     """
     beyond = ((cells.values > np.log(rho)) == (direction == "above")) & cells.used
     depths, base = np.full(len(beyond), np.inf), np.full(len(beyond), np.inf)

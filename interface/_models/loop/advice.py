@@ -11,10 +11,10 @@ _CAPACITORS = np.outer(10.0 ** np.arange(-9, -5), [1, 3]).ravel()
 
 
 def capacitor_findings(fit: Fit, two_values: bool) -> Findings:
-    """The best capacitor is about as large as the whole wire's capacitance.
+    """Suggests a capacitor about as large as the whole wire's capacitance.
 
-    Most of the charge is then in the capacitor, and the loop still rings fast enough to feel a
-    resistive ground.
+    Most of the charge is then in the capacitor, and the loop still rings fast enough to be
+    sensitive to resistive ground.
     """
     rho = fit.estimates["rho"]
     settled = rho["resolved"] and rho["upper"] < _WIDE * rho["lower"] and not two_values

@@ -11,10 +11,10 @@ _PILE_UP = 5
 
 
 def clipped(current: Array, reach: int) -> Array:
-    """Which samples to leave out: those on a rail, and those near them.
+    """Which samples to leave out: those at the recorder's limit, and those near them.
 
-    Noise decides which samples near a rail stay below it, so keeping those would bias the fit.
-    Each stretch goes whole, bridged over gaps of up to `reach` samples, and with a margin.
+    Noise decides which samples near the limit stay below it, so keeping those would bias the fit.
+    Each clipped stretch is removed whole, with gaps of up to `reach` samples and a margin.
     """
     mask = np.zeros(len(current), dtype=bool)
     for values in (current, -current):

@@ -1,4 +1,4 @@
-"""How deep a loop sees, from what one more layer would do to a fit."""
+"""A loop's depth of investigation, from the effect of one more layer on a fit."""
 
 from collections.abc import Mapping
 
@@ -24,7 +24,7 @@ _NUDGE, _SHARE_BELOW = 1.03, 0.25
 
 
 def averaging_findings(fit: Fit) -> Findings:
-    """The depth below which the ground has at most a quarter of the say in a uniform rho."""
+    """The depth below which the ground contributes at most a quarter to a uniform rho."""
     loop, problem = loop_of(fit.options), fit.problem
     if loop.coupling != "full":
         return Findings()

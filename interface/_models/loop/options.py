@@ -20,7 +20,11 @@ from rhofit.forward._loop.loop import Loop
 
 LOOP_OPTIONS = (
     *SHAPE_OPTIONS,
-    Option("terminals", number, "Their distance (m) from a corner along side A (full). Default 0."),
+    Option(
+        "terminals",
+        number,
+        "The terminals' distance (m) from a corner along side A, in the full model. Default: 0.",
+    ),
     *SIZE_OPTIONS,
     Option("wire_radius", positive_number, "The conductor's radius (m)."),
     Option("wire_resistance", positive_number, "The wire's DC resistance (Ω/m)."),
@@ -29,29 +33,36 @@ LOOP_OPTIONS = (
     Option(
         "coupling",
         str,
-        "The model of the loop. Without it, a fit weighs full and published by their evidence; "
-        "other commands take published.",
+        "The physical model of the loop. By default a fit averages full and published by how "
+        "well they explain the data, and other commands use published.",
         choices=COUPLINGS,
     ),
-    Option("layers", whole_number, "1 to 3. More than one implies --coupling full.", 1),
+    Option(
+        "layers",
+        whole_number,
+        "Number of layers, 1 to 3. More than one implies --coupling full.",
+        1,
+    ),
     GROUND,
     Option(
         "uneven",
         bool,
-        "Let the capacitance vary along the wire (full). Without it, a fit does so, and a "
-        "simulation or a planned survey does not.",
+        "Let the capacitance vary along the wire, in the full model. Default: on in a fit, and "
+        "off in a simulation or a planned survey.",
     ),
     Option("permittivity", positive_number, "The ground's relative permittivity.", 10.0),
     Option("earth_return", bool, "Let the return current flow in resistive ground.", True),
     Option("skin_effect", bool, "Include the wire's skin effect.", True),
-    Option("mutual_coupling", bool, "Couple the two halves of the loop (published).", True),
+    Option(
+        "mutual_coupling", bool, "Couple the two halves of the loop, in the published model.", True
+    ),
 )
 IDEAL_LOOP = {"ground": "constant", "uneven": False, "size_tolerance": "0%"}
 """The options of an even wire of exactly the stated size, on constant ground."""
 _TYPICAL_WIRE = {"wire_radius": 0.0014, "wire_resistance": 0.0031, "height": 0.02}
 _NOT_A_RING = (
     "The modal model takes the loop as a circle of the same perimeter. A square rings up to 9 % "
-    "longer, which shifts alpha by up to 0.005 or, where alpha is pinned, rho. --coupling full "
+    "longer, which shifts alpha by up to 0.005 or, if alpha cannot move, rho. --coupling full "
     "takes its true shape."
 )
 _FALLBACK = (
@@ -61,7 +72,7 @@ _FALLBACK = (
 
 
 def couplings(options: Options) -> list[str]:
-    """Those that the options leave open. A fit weighs them; all else takes the last."""
+    """The couplings that the options allow. A fit averages them; other verbs take the last."""
     if options["coupling"] is not None:
         return [options["coupling"]]
     as_it_lies = is_soil(options) or options["uneven"] or size_tolerance(options)
@@ -72,7 +83,7 @@ def couplings(options: Options) -> list[str]:
 
 
 def rival_couplings(data: xr.Dataset, options: Options) -> dict[str, Options]:
-    """In a fit, the full model is of a loop as it lies, unless the options say otherwise."""
+    """In a fit, the full model allows for a real loop's irregularities by default."""
     as_it_lies = {"ground": "soil", "uneven": True}
     changes = {name: x for name, x in as_it_lies.items() if options[name] is None}
     changes |= default_tolerance(options)

@@ -47,7 +47,7 @@ def _planned(loop: Loop, data: xr.Dataset) -> dict[str, Prior]:
 
 
 def _around_data(loop: Loop, data: xr.Dataset, records: list[Record]) -> dict[str, Prior]:
-    """Flat, and far wider than the data allow, so that drawing them from the data costs nothing."""
+    """A flat prior far wider than the data allow, so that centring it on them adds no bias."""
     first, trace = records[0].turn_off, data["trace"].values
     spans = [float(np.ptp(data["current"].values[trace == k])) for k in np.unique(trace)]
     amperes = [

@@ -22,7 +22,7 @@ from rhofit.forward._loop.circuit import SIGNALS
 _MOST_SAMPLES = 2000
 _BLOCKS = 1200
 _MOST_UNEVEN = 10_000
-# In typical periods. The slowest ringing to be expected is down to a thousandth after the second.
+# In typical periods. After the second, the slowest plausible ringing has decayed to a thousandth.
 _KEPT_BEFORE, _KEPT_AFTER = 8, 48
 
 
@@ -33,7 +33,7 @@ class Record:
     turn_off: TurnOff
     position: float
     period: float
-    """The typical one, with the trace's capacitor."""
+    """The typical period, with the trace's capacitor."""
     block: int
     """The number of samples in each reading."""
     aperture: float
@@ -115,7 +115,7 @@ def _one_trace(
         )
     if part.sizes["reading"] < FEWEST_SAMPLES:
         raise InputError("nearly all of the trace is clipped; record it again at a lower gain")
-    # The width of an even mean that has the spread of the block's own times.
+    # The width of a boxcar with the same spread in time as the block's samples.
     aperture = float(np.ptp(time) / index[-1] * np.sqrt(block**2 - 1))
     return part, Record(turn_off, position, period, block, aperture, bool(lost.any())), notes
 

@@ -1,4 +1,4 @@
-"""What a loop fit must own up to: the modes of rho, and how much rho rests on the model."""
+"""The checks of a loop's fit: the modes of rho, and how much rho depends on the model."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress

@@ -27,11 +27,11 @@ _DOUBT = {
     "height": (2.0, 3.0),
 }
 _SWITCH_CAPACITANCE = 1e-9
-# No measurement of it is known. A wet wire has twice the capacitance of a dry one.
+# No measurement of the unevenness is known. A wet wire has twice the capacitance of a dry one.
 _WANDER = lognormal(0.15, 0.9, upper=0.7)
 _STARTING_RHO = np.array([2.0, 12, 70, 400, 2000, 10000])
 _STARTING_LAYERS = (15.0, 150, 1500)
-# A wire that is the same either way round would be a saddle of the misfit.
+# A symmetric wire would be a saddle point of the misfit.
 _STARTING_FIELD = {"wander": 0.2, "wander_sin1": 0.5, "wander_sin2": 0.3}
 _STARTING_FIELD |= {"dispersion": 0.3, "polarisation": 0.008}
 
@@ -65,7 +65,7 @@ def _as_it_lies(loop: Loop, tolerance: float) -> dict[str, Prior]:
 
 
 def within(factor: float, value: float, least: float = 0.0) -> Prior:
-    """95 % of it lies within `factor` of `value`."""
+    """A prior with 95 % of its weight within `factor` of `value`."""
     return lognormal(value, np.log(factor) / 1.96, least)
 
 

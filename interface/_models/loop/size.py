@@ -46,8 +46,8 @@ SIZE_OPTIONS = (
     Option(
         "size_tolerance",
         _per_cent,
-        f"95 % limit of the loop's size (full). A fit takes {_PACED}, or {_MEASURED} with "
-        "--wire-length.",
+        "95 % limit of the error in the loop's size, in the full model. A fit assumes "
+        f"{_PACED}, or {_MEASURED} with --wire-length.",
     ),
 )
 

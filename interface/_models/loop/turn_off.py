@@ -17,7 +17,7 @@ _TRIMMED_RMS = 0.662
 _LEAST_SWING = 0.02
 _MOST_THRESHOLD = 0.25
 _SMOOTHED_PER_PERIOD = 16
-# Units differ by thousands, and real periods from the typical one by less than this.
+# A wrong unit is off by a factor of 1000. Real periods are within this factor of the typical one.
 _IMPLAUSIBLE = 20.0
 _UNITS = {"ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
@@ -83,7 +83,7 @@ def find_turn_off_of_rate(time: Array, rate: Array, period: float, position: flo
 
 
 def no_ringing(period: float, position: float) -> str:
-    """The complaint about a trace that falls and never swings back."""
+    """The error message for a trace that falls and never swings back."""
     if min(position, 1 - position) < 0.02:
         return (
             "the trace does not ring. At the terminals (--position 0) the current only follows "

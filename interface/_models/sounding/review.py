@@ -13,7 +13,7 @@ _LARGE_JUMP = np.log(1.3)
 
 
 def field_findings(fit: Fit) -> Findings:
-    """Errors with heavy tails, and the segments' factors, let a fit pass over both in silence."""
+    """Outliers and jumps, which heavy-tailed errors and the segments' factors would hide."""
     (own,) = fit.estimates.fits
     data = own.term.data
     spacing, misses = spacing_of(data.coords), np.log(np.abs(data.values / own.predicted))

@@ -44,7 +44,7 @@ def consistency_findings(
 
 
 def _sweep_warnings(frequency: Array, values: Array, errors: Array) -> Iterator[str]:
-    """The k-th reading of each frequency belongs to sweep k, and is held against the first."""
+    """The k-th reading of each frequency belongs to sweep k, and is compared with the first."""
     _, firsts, places = np.unique(frequency, return_index=True, return_inverse=True)
     order = np.argsort(places, kind="stable")
     sweeps = np.empty_like(order)

@@ -27,8 +27,14 @@ def gain_and_phase(given: Any) -> str:
 
 
 INSTRUMENT = (
-    Option("accuracy", gain_and_phase, "95 % limits of the meter's smooth bias, like 1%,1deg."),
-    Option("error_floor", gain_and_phase, "Raise smaller errors to this, like 0.1%,0.5mrad."),
+    Option(
+        "accuracy",
+        gain_and_phase,
+        "The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.",
+    ),
+    Option(
+        "error_floor", gain_and_phase, "Raise any smaller stated errors to this, like 0.1%,0.5mrad."
+    ),
 )
 
 
@@ -78,7 +84,7 @@ def polar_errors(noise: Noise, values: Array) -> Array:
 
 
 def _relative(noise: Noise, values: Array, flag: str) -> Noise:
-    """Gain and phase err on their own, which errors of the real and imaginary parts cannot say."""
+    """Relative errors, since those of real and imaginary parts cannot separate gain from phase."""
     if not is_plain(noise):
         raise InputError(f"{flag} cannot be added to a covariance, gaps or a log-likelihood")
     if noise.relative:

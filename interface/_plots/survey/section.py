@@ -41,7 +41,7 @@ def section_figure(survey: xr.Dataset, total: int) -> Figure:
         axes.set_ylim(reach if linear else edges[-1], edges[0])
     caption = (
         "Median resistivity. It fades where the 95 % band spans more than a factor of ten, and "
-        "below the depth of investigation (dotted).\nBars are the tabled boundaries, with their "
+        "below the depth of investigation (dotted).\nBars are the layer boundaries, with their "
         "95 % intervals."
     )
     label = "altitude (m)" if down < 0 else "depth (m)"

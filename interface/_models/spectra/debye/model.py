@@ -48,7 +48,7 @@ def _private(operator: Operator, options: Options) -> list[str]:
 
 
 def _guesses(data: xr.Dataset, options: Options) -> list[dict[str, Array]]:
-    """A flat distribution, and one that soars at the fast end as capacitive coupling does."""
+    """A flat distribution, and one that rises steeply at the fast end like capacitive coupling."""
     flat = _nominal(MODEL.operator(data, options), options) | {"roughness": 3.0}
     sizes = {n: prior.quantile(np.array(0.5)) for n, prior in MODEL.priors(data, options).items()}
     guess = sizes | flat | {"rho0": np.abs(values_of(data)).max()}
@@ -82,7 +82,11 @@ def _figure(view: TermView) -> "Figure":
 class DebyeModel(Model):
     name = "debye"
     options = (
-        Option("length", positive_number, "The length (m) of a wire, to decompose its sections."),
+        Option(
+            "length",
+            positive_number,
+            "The length (m) of a wire, to decompose its capacitance in place of a resistivity.",
+        ),
         INDUCTIVE,
     )
     readings = SAMPLE

@@ -36,12 +36,26 @@ def _per_cent(given: Any) -> str:
 
 OPTIONS = (
     Option("length", positive_number, "The length (m) of the wire.", required=True),
-    Option("height", positive_number, "The height (m) of the wire's axis, for rho and eps."),
+    Option(
+        "height",
+        positive_number,
+        "The height (m) of the wire's axis above the ground. Needed for rho and eps.",
+    ),
     Option("stake", _stake, "LENGTH,RADIUS (m) of the rod at the meter's other terminal."),
-    Option("stake_tolerance", _per_cent, "95 % limit of that rod's contact.", _STAKE_TOLERANCE),
-    Option("dipole", bool, "The other terminal goes to an equal wire, laid the other way.", False),
+    Option(
+        "stake_tolerance",
+        _per_cent,
+        "95 % limit of the error in that rod's resistance.",
+        _STAKE_TOLERANCE,
+    ),
+    Option(
+        "dipole",
+        bool,
+        "The meter's other terminal goes to an equal wire, laid the other way.",
+        False,
+    ),
     GROUND,
-    Option("classical", bool, "The classical circuit: alpha = 1, no earth resistance.", False),
+    Option("classical", bool, "Fit the classical circuit: alpha = 1, no earth resistance.", False),
     LEADS,
     Option("complex_grounding", bool, "Add a grounding electrode that polarises.", False),
     Option(
@@ -75,7 +89,7 @@ def stated_factor(options: Options) -> dict[str, float]:
 
 
 def allows_for_layout(options: Options) -> bool:
-    """Whether the leads and the inductance come in unasked."""
+    """Whether the leads and the inductance are fitted without the user asking for them."""
     return terminal(options) != "unknown" or (is_soil(options) and not options["classical"])
 
 

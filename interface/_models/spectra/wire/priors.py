@@ -21,7 +21,7 @@ from rhofit.priors._distributions import lognormal, loguniform, normal, uniform
 _TYPICAL_INDUCTANCE = 2e-6
 PLAIN_LINE = {"earth_return_share": 0.0, "distributed_share": 1.0}
 NO_INDUCTANCE = {"wire_resistance": 0.0, "inductance": 0.0} | PLAIN_LINE
-# The doubt about the second keeps the damping of a resonance from passing for a precise ρ.
+# The uncertain `distributed_share` keeps a resonance's damping from implying a precise ρ.
 _REAL_LINE = {
     "earth_return_share": normal(0.7, 0.4, lower=0),
     "distributed_share": normal(1, 0.4, lower=0),
@@ -55,12 +55,12 @@ def band_shows_layout(data: xr.Dataset, options: Options) -> bool:
     """Whether the ground or the inductance is a large part of some readings."""
     if "real" not in data or _inductive_share(data, options) > _NOTABLE_INDUCTANCE:
         return True
-    # A ground that rules the band no longer looks like one resistance, and shows as scatter.
+    # Ground that dominates the band no longer looks like one resistance, and shows as scatter.
     return max(_real_part(data)) > _NOTABLE_GROUND
 
 
 def apparent_capacitance(data: xr.Dataset, length: float) -> float:
-    """In F/m. The shunt only adds admittance and the earth takes it away, so this is near."""
+    """In F/m. It is nearly right: the shunt only adds admittance, and the earth removes it."""
     omega = 2 * np.pi * data["frequency"].values
     return float(np.median(1 / (omega * np.abs(values_of(data)) * length)))
 
@@ -76,7 +76,7 @@ def _line(data: xr.Dataset, options: Options) -> dict[str, Any]:
     hidden = 1e3 if options["complex_grounding"] or options["distributed"] else 2
     largest = size.max() * 10
     if has_permittivity(options):
-        # Else a ground of absurd resistivity could pass for the shunt, and its ε for the wire's C.
+        # Otherwise an absurdly resistive ground could imitate the shunt, and its ε the wire's C.
         relaxation = 2 * np.pi * float(data["frequency"].max()) * _SLOWEST_GROUND
         largest = min(largest, 3 * size.min() * (1 + relaxation))
     factor = max(*stated_factor(options).values(), 1e-9)
@@ -123,7 +123,7 @@ def _ground(data: xr.Dataset, options: Options) -> dict[str, Any]:
 def _inductive_share(data: xr.Dataset, options: Options) -> float:
     length = options["length"]
     capacitance = apparent_capacitance(data, length) if has_values(data) else 0
-    # The apparent one is too low where a stake's resistance rules most of the band.
+    # The apparent capacitance is too low where a stake's resistance dominates most of the band.
     onset = inductive_frequency(max(capacitance, _TYPICAL_CAPACITANCE / 2), length, 1)
     return float(data["frequency"].max() / onset) ** 2
 

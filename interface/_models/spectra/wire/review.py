@@ -46,7 +46,7 @@ def wire_findings(fit: Fit) -> Findings:
     start = {name: float(np.clip(fit.best[name], x.lower, x.upper)) for name, x in priors.items()}
 
     def bic(**changes: Any) -> float:
-        """From the best fit among other starts, so that no variant wins by a luckier search."""
+        """A variant's BIC. It also starts at the best fit, so that a lucky search cannot win."""
         kept = {name: x for name, x in start.items() if name not in changes.get("fix", {})}
         problem = fit.rebuild(**changes, start=kept)
         if "dispersion" in priors:
@@ -68,14 +68,14 @@ def wire_findings(fit: Fit) -> Findings:
 
 
 def _search_near(problem: Problem, best: dict[str, float]) -> None:
-    """Among a soil's many unknowns, drawing only the new ones finds more than a blind search."""
+    """Draws only the new unknowns, which with a soil's many finds more than a full search."""
     guess = {name: np.full(_NEAR_STARTS, x) for name, x in best.items()}
     effort = replace(problem.context.effort, screened=64, descents=1)
     problem.context = replace(problem.context, effort=effort, guesses=[guess])
 
 
 def _of_the_ground(fit: Fit, doubted: bool) -> Findings:
-    """Whose ρ it is, and whether it is one at all."""
+    """Whether rho is an estimate or only a limit, and which ground it describes."""
     options, other = fit.options, terminal(fit.options)
     has_rho = options["height"] is not None and not options["classical"]
     if other == "unknown" and not any("stake_factor" in x for x in fit.problem.given.values()):
@@ -102,7 +102,7 @@ def _of_the_ground(fit: Fit, doubted: bool) -> Findings:
 
 
 def _missing_extras(fit: Fit, gain: Callable[[str], float]) -> Findings:
-    """Each that is left out is tried. `gain` is the fall in the BIC with it."""
+    """Tries each part of the circuit that was left out. `gain` is the fall in the BIC with it."""
     inductive = fit.options["distributed"] or "inductance" in fit.problem.space.free
     present = {**fit.options, "distributed": inductive}
     gains = {name: gain(name) for name in _EXTRAS if not present[name]}
