@@ -29,7 +29,9 @@ def test_without_a_name_every_bundled_file_is_listed_and_nothing_is_written(exam
     assert not list(Path().iterdir())
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * x.startswith("loop-")) for x in EXAMPLES]
+)
 def test_the_file_is_written_and_the_printed_command_sets_up_its_fit(example, name):
     out, err = example(name, "--out", "first try")
     assert Path("first try", f"{name}.csv").read_bytes() == rhofit.example(name).read_bytes()

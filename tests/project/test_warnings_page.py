@@ -20,9 +20,13 @@ def openings():
     return re.findall("“(.*?)”", " ".join(cells))
 
 
+def first_clause(text):
+    return re.split("[.;:] ", text)[0].rstrip(".")
+
+
 def test_every_warning_has_an_entry(texts, openings):
     rows = [
-        f"| “{re.split('[.;:] ', text)[0].rstrip('.')}” | MEANING | WHAT TO DO |  (from {place})"
+        f"| “{first_clause(text)}” | MEANING | WHAT TO DO |  (from {place})"
         for text, place in texts.items()
         if not text.startswith(tuple(openings))
     ]
@@ -32,11 +36,14 @@ def test_every_warning_has_an_entry(texts, openings):
 def test_every_entry_is_of_one_warning(texts, openings):
     complaints = []
     for opening in openings:
-        places = [place for text, place in texts.items() if text.startswith(opening)]
+        # Warnings with the same first clause may share an entry.
+        places = {first_clause(x): at for x, at in texts.items() if x.startswith(opening)}
         if not places:
             complaints.append(f"“{opening}” begins no warning: reword or remove its entry.")
         elif len(places) > 1:
-            complaints.append(f"“{opening}” begins those at {places}: quote more of each.")
+            complaints.append(
+                f"“{opening}” begins those at {[*places.values()]}: quote more of each."
+            )
     assert not complaints, "\n".join(["In docs/warnings.md:", *complaints])
 
 

@@ -69,6 +69,9 @@ class _Module:
                     yield node.value
                 case ast.Call(func=ast.Name(id="Findings"), args=[first, *_]):
                     yield first
+                case ast.AugAssign(target=ast.Subscript(slice=ast.Name(id=key))):
+                    if any(named(ast.unparse(x)) for x in self._looked_up(key, node)[1]):
+                        yield node.value
                 case ast.Dict():
                     for key, value in zip(node.keys, node.values, strict=True):
                         if isinstance(key, ast.Constant) and named(str(key.value)):

@@ -27,7 +27,7 @@ def test_the_band_names_what_it_needs_and_then_recovers_it(extra):
     data = rhofit.simulate("wire-line", band, fix=LINE | LAID[extra], length=50, **{extra: True})
     without = rhofit.fit("wire-line", data, accuracy="1%,1deg", **options, **QUICK)
     (warning,) = (text for text in without.warnings if "band needs" in text)
-    assert warning.split(" with ")[1].startswith(f"--{extra.replace('_', '-')}")
+    assert warning.split(" with ")[1].startswith(f"{extra}=True")
     assert not without["capacitance"]["resolved"]
     result = rhofit.fit("wire-line", data, **options, **QUICK, **{extra: True})
     assert all(near(result[name], x) for name, x in (LINE | LAID[extra]).items())
