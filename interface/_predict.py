@@ -10,6 +10,7 @@ import xarray as xr
 
 from rhofit._base.checks import Array, InputError, require_known
 from rhofit._base.numerics import generator, numerics
+from rhofit._base.speech import remarks_for_user
 from rhofit._models import model_of
 from rhofit._models.base import Saved, readings
 from rhofit._models.inherited import forward_options
@@ -54,7 +55,7 @@ def predict(
     return (
         kept.assign(readings(**table))
         .drop_attrs(deep=False)
-        .assign_attrs({key: read.attrs.get(key, []) for key in ("notes", "warnings")})
+        .assign_attrs(remarks_for_user(read.attrs))
     )
 
 
@@ -166,7 +167,7 @@ def _drawn(default: Any, count: int, rng: np.random.Generator) -> Array:
 def _linearised(
     operator: Operator, best: Array, values: Array, stretch: Array, relative: bool
 ) -> Array:
-    """Least squares draws from the tangent at the best fit, where the true model would stray."""
+    """Linearised about the best fit, as the draws of least squares are."""
     positive = (values > 0).all(axis=0) & (best > 0) & (np.ptp(values, axis=0) > 0.1 * np.abs(best))
     steps = np.where(positive, best * np.log(np.abs(values / best)), values - best)
     centre = operator.predict(best[None])

@@ -8,6 +8,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError, require_known
 from rhofit._base.numerics import generator
+from rhofit._base.speech import remarks_for_user
 from rhofit._models.base import noted
 from rhofit._models.model import Model
 from rhofit._models.setup import Setup
@@ -25,10 +26,10 @@ def simulate(
     seed: int = 0,
     **options: Any,
 ) -> xr.Dataset:
-    """Synthetic data for the parameter values in `fix`, in the form that `read` gives.
+    """Synthetic data for the parameter values in `fix` (SI units), in the form that `read` gives.
 
-    `geometry` is a file or table that lends its spacings, frequencies or times; without it, a
-    typical survey is used. `error` ("2%", "1%,1deg", an absolute value or a `Noise`) adds noise.
+    `geometry` is a file or table whose spacings, frequencies or times are used; without it, those
+    of a typical survey are. `error` ("2%", "1%,1deg", an absolute value or a `Noise`) adds noise.
     The number of layers or terms follows from `fix`.
     """
     setup = counted(Setup.of(model, {**options, "fix": fix}))
@@ -50,11 +51,12 @@ def simulate(
     data.attrs = {key: layout.attrs.get(key, []) for key in ("notes", "warnings")}
     data.attrs |= {"kind": setup.model.readings.kind, "source": "synthetic", "station": ""}
     values = ", ".join(f"{name}={value:g}" for name, value in fix.items())
-    return noted(data, note=f"Synthetic data: {setup.model.name} with {values}.")
+    data = noted(data, note=f"Synthetic data: {setup.model.name} with {values}.")
+    return data.assign_attrs(remarks_for_user(data.attrs))
 
 
 def counted(setup: Setup) -> Setup:
-    """`setup` with as many layers or terms as its named parameters need, if that is open."""
+    """`setup` with enough layers or terms for its named parameters, if their number is auto."""
     if not setup.undecided:
         return setup
     return setup.changed(**{setup.model.choice.count: setup.least_count()})

@@ -10,7 +10,7 @@ from rhofit.inverse._sampling.driver import Draws
 
 @dataclass(frozen=True)
 class Exact:
-    """What need not be worked out from the draws, or cannot if they summarise richer models."""
+    """Values that are known already, or that cannot be recomputed from draws that are summaries."""
 
     misfits: Mapping[str, Array] = field(default_factory=dict)
     """By term, (chain, draw, ·)."""
@@ -32,6 +32,6 @@ class Sampled:
     evaluations: int
     budget: int
     walkers: int
-    faults: Sequence[str]
+    warnings: Sequence[str]
     """Warnings that it has not converged."""
     exact: Exact = field(default_factory=Exact)

@@ -11,19 +11,25 @@ from rhofit._base.checks import Array
 from rhofit.inverse._optimise.search import Ends
 from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._problem.problem import ModelProblem, Problem
-from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, UPPER_LIMIT
+from rhofit.inverse._results.resolution import (
+    LOWER_LIMIT,
+    RESOLVED,
+    UNRESOLVED,
+    UPPER_LIMIT,
+    WIDEST_RATIO,
+)
 from rhofit.inverse._sampled import Exact, Sampled
 from rhofit.inverse._sampling.driver import Draws
 from rhofit.inverse._sampling.protocol import CHAINS
 from rhofit.priors._distributions import lognormal, loguniform
 
-_TAIL, _WIDEST_RATIO = 0.025, 10.0
+_TAIL = 0.025
 # A side is open if the posterior's tail there is at least this share of what the prior would give.
 _OPEN_TAIL = 0.3
 
 
 def required_count(problem: Problem, term: str) -> int | None:
-    """A join, or a rival model, goes by the names of the layers that it was given."""
+    """The count that a join or a rival model needs, since it refers to the layers by name."""
     context = problem.context
     if context.with_count and not context.name:
         return None
@@ -51,7 +57,7 @@ def zoned_problem(problem: Problem, averages: Mapping[str, Average]) -> Problem:
 
 @dataclass(frozen=True)
 class Zoned:
-    """Stands in for the search, and for the sampling, of a `problem` of one term."""
+    """Replaces the search and the sampling of a one-term `problem` by a finished average."""
 
     problem: Problem
     average: Average
@@ -73,10 +79,10 @@ class Zoned:
             {term.name: average.curves[best]} | {name: x[best] for name, x in integrals.items()},
             self._statuses() | {name: _by_width(x) for name, x in integrals.items()},
         )
-        fault = (
+        warning = (
             f"The average over the number of layers did not converge in {run.steps:,} steps: "
             f"{'; '.join(run.faults)}. "
-            + ("Raise the budget, or state --layers." if run.curable else "State --layers.")
+            + ("Raise --budget, or state --layers." if run.curable else "State --layers.")
         )
         return Sampled(
             run.sampler,
@@ -88,7 +94,7 @@ class Zoned:
             run.evaluations,
             run.budget,
             1,
-            [fault] * bool(run.faults),
+            [warning] * bool(run.faults),
             exact,
         )
 
@@ -103,7 +109,7 @@ class Zoned:
         return self.problem.terms[0].rename.get(name, name)
 
     def _integrals(self) -> dict[str, Array]:
-        """Through each profile itself, which keeps what its thin cells add."""
+        """Conductances and the like, from each whole profile, so that thin cells count in full."""
         average = self.average
         ends = np.exp(average.zones.cells.edges.T[:-1])
         return {
@@ -113,7 +119,7 @@ class Zoned:
         }
 
     def _statuses(self) -> dict[str, str]:
-        """Of the intervals that end where the prior or the zones' own rules make them."""
+        """Limits and doubts for the intervals that the prior or the rules for zones cut off."""
         zones, layering, names = self.average.zones, self.average.layering, self.problem.space.names
         statuses: dict[str, str] = {}
         for i in zones.thin:
@@ -135,9 +141,9 @@ class Zoned:
 
 
 def _by_width(draws: Array) -> str:
-    """An integral is what the data fix, however loose the value and the width behind it."""
+    """The status of an integral, by its own width: the data fix it even where its factors vary."""
     lower, upper = np.quantile(draws, [_TAIL, 1 - _TAIL])
-    return RESOLVED if upper <= _WIDEST_RATIO * lower else UNRESOLVED
+    return RESOLVED if upper <= WIDEST_RATIO * lower else UNRESOLVED
 
 
 def _by_chain(draws: Array) -> Array:

@@ -46,11 +46,11 @@ def command(name: str) -> click.Command:
         counts = f"{survey.attrs['fitted']} stations fitted, {survey.attrs['reused']} reused"
         written = ", ".join(file for file in FILES if (Path(folder) / file).exists())
         tell(
-            [f"{counts}, {failed.sum()} failed. Wrote {written} in {folder}."] * (not quiet),
-            [
+            notes=[f"{counts}, {failed.sum()} failed. Wrote {written} in {folder}."] * (not quiet),
+            warnings=[
                 *layout_warnings(survey),
                 *_warnings(survey),
-                *(f"{station} did not converge." for station in unconverged),
+                *(f"The fit of {station} did not converge." for station in unconverged),
             ],
         )
         return BAD_INPUT if failed.any() else NOT_CONVERGED if len(unconverged) else 0
@@ -60,7 +60,9 @@ def command(name: str) -> click.Command:
         shared.files("files"),
         *shared.as_flags(all_options(get_model(name))),
         *(shared.ERROR, shared.FIX, shared.PRIOR, shared.TIE, shared.START, *shared.METHOD),
-        click.Option(["--workers"], type=click.IntRange(1), help="Processes. Default: one a core."),
+        click.Option(
+            ["--workers"], type=click.IntRange(1), help="Processes. Default: one per core."
+        ),
         click.Option(["--scheduler"], metavar="ADDRESS", help="Run on this Dask scheduler."),
         shared.assignments("--station-position", "positions", "NAME=X", place, True),
         click.Option(

@@ -68,8 +68,8 @@ def trust(result: Result) -> Iterator[str]:
     )
     if "averaged" in record:
         yield (
-            "The ranges allow for the number of layers being unknown. A tabled layer may hold "
-            "thinner ones, and its resistivity is their mean."
+            "The ranges allow for the number of layers being unknown. A layer in the table may "
+            "hold thinner ones, and its resistivity is their mean."
         )
     elif len(weights := {n: x for n, x in result.model_weights.items() if x >= 0.005}) > 1:
         shares = ", ".join(f"{name} {100 * weight:.0f} %" for name, weight in weights.items())
@@ -78,7 +78,7 @@ def trust(result: Result) -> Iterator[str]:
 
 def client_warnings(result: Result) -> list[str]:
     """Those that only repeat a status are left to the tables."""
-    kept = (x for x in result.warnings if not x.startswith(_ABOUT_STATUS))
+    kept = (x for x in result.to_dict()["warnings"] if not x.startswith(_ABOUT_STATUS))
     return list(dict.fromkeys(map(for_client, kept)))
 
 

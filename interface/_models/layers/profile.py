@@ -91,7 +91,7 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
     cells, zones = average.cells.take(rows), average.zones.cells.take(rows)
     profile = band(cells, depth_grid(probed), sampled=True)
     depths = np.array(profile["depth"])
-    # A change that is noticed further down cannot be told from a smaller one higher up.
+    # A change that is detected deeper than this cannot be told from a smaller, shallower one.
     deepest = average.depth_of_investigation(depths[depths <= probed.depth.max()])
     counts = np.bincount(average.cells.count - 1, minlength=average.most) / len(average.values)
     entry, groups = average.saved()
@@ -110,9 +110,9 @@ def _averaged(fit: Fit, average: Average, probed: Probed) -> Findings:
 
 def _thin_layers(zones: Zones) -> list[str]:
     doubts = {
-        -1: "thinner than tabled, and then more conductive",
+        -1: "thinner than the table says, and then more conductive",
         0: "no more than a transition between its neighbours",
-        1: "thinner than tabled, and then more resistive",
+        1: "thinner than the table says, and then more resistive",
     }
     return [f"Layer {i + 1} may be {doubts[zones.sense(i)]}." for i in zones.thin]
 
