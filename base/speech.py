@@ -2,13 +2,14 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 
+_REMARKS = ("notes", "warnings")
 _FLAG = re.compile(r"(?<![\w/-])--([a-z][a-z0-9-]*[a-z0-9])")
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e-?\d+)?"
 _ITEM = r"[^\s,;()]*[^\s,;().:]"
@@ -42,19 +43,23 @@ def for_user(message: str) -> str:
     return message if ON_COMMAND_LINE.get() else in_python(message)
 
 
-def remarks_for_user(attributes: Mapping[str, Any]) -> dict[str, list[str]]:
+def remarks_for_user(
+    attributes: Mapping[str, Any], keys: Sequence[str] = _REMARKS
+) -> dict[str, list[str]]:
     """The notes and warnings of a data set, as a public function returns them."""
     remarks: dict[str, list[str]] = {}
-    for key, written in remarks_as_written(attributes).items():
+    for key, written in remarks_as_written(attributes, keys).items():
         remarks[key] = reworded = _Reworded(map(for_user, written))
         reworded.originals = dict(zip(reworded, written, strict=True))
     return remarks
 
 
-def remarks_as_written(attributes: Mapping[str, Any]) -> dict[str, list[str]]:
+def remarks_as_written(
+    attributes: Mapping[str, Any], keys: Sequence[str] = _REMARKS
+) -> dict[str, list[str]]:
     """The reverse of `remarks_for_user`, since results store their messages with flags."""
     remarks = {}
-    for key in ("notes", "warnings"):
+    for key in keys:
         texts = attributes.get(key, ())
         originals = texts.originals if isinstance(texts, _Reworded) else {}
         # NetCDF gives a list of one back as its only item.

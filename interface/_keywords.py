@@ -94,11 +94,12 @@ sounding: DC sounding over layers, with the true MN. It reads a sounding.
   disc_radius: Radius (m) of disc current electrodes.
   rod_depth: Depth (m) of rod current electrodes.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  field_errors: With a stated count, take the errors and shifts that auto takes. Default: False.
+  field_errors: With a number for `layers`, allow for outliers and shifts as auto does. Default:
+      False.
   known_interface: A borehole's depth (m) to a boundary: 25 or 25+-1.
   known_resistivity: A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.
-  depth_to: Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.
-  conductance_to: Give the conductance from the surface to this depth (m).
+  depth_to: Report the depth to a resistivity (Ω·m): 500, above:500 or below:5.
+  conductance_to: Report the conductance (S) from the surface to this depth (m).
 
 ac-sounding: Sounding over layers on alternating current. It reads a sounding.
   layers: Number of layers, up to 30, or auto. Default: 'auto'.
@@ -113,21 +114,22 @@ ac-sounding: Sounding over layers on alternating current. It reads a sounding.
   phase: Use the phase as well; a leading voltage is positive. Default: False.
   polarizable: Layers with Cole–Cole dispersion: 2, or 1,3, or all.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  field_errors: With a stated count, take the errors and shifts that auto takes. Default: False.
+  field_errors: With a number for `layers`, allow for outliers and shifts as auto does. Default:
+      False.
   known_interface: A borehole's depth (m) to a boundary: 25 or 25+-1.
   known_resistivity: A borehole's resistivity (Ω·m) at a depth (m): 10=150 or 10=150+-30.
-  depth_to: Give the depth to a resistivity (Ω·m): 500, above:500 or below:5.
-  conductance_to: Give the conductance from the surface to this depth (m).
+  depth_to: Report the depth to a resistivity (Ω·m): 500, above:500 or below:5.
+  conductance_to: Report the conductance (S) from the surface to this depth (m).
 
 wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
   length: The length (m) of the wire. Required.
-  height: The height (m) of the wire's axis, for rho and eps.
+  height: The height (m) of the wire's axis above the ground. Needed for rho and eps.
   stake: LENGTH,RADIUS (m) of the rod at the meter's other terminal.
-  stake_tolerance: 95 % limit of that rod's contact. Default: '30%'.
-  dipole: The other terminal goes to an equal wire, laid the other way. Default: False.
-  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
-      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
-  classical: The classical circuit: alpha = 1, no earth resistance. Default: False.
+  stake_tolerance: 95 % limit of the error in that rod's resistance. Default: '30%'.
+  dipole: The meter's other terminal goes to an equal wire, laid the other way. Default: False.
+  ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
+      study allows for both, and a simulation is constant. One of: constant, soil.
+  classical: Fit the classical circuit: alpha = 1, no earth resistance. Default: False.
   stray: Fit a capacitance of the leads of up to 10 nF, or leave it out. Otherwise a fit allows
       for up to 5 pF.
   complex_grounding: Add a grounding electrode that polarises. Default: False.
@@ -137,8 +139,8 @@ wire-line: Impedance of an insulated wire on the ground. It reads a spectrum.
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
-  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+  accuracy: The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.
+  error_floor: Raise any smaller stated errors to this, like 0.1%,0.5mrad.
 
 electrode: Impedance of a capacitive electrode. It reads a spectrum.
   shape: The electrode's shape. One of: disc, wire, buried-wire, hemisphere. Default: 'disc'.
@@ -146,62 +148,64 @@ electrode: Impedance of a capacitive electrode. It reads a spectrum.
   length: The length (m) of a wire.
   coat_eps: Relative permittivity of the insulation.
   formula: Which impedance for a disc. One of: exact, published. Default: 'exact'.
-  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
-      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
+  ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
+      study allows for both, and a simulation is constant. One of: constant, soil.
   stray: Fit a capacitance of the leads of up to 10 nF, or leave it out. Otherwise a fit allows
       for up to 5 pF.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
-  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+  accuracy: The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.
+  error_floor: Raise any smaller stated errors to this, like 0.1%,0.5mrad.
 
 cole-cole: Pelton relaxations in a sample's spectrum. It reads a spectrum.
   terms: Number of Pelton terms, 1 to 3, or auto. Default: 'auto'.
   permittivity: Add a permittivity or capacitance in parallel. Default: False.
   inductive: Add an inductance in series, for coupling. Default: False.
-  try_coupling: Let `terms` auto add either of those two. Default: True.
+  try_coupling: Let terms='auto' add either of those two. Default: True.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
-  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+  accuracy: The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.
+  error_floor: Raise any smaller stated errors to this, like 0.1%,0.5mrad.
 
 debye: A distribution of relaxation times in a spectrum. It reads a spectrum.
-  length: The length (m) of a wire, to decompose its sections.
+  length: The length (m) of a wire, to decompose its capacitance in place of a resistivity.
   inductive: Add an inductance in series, for coupling. Default: False.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
-  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+  accuracy: The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.
+  error_floor: Raise any smaller stated errors to this, like 0.1%,0.5mrad.
 
 loop: Current in a loop after turn-off. It reads a trace.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
   corners: Surveyed corners (m) in the order of the wire: X1,Y1,X2,Y2,… Side A is the first.
-  terminals: Their distance (m) from a corner along side A (full). Default 0.
+  terminals: The terminals' distance (m) from a corner along side A, in the full model. Default:
+      0.
   wire_length: The measured length (m) of the wire in the loop. The outline is scaled to it.
-  size_tolerance: 95 % limit of the loop's size (full). A fit takes 3%, or 0.5% with
-      `wire_length`.
+  size_tolerance: 95 % limit of the error in the loop's size, in the full model. A fit assumes
+      3%, or 0.5% with `wire_length`.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
   damping: The resistor (Ω) across the terminals, if there is one.
-  coupling: The model of the loop. Without it, a fit weighs full and published by their
-      evidence; other commands take published. One of: published, modal, full.
-  layers: 1 to 3. More than one implies coupling='full'. Default: 1.
-  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
-      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
-  uneven: Let the capacitance vary along the wire (full). Without it, a fit does so, and a
-      simulation or a planned survey does not.
+  coupling: The physical model of the loop. By default a fit averages full and published by how
+      well they explain the data, and other commands use published. One of: published, modal,
+      full.
+  layers: Number of layers, 1 to 3. More than one implies coupling='full'. Default: 1.
+  ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
+      study allows for both, and a simulation is constant. One of: constant, soil.
+  uneven: Let the capacitance vary along the wire, in the full model. Default: on in a fit, and
+      off in a simulation or a planned survey.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
-  mutual_coupling: Couple the two halves of the loop (published). Default: True.
+  mutual_coupling: Couple the two halves of the loop, in the published model. Default: True.
   position: Where the current was recorded: distance along the wire over the perimeter, 0.5
       opposite the terminals. One value, or one a trace with commas.
   capacitor: The capacitor (F) across the terminals, 0 for none: one value a trace, with commas.
@@ -216,36 +220,38 @@ loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   side: The side (m) of a square loop, or A,B for a rectangle.
   radius: The radius (m) of a circular loop.
   corners: Surveyed corners (m) in the order of the wire: X1,Y1,X2,Y2,… Side A is the first.
-  terminals: Their distance (m) from a corner along side A (full). Default 0.
+  terminals: The terminals' distance (m) from a corner along side A, in the full model. Default:
+      0.
   wire_length: The measured length (m) of the wire in the loop. The outline is scaled to it.
-  size_tolerance: 95 % limit of the loop's size (full). A fit takes 3%, or 0.5% with
-      `wire_length`.
+  size_tolerance: 95 % limit of the error in the loop's size, in the full model. A fit assumes
+      3%, or 0.5% with `wire_length`.
   wire_radius: The conductor's radius (m).
   wire_resistance: The wire's DC resistance (Ω/m).
   height: The mean height (m) of the wire's axis above the ground.
   damping: The resistor (Ω) across the terminals, if there is one.
-  coupling: The model of the loop. Without it, a fit weighs full and published by their
-      evidence; other commands take published. One of: published, modal, full.
-  layers: 1 to 3. More than one implies coupling='full'. Default: 1.
-  ground: Whether rho and eps may change with frequency, as a soil's do. Without it, a fit
-      allows for both, and a simulation or a planned survey is constant. One of: constant, soil.
-  uneven: Let the capacitance vary along the wire (full). Without it, a fit does so, and a
-      simulation or a planned survey does not.
+  coupling: The physical model of the loop. By default a fit averages full and published by how
+      well they explain the data, and other commands use published. One of: published, modal,
+      full.
+  layers: Number of layers, 1 to 3. More than one implies coupling='full'. Default: 1.
+  ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
+      study allows for both, and a simulation is constant. One of: constant, soil.
+  uneven: Let the capacitance vary along the wire, in the full model. Default: on in a fit, and
+      off in a simulation or a planned survey.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
-  mutual_coupling: Couple the two halves of the loop (published). Default: True.
+  mutual_coupling: Couple the two halves of the loop, in the published model. Default: True.
   min_frequency: Leave out readings below this (Hz).
   max_frequency: Leave out readings above this (Hz).
   amplitude_only: Fit the amplitude and ignore the phase. Default: False.
   exclude: Rows of the file to leave out, such as 7,12-14.
-  accuracy: 95 % limits of the meter's smooth bias, like 1%,1deg.
-  error_floor: Raise smaller errors to this, like 0.1%,0.5mrad.
+  accuracy: The meter's accuracy in amplitude and phase (95 % limits), like 1%,1deg.
+  error_floor: Raise any smaller stated errors to this, like 0.1%,0.5mrad.
 
 Every model:
   student_t: Degrees of freedom of outlier-tolerant noise; try 4.
   rescale_errors: Take the errors as weights and estimate their size. Default: False.
-  correlated: Let neighbouring readings err together, beside white noise. Default: False.
+  correlated: Allow for errors that neighbouring readings share. Default: False.
   tolerance: 95 % limits of measured settings: length=2%,height=0.005.
 
 Reading a sounding:
@@ -254,7 +260,7 @@ Reading a sounding:
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
-  encoding: The text encoding, where it is misjudged.
+  encoding: The text encoding, such as cp1251, if it is guessed wrongly.
   skip_missing: Leave out rows whose reading is missing. Default: False.
   settings: A TOML file of these options, as `read` saves it.
   repeats: Average repeats and directions, or keep each as a station. One of: mean, apart.
@@ -265,7 +271,7 @@ Reading a spectrum:
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
-  encoding: The text encoding, where it is misjudged.
+  encoding: The text encoding, such as cp1251, if it is guessed wrongly.
   skip_missing: Leave out rows whose reading is missing. Default: False.
   settings: A TOML file of these options, as `read` saves it.
   phase_unit: The unit of the file's phase. One of: rad, deg, mrad.
@@ -283,10 +289,10 @@ Reading a trace:
   columns: What the columns hold: ROLE,ROLE,… or ROLE=COLUMN,…
   units: Units that headers lack or get wrong: ROLE=UNIT,…
   decimal: The decimal mark, where 1,234 is ambiguous. One of: point, comma.
-  encoding: The text encoding, where it is misjudged.
+  encoding: The text encoding, such as cp1251, if it is guessed wrongly.
   skip_missing: Leave out rows whose reading is missing. Default: False.
   settings: A TOML file of these options, as `read` saves it.
   channel: Which channel, by name or number; several with commas.
   shunt: The shunt (Ω) over which the voltage was recorded.
-  sample_interval: Seconds a sample, if the file counts or rounds them.
+  sample_interval: The time (s) between samples, if the file counts them or rounds times.
 """

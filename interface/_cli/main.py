@@ -35,6 +35,7 @@ _KINDS = {
 # Each is a module here with `command()`, or with `command(name)` for each of the given names.
 _COMMANDS: dict[str, tuple[Members | None, str]] = {
     "demo": (None, "Fit a bundled synthetic sounding."),
+    "example": (None, "Write a bundled synthetic file, or list them."),
     "app": (None, "Open a page in the browser: drop a file, get the answer."),
     "fit": (summaries, "Fit a model to a file."),
     "predict": (None, "The range of new readings, from a saved result."),

@@ -39,9 +39,7 @@ from rhofit.priors._spec import as_prior
 NOISE_OPTIONS = (
     Option("student_t", positive_number, "Degrees of freedom of outlier-tolerant noise; try 4."),
     Option("rescale_errors", bool, "Take the errors as weights and estimate their size.", False),
-    Option(
-        "correlated", bool, "Let neighbouring readings err together, beside white noise.", False
-    ),
+    Option("correlated", bool, "Allow for errors that neighbouring readings share.", False),
     Option("tolerance", by_setting, "95 % limits of measured settings: length=2%,height=0.005."),
 )
 Check = Callable[[Problem, Estimates], Findings]

@@ -12,8 +12,8 @@ from rhofit.priors._distributions import lognormal, loguniform, normal
 GROUND = Option(
     "ground",
     str,
-    "Whether rho and eps may change with frequency, as a soil's do. Without it, a fit allows for "
-    "both, and a simulation or a planned survey is constant.",
+    "Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a study "
+    "allows for both, and a simulation is constant.",
     choices=GROUNDS,
 )
 MEAN_PERMITTIVITY = 12.0

@@ -26,7 +26,7 @@ from rhofit._planning.variations import (
     is_setting,
     read_candidates,
 )
-from rhofit._planning.words import listed
+from rhofit._planning.words import listed, spoken
 from rhofit._plots.quantities import amount
 from rhofit.inverse._studies.budget import budget
 from rhofit.inverse._studies.design import designed, for_design, groups_of
@@ -82,7 +82,7 @@ def compare_surveys(
     study.attrs |= {"study": "design", "statements": statements}
     study.attrs["notes"] += best.design.attrs["statements"] * (not best.chosen.all())
     rehearsal = Rehearsal(rehearse, method)
-    return rehearsal.added_to(study, best.narrowed()) if rehearsal.count else study
+    return spoken(rehearsal.added_to(study, best.narrowed()) if rehearsal.count else study)
 
 
 @dataclass(frozen=True)

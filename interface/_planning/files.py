@@ -5,10 +5,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from rhofit._planning.words import TEXTS
 from rhofit.inverse._results import storage
 
 KINDS = ("design", "budget", "map", "local", "fixed", "sobol", "morris")
-_LISTS = ("statements", "assumptions", "warnings", "notes", "skipped", "incidental", "saved_with")
+_LISTS = (*TEXTS, "skipped", "incidental", "saved_with")
 
 
 def save_study(study: xr.Dataset, path: Path, saved_with: list[str]) -> None:

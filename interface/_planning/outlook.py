@@ -14,7 +14,7 @@ from rhofit._models.setup import Setup
 from rhofit._planning.assumptions import assumed, cautions, rough
 from rhofit._planning.rehearsal import Rehearsal
 from rhofit._planning.survey import Survey
-from rhofit._planning.words import limits, outcome
+from rhofit._planning.words import limits, outcome, spoken
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._studies.budget import budget
 from rhofit.inverse._studies.linearised import Linearised
@@ -50,7 +50,7 @@ def expected_errors(
     """
     setup = Setup.of(model, options)
     survey = Survey.of(setup, setup.geometry(geometry), at or {}, seed)
-    return outlook(survey, targets, Rehearsal(rehearse, method))
+    return spoken(outlook(survey, targets, Rehearsal(rehearse, method)))
 
 
 def error_budget(problem: Problem, at: Point = None, *, targets: Sequence[str] = ()) -> xr.Dataset:

@@ -6,14 +6,22 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 import xarray as xr
 
+from rhofit._base.speech import remarks_for_user
 from rhofit._models.budget import Vocabulary
 from rhofit._plots.quantities import amount, margin
 from rhofit.inverse._studies.budget import BIAS, PRIORS, SCATTER
 from rhofit.inverse._studies.linearised import Z95
 
+TEXTS = ("statements", "assumptions", "warnings", "notes")
+"""The attributes of a study that hold sentences."""
 _MOST_NAMED = 4
 _WORTH_CHANGING = 0.9
 _LEFT_TO_PRIORS = "that the readings leave some quantities to their assumed ranges"
+
+
+def spoken(study: xr.Dataset) -> xr.Dataset:
+    """As a public function returns it: in Python, its sentences name arguments and not flags."""
+    return study.assign_attrs(remarks_for_user(study.attrs, TEXTS))
 
 
 def listed(items: Sequence[str]) -> str:

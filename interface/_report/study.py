@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from rhofit._base.speech import for_client
+from rhofit._base.speech import for_client, remarks_as_written
 from rhofit._planning.tables import answer_tables, detail_tables
 from rhofit._plot import plot
 from rhofit._plots.planning import budget_figure
@@ -38,7 +38,8 @@ def study_page(
     main, details = (main, details) if main else (details, [])
 
     def texts(key: str, among: list[xr.Dataset]) -> list[str]:
-        return list(dict.fromkeys(text for study in among for text in study.attrs.get(key, [])))
+        written = (remarks_as_written(study.attrs, [key])[key] for study in among)
+        return list(dict.fromkeys(text for own in written for text in own))
 
     kind = "Survey design" if "design" in studies else "Sensitivity study"
     contents = {

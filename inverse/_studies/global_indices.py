@@ -13,6 +13,7 @@ from scipy.special import stdtrit
 
 from rhofit._base.checks import Array, InputError
 from rhofit._base.numerics import generator, numerics
+from rhofit._base.speech import for_user
 from rhofit.inverse._problem.problem import Problem
 from rhofit.inverse._studies.point import background_names, reading_coordinates, working_point
 
@@ -57,8 +58,9 @@ def sobol(problem: Problem, *, evaluations: int = 100_000, seed: int = 0) -> xr.
     found = {"first": index[0], "first_conf": conf[0], "total": index[1], "total_conf": conf[1]}
     study = _labelled(problem, "sobol", found, base * (size + 2), float(np.mean(admitted)))
     lopsided = bool((whole.max(axis=0) > _LARGEST_BLOCK * whole.sum(axis=0)).any())
+    size_warnings = _too_small(study.attrs["evaluations"], conf[1].max(), lopsided)
     for key in ("statements", "warnings"):
-        study.attrs[key] += _too_small(study.attrs["evaluations"], conf[1].max(), lopsided)
+        study.attrs[key] += map(for_user, size_warnings)
     return study
 
 

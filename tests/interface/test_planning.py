@@ -55,6 +55,13 @@ def test_a_short_spread_over_a_deep_boundary_is_marked_as_rough():
     assert study["candidate_rough"].values.ravel().tolist() == [True, False]
 
 
+def test_a_study_names_arguments_in_python_and_no_flags():
+    study = rhofit.expected_errors("wire-line", at={"rho": 500}, **WIRE)
+    sentences = " ".join(study.attrs["assumptions"] + study.attrs["warnings"])
+    assert "`accuracy`" in sentences
+    assert "--" not in sentences
+
+
 def test_a_map_loses_a_layer_that_is_deep_or_faint():
     over = {"h1": [10, 5000], "rho2/rho1": [0.1, 0.99]}
     study = rhofit.resolution_map("sounding", over, targets=["h1"], **TWO_LAYERS)

@@ -15,8 +15,6 @@ PACKAGES = {"rhofit._base": "base", "rhofit": "interface"} | {
     f"rhofit.{name}": name for name in ("datasets", "forward", "inverse", "priors")
 }
 GAP = "…"
-# The command prints the statements of a global study as warnings.
-_OTHER_NAMES = {"global_indices.py": "statements"}
 _FEWEST_WORDS = 3
 
 
@@ -60,7 +58,7 @@ class _Module:
 
     def sinks(self):
         """The expressions whose values are warnings."""
-        named = re.compile(f"warning|{_OTHER_NAMES.get(self.path.name, 'warning')}").search
+        named = re.compile("warning").search
         for (_, name), values in self.values.items():
             yield from values if named(name) else ()
         for node in self.scope_of:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from rhofit._base.checks import InputError
 from rhofit._base.options import Option, number, number_list, positive_number
+from rhofit._base.speech import for_user
 from rhofit._models.base import Options, noted, readings
 from rhofit._models.sounding import geometry
 from rhofit.forward._ac.layout import COUPLINGS, chosen_ab_offset, chosen_coupling
@@ -95,7 +96,7 @@ def assumed_layout(electrodes: Electrodes, options: Options) -> dict[str, str]:
 def announce(layout: Mapping[str, str]) -> None:
     """Print an `assumed_layout` to standard error, where the result cannot carry it."""
     for label, text in layout.items():
-        print(f"{label}: {text}", file=sys.stderr)
+        print(f"{label}: {for_user(text)}", file=sys.stderr)
 
 
 def prepared(data: xr.Dataset, options: Options) -> xr.Dataset:

@@ -21,7 +21,7 @@ from rhofit.priors._distributions import lognormal, loguniform, uniform
 
 SHIFT_DOUBT = {r"shift\d+": "the factors on the MN segments"}
 SHIFTS = Option("shifts", bool, "Fit a factor on each MN segment.", True)
-_FIELD_ERRORS = "With a stated count, take the errors and shifts that auto takes."
+_FIELD_ERRORS = "With a number for --layers, allow for outliers and shifts as auto does."
 _FIELD_DOF = 5
 _FIELD_PRIORS = {"noise": lognormal(0.03, 0.8, 0.003, 1), "noise_correlation": uniform(0, 0.95)}
 _SHIFT = lognormal(1, 0.25)
