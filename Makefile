@@ -13,7 +13,7 @@ export OPENBLAS_NUM_THREADS := 1
 # The install compiles nothing, so without a cache every process would compile its imports anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo app test test-slow test-long test-seeds test-release test-lowest lint format bench calibrate clean
+.PHONY: install demo app test test-slow test-long test-seeds test-release test-lowest lint format docs figures bench calibrate clean
 .NOTPARALLEL:
 
 install: $(LINKED)
@@ -66,6 +66,15 @@ format: install $(VENV)/.extra-test
 	$(BIN)/ruff check --fix-only --quiet .
 	$(BIN)/ruff format .
 
+# Any warning, such as a broken link, fails the build. It starts afresh, so that none is missed.
+docs: install $(VENV)/.extra-docs
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs site
+	@echo "Open site/index.html in a browser."
+
+figures: install
+	$(BIN)/python docs/figures.py $(ONLY)
+
 bench: install $(VENV)/.extra-peers
 	for name in waiting release sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
@@ -73,4 +82,4 @@ calibrate: install
 	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build site *.egg-info

@@ -67,9 +67,12 @@ def keywords():
 
 def reference():
     lines = [
-        "# Reference",
+        "# Options and names",
         "",
-        "Written from the code by `python docs/generate.py`.",
+        "Each model's own options, and every public name. [Commands](commands.md) has the options",
+        "that all fits share, and the [Python reference](python.md) has the arguments.",
+        "",
+        "<!-- Written from the code by `python docs/generate.py`. -->",
         "",
         "## Options",
     ]
