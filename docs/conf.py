@@ -1,5 +1,6 @@
 """Sphinx's settings for the site, and what it adds to the plain Markdown: `make docs`."""
 
+import inspect
 import re
 from importlib.metadata import version as installed_version
 from pathlib import Path
@@ -30,7 +31,7 @@ html_copy_source = False
 html_show_copyright = False
 
 _LISTING = re.compile(r"^\[(examples/\S+\.(py|toml))\]\(\.\./\1\)$", re.M)
-_HELP = re.compile(r"^<!-- help: rhofit(.*) -->$", re.M)
+_HELP = re.compile(r"^<!-- the help of every command -->$", re.M)
 _PAGE = re.compile(r"\bdocs/([\w-]+)\.md")
 
 
@@ -39,13 +40,17 @@ def listing(match):
     return f"```{{literalinclude}} ../{match[1]}\n:language: {match[2]}\n:caption: {match[1]}\n```"
 
 
-def command_help(match):
-    command = root()
-    context = click.Context(command, info_name="rhofit", terminal_width=88)
-    for word in match[1].split():
-        command = command.get_command(context, word)
-        context = click.Context(command, context, word)
-    return f"```text\n{command.get_help(context)}\n```"
+def command_help(_):
+    group = root()
+    top = click.Context(group, info_name="rhofit", terminal_width=84)
+    sections = [f"```text\n{top.get_help()}\n```"]
+    for verb in group.list_commands(top):
+        context = click.Context(group.get_command(top, verb), top, verb)
+        if isinstance(context.command, click.Group):
+            member = context.command.get_command(context, "sounding")
+            context = click.Context(member, context, "sounding")
+        sections.append(f"## rhofit {verb}\n\n```text\n{context.get_help()}\n```")
+    return "\n\n".join(sections)
 
 
 def expand_page(app, name, source):
@@ -57,6 +62,8 @@ def adapt_docstring(app, kind, name, member, options, lines):
     text = "\n".join(lines).replace(HELP.strip("\n"), "See docs/reference.md.")
     pieces = re.split(r"(`[^`]*`)", text)
     pieces[::2] = [re.sub(r"([|*\\]|_\b)", r"\\\1", piece) for piece in pieces[::2]]
+    # Markup counts only after a space, and an escaped space leaves no gap.
+    pieces[:-1:2] = [re.sub(r"[\w^]\Z", r"\g<0>\\ ", piece) for piece in pieces[:-1:2]]
     lines[:] = _PAGE.sub(lambda match: _link(app, match[1]), "".join(pieces)).split("\n")
 
 
@@ -66,6 +73,12 @@ def _link(app, page):
     return f":doc:`{page}`"
 
 
+def skip_member(app, kind, name, member, skip, options):
+    """Each package has a section of its own."""
+    return True if inspect.ismodule(member) else None
+
+
 def setup(app):
+    app.connect("autodoc-skip-member", skip_member)
     app.connect("source-read", expand_page)
     app.connect("autodoc-process-docstring", adapt_docstring)
