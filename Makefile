@@ -72,7 +72,7 @@ docs: install $(VENV)/.extra-docs
 	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs site
 	@echo "Open site/index.html in a browser."
 
-figures: install
+figures: install $(VENV)/.extra-test
 	$(BIN)/python docs/figures.py $(ONLY)
 
 bench: install $(VENV)/.extra-peers

@@ -62,8 +62,8 @@ def adapt_docstring(app, kind, name, member, options, lines):
     text = "\n".join(lines).replace(HELP.strip("\n"), "See docs/reference.md.")
     pieces = re.split(r"(`[^`]*`)", text)
     pieces[::2] = [re.sub(r"([|*\\]|_\b)", r"\\\1", piece) for piece in pieces[::2]]
-    # Markup counts only after a space, and an escaped space leaves no gap.
-    pieces[:-1:2] = [re.sub(r"[\w^]\Z", r"\g<0>\\ ", piece) for piece in pieces[:-1:2]]
+    # Markup needs a space on either side, and an escaped space leaves no gap.
+    pieces[1::2] = [f"\\ {piece}\\ " for piece in pieces[1::2]]
     lines[:] = _PAGE.sub(lambda match: _link(app, match[1]), "".join(pieces)).split("\n")
 
 

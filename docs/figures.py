@@ -20,6 +20,7 @@ DOCS = Path(__file__).parent
 WIRE = "--wire-radius 0.0014 --wire-resistance 0.0031 --height 0.02 --position 0.5"
 
 # By name: the command, and the picture that it writes. That is kept as docs/NAME.png.
+# None is for a script that puts it there itself.
 FIGURES = {
     "sounding": ("rhofit fit sounding sounding.csv", "rhofit-sounding/fit.png"),
     "sounding-short": (
@@ -41,6 +42,40 @@ FIGURES = {
         "rhofit fit ac-sounding ac-sounding.csv --cable-offset 5 --ab-offset 0 --layers 3",
         "rhofit-ac-sounding/fit.png",
     ),
+    "plan-loop": (
+        "rhofit design loop --by side --by capacitor --count 3 --layers 3 --error 0.5%"
+        " --at rho1=100 --at rho2=10 --at rho3=100 --at h1=10 --at h2=5"
+        " --target conductance2,h1 --out loop-plan",
+        "loop-plan/design.png",
+    ),
+    "plan-wire": (
+        "rhofit sensitivity wire-line --length 100 --height 0.005 --stake 0.5,0.008"
+        " --error 0.5%,0.2deg --accuracy 1%,0.3deg --at rho=500"
+        " --target capacitance,alpha,rho,tau --out wire-plan",
+        "wire-plan/budget.png",
+    ),
+    "plan-electrode": (
+        "rhofit design electrode --radius 0.15 --by band --error 1%,0.5deg --at rho=1000"
+        " --at eps=10 --target rho,eps --out electrode-plan",
+        "electrode-plan/design.png",
+    ),
+    "plan-dc": (
+        "rhofit design sounding --layers 3 --by largest-spacing --error 3% --at rho1=200"
+        " --at rho2=30 --at rho3=1000 --at h1=3 --at h2=25 --target depth2 --out dc-plan",
+        "dc-plan/design.png",
+    ),
+    "plan-ac": (
+        "rhofit design ac-sounding --layers 2 --cable-offset 5 --ab-offset 0"
+        " --tolerance cable-offset=20% --by frequency --count 1 --error 2% --at rho1=100"
+        " --at rho2=10 --at h1=20 --target rho2 --out ac-plan",
+        "ac-plan/design.png",
+    ),
+    "plan-map": (
+        "rhofit sensitivity sounding --layers 3 --error 3% --at rho1=100 --at rho3=100"
+        " --at h2=5 --target conductance2 --map h1=1:100 --map rho2/rho1=0.01:1 --out map",
+        "map/map.png",
+    ),
+    "app": ("python docs/screenshot.py", None),
     "gallery/ac_sounding": ("python examples/ac_sounding.py", "ac-sounding-as-dc.png"),
     "gallery/disc_impedance": ("python examples/disc_impedance.py", "disc-impedance.png"),
     "gallery/electrode_size": ("python examples/electrode_size.py", "electrode-size.png"),
@@ -69,7 +104,8 @@ def draw(name):
         )
         if done.returncode:
             sys.exit(f"{command}\nended with status {done.returncode}:\n{done.stderr}")
-        shutil.copyfile(Path(folder, picture), DOCS / f"{name}.png")
+        if picture:
+            shutil.copyfile(Path(folder, picture), DOCS / f"{name}.png")
     return done.stdout
 
 
