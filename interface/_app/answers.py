@@ -22,8 +22,8 @@ def fit_answer(result: Result) -> dict[str, Any]:
         "tables": answer.tables,
         "warnings": result.warnings,
         "notes": [*trust(result), *result.notes],
-        "compared": {answer.labels[name]: stated(rows[name]) for name in answer.main}
-        | {"Misfit": f"{result.rms_percent:.2g} %"},
+        "compared": {answer.labels[name]: stated(rows[name]) for name in answer.main},
+        "misfit": f"{result.rms_percent:.2g} %",
         "command": repeat_command(result),
     }
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rhofit._app.series import series_of
-from rhofit._base.checks import InputError, finite, require_known
+from rhofit._base.checks import require_known
 from rhofit._base.numerics import numerics
 from rhofit._fit import make_problem
 from rhofit._models import get_model
@@ -49,11 +49,9 @@ class Curves:
         measured = series_of(self._model.readings.kind, self._term.data)
         return {"parameters": sliders, "measured": measured, **self.at({})}
 
-    def at(self, moved: Any) -> dict[str, Any]:
-        if not isinstance(moved, Mapping):
-            raise InputError("give the values by parameter")
+    def at(self, moved: Mapping[str, float]) -> dict[str, Any]:
         require_known("parameter", moved, self._values)
-        values = self._values | {name: float(finite(name, x).item()) for name, x in moved.items()}
+        values = self._values | dict(moved)
         term, nothing = self._term, np.empty(0)
         with numerics():
             predicted = term.likelihood.comparable(term.operator(**values))

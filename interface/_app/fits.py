@@ -23,8 +23,13 @@ class Fit:
     paths: list[Path]
     shown: dict[str, Any] = field(default_factory=lambda: {"state": "running", "stage": "Starting"})
     """The events so far, the later over the earlier."""
-    revision: int = 0
-    """How often its `model` has changed."""
+    models: list[dict[str, Any]] = field(default_factory=list)
+    """What can be moved by hand: a first model by least squares, if any, and then the fit's."""
+
+    def model(self, number: Any) -> dict[str, Any]:
+        if not (isinstance(number, int) and 0 <= number < len(self.models)):
+            raise InputError("this fit has no such model")
+        return self.models[number]
 
     @property
     def outputs(self) -> list[str]:
@@ -32,13 +37,12 @@ class Fit:
         return sorted(path.name for path in files if path.is_file())
 
     def summary(self) -> dict[str, Any]:
-        shown, asked = dict(self.shown), ("task", "files", "options")
         return {
-            **{key: x for key, x in shown.items() if key != "model"},
-            **{key: self.order[key] for key in asked},
+            **self.shown,
+            **{key: self.order[key] for key in ("task", "model", "files", "options")},
             "id": self.number,
-            "modelName": self.order["model"],
-            "revision": self.revision * bool(shown.get("model")),
+            "uploads": [int(path.parent.name) for path in self.paths],
+            "models": len(self.models),
             "outputs": self.outputs,
         }
 
@@ -131,5 +135,6 @@ class Fits:
         if event.get("ready"):
             self.ready = True
         elif fit := self._running():
-            fit.revision += "model" in event
+            if model := event.pop("model", None):
+                fit.models.append(model)
             fit.shown = fit.shown | event

@@ -1,12 +1,13 @@
 """Each model's form, from its own options, and the check of what comes back from it."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from rhofit._base.checks import InputError, require_known
-from rhofit._base.options import Option
+from rhofit._base.options import Option, number
 from rhofit._models import get_model, summaries
 from rhofit._models.inherited import own_options
 from rhofit._models.model import Model
@@ -20,6 +21,8 @@ _USUAL = {
     *("layers", "terms", "side", "wire_radius", "wire_resistance", "height", "position"),
     *("capacitor", "stake", "accuracy", "cable_offset", "ab_offset", "frequency"),
 }
+_BOREHOLE = ("known_interface", "known_resistivity")
+_PATH = re.compile(r"[/\\]|^(~|\.\.|[A-Za-z]:)")
 # Python imports a module for an encoding's name, so the browser only picks one.
 _ENCODINGS = (
     *("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1256", "cp866"),
@@ -74,15 +77,33 @@ def checked(model: Model, given: Any) -> dict[str, str | bool]:
     filled = {name: x.strip() if isinstance(x, str) else x for name, x in given.items()}
     filled = {name: x for name, x in filled.items() if x != ""}
     require_known("encoding", [str(filled.get("encoding", "utf-8"))], _ENCODINGS)
+    # A plug-in may open a file that one of its options names in plain text.
+    for option in (x for x in own_options(model) if not x.choices):
+        if _PATH.search(str(filled.get(option.name, ""))):
+            raise InputError(f"{option.flag} looks like a path, which the page does not take")
     return filled
 
 
+def numbers(given: Any) -> dict[str, float]:
+    """Values by parameter."""
+    try:
+        return {name: number(value) for name, value in given.items()}
+    except (AttributeError, TypeError, ValueError):
+        raise InputError("give a number for each parameter") from None
+
+
 def _offered(model: Model) -> list[tuple[Option, str]]:
-    own = [(x, "first" if x.required or x.name in _USUAL else "model") for x in own_options(model)]
+    own = [(option, _group(option)) for option in own_options(model)]
     fitting = [(option, "fit") for option in (_ERROR, _METHOD, *NOISE_OPTIONS)]
     reading = [(option, "file") for option in KINDS[model.readings.kind].options]
     every = sorted([*own, *fitting, *reading], key=lambda pair: not pair[0].required)
     return [pair for pair in every if not _names_a_path(pair[0])]
+
+
+def _group(option: Option) -> str:
+    if option.required or option.name in _USUAL:
+        return "first"
+    return "borehole" if option.name in _BOREHOLE else "model"
 
 
 def _names_a_path(option: Option) -> bool:

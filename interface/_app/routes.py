@@ -1,5 +1,6 @@
 """What the page can ask for."""
 
+import mimetypes
 from collections.abc import Mapping
 from functools import lru_cache
 from importlib.util import find_spec
@@ -11,10 +12,10 @@ from werkzeug.exceptions import HTTPException
 
 from rhofit._app.curves import Curves
 from rhofit._app.fits import Fits
-from rhofit._app.forms import EXAMPLES, checked, forms, model_named
-from rhofit._app.sheet import readable_kinds, sheet_of
+from rhofit._app.forms import EXAMPLES, checked, forms, model_named, numbers
+from rhofit._app.sheet import likely_kinds, sheet_of
 from rhofit._app.uploads import LARGEST_FILE, Uploads
-from rhofit._base.checks import InputError, finite, require_known
+from rhofit._base.checks import InputError, require_known
 from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._models.model import Model
 from rhofit.datasets._examples import example
@@ -22,16 +23,17 @@ from rhofit.inverse._results.result import json_safe
 
 
 def application(uploads: Uploads, fits: Fits) -> flask.Flask:
+    # Windows takes these from its registry, where scripts are often listed as plain text.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app, described = flask.Flask(__name__), forms()
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_FILE
     app.json.sort_keys = False  # type: ignore[attr-defined]
 
     @lru_cache(maxsize=8)
-    def curves(number: int, revision: int) -> Curves:
+    def curves(number: int, which: int) -> Curves:
         fit = fits[number]
-        if not fit.shown.get("model"):
-            raise InputError("this fit has no single model to move")
-        return Curves(fit.order["model"], fit.paths, fit.shown["model"])
+        return Curves(fit.order["model"], fit.paths, fit.model(which))
 
     @app.before_request
     def name_flags() -> None:
@@ -62,7 +64,7 @@ def application(uploads: Uploads, fits: Fits) -> flask.Flask:
     def upload() -> Any:
         added = uploads.add(flask.request.args.get("name", ""), flask.request.stream)
         (path,) = uploads.paths([added["id"]])
-        return added | {"kinds": [] if path.suffix == ".nc" else readable_kinds(path)}
+        return added | {"kinds": [] if path.suffix == ".nc" else likely_kinds(path)}
 
     @app.post("/examples/<name>")
     def upload_example(name: str) -> Any:
@@ -86,7 +88,11 @@ def application(uploads: Uploads, fits: Fits) -> flask.Flask:
         model = model_named(asked.get("model"))
         options: dict[str, Any] = checked(model, asked.get("options"))
         if asked.get("hold"):
-            options |= _holding(model, asked["hold"], fits[asked.get("heldIn")].shown, options)
+            if (earlier := fits[asked.get("heldFit")]).order["model"] != model.name:
+                raise InputError("the held values belong to another model; untick them")
+            options |= _holding(
+                model, asked["hold"], earlier.model(asked.get("heldModel")), options
+            )
         return fits.begin(task, model.name, paths, options).summary()
 
     @app.get("/fits")
@@ -102,13 +108,13 @@ def application(uploads: Uploads, fits: Fits) -> flask.Flask:
         fits.cancel(fits[number])
         return fits[number].summary()
 
-    @app.get("/fits/<int:number>/model")
-    def model(number: int) -> Any:
-        return json_safe(curves(number, fits[number].revision).description())
+    @app.get("/fits/<int:number>/models/<int:which>")
+    def model(number: int, which: int) -> Any:
+        return json_safe(curves(number, which).description())
 
-    @app.post("/fits/<int:number>/curve")
-    def curve(number: int) -> Any:
-        return json_safe(curves(number, fits[number].revision).at(_asked().get("values")))
+    @app.post("/fits/<int:number>/models/<int:which>/curve")
+    def curve(number: int, which: int) -> Any:
+        return json_safe(curves(number, which).at(numbers(_asked().get("values"))))
 
     @app.get("/fits/<int:number>/files/<name>")
     def download(number: int, name: str) -> Any:
@@ -137,9 +143,7 @@ def _holding(
     model: Model, values: Any, earlier: Mapping[str, Any], options: Mapping[str, Any]
 ) -> dict[str, Any]:
     """A held value belongs to a layer or term of an earlier fit, so their number is held too."""
-    if not (isinstance(values, dict) and earlier.get("model")):
-        raise InputError("only the parameters of an earlier fit can be held")
-    held: dict[str, Any] = {"fix": {n: float(finite(n, x).item()) for n, x in values.items()}}
+    held: dict[str, Any] = {"fix": numbers(values)}
     if (count := model.choice.count) and options.get(count, "auto") == "auto":
-        held |= {**model.choice.options_if_count_is_auto, count: earlier["model"]["options"][count]}
+        held |= {**model.choice.options_if_count_is_auto, count: earlier["options"][count]}
     return held

@@ -27,11 +27,13 @@ def series_of(kind: str, data: xr.DataArray) -> dict[str, Any]:
     for title, rows in _groups(kind, geometry, len(x)).items():
         rows = rows[np.argsort(x[rows], kind="stable")][:: -(-len(rows) // _MOST_POINTS)]
         curve = {"x": x, "y": np.abs(values) if logarithmic else values, "row": geometry.get("row")}
+        curve["segment"] = geometry.get("segment")
         curve["phase"] = np.angle(values, deg=True) if np.iscomplexobj(values) else None
         curves.append(
             {"name": title} | {k: v[rows].tolist() for k, v in curve.items() if v is not None}
         )
-    y_label = with_unit(str(data.name), data.attrs.get("units", ""))
+    quantity = "apparent resistivity" if data.name == "rhoa" else str(data.name)
+    y_label = with_unit(quantity, data.attrs.get("units", ""))
     return {"x": x_label, "y": y_label, "logarithmic": logarithmic, "curves": curves}
 
 
@@ -41,7 +43,7 @@ def as_read(data: xr.Dataset) -> xr.DataArray | None:
         values = (data["real"] + 1j * data["imag"]).rename("amplitude")
         values.attrs = data["real"].attrs
     elif names := [x for x in ("rhoa", "amplitude", "current", "voltage") if x in data]:
-        values = data[names[0]].rename("apparent resistivity" if names[0] == "rhoa" else names[0])
+        values = data[names[0]]
     else:
         return None
     return values.assign_coords({name: x for name, x in data.items() if name != values.name})

@@ -36,6 +36,8 @@ def sheet_of(kind: str, path: Path, options: Mapping[str, Any]) -> dict[str, Any
     }
 
 
-def readable_kinds(path: Path) -> list[str]:
-    """For a first choice of the model."""
-    return [kind for kind in KINDS if preview(kind, path).data is not None]
+def likely_kinds(path: Path) -> list[str]:
+    """For a first choice of the model: those that read the file and know most of its columns."""
+    views = {kind: preview(kind, path) for kind in KINDS}
+    scores = {k: (x.data is not None, (x.columns["role"] != "").sum()) for k, x in views.items()}
+    return [kind for kind, score in scores.items() if score == max(scores.values())]

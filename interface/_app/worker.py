@@ -5,6 +5,7 @@ A process can be stopped at any moment, and its crash loses no earlier fit.
 
 import json
 import os
+import signal
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
@@ -13,23 +14,24 @@ from pathlib import Path
 from time import monotonic
 from typing import Any, TextIO
 
-import h5py
+import xarray as xr
 
 from rhofit._app.answers import fit_answer, fitted_model, survey_answer
+from rhofit._app.reopening import reopened
 from rhofit._base.checks import InputError
 from rhofit._base.speech import ON_COMMAND_LINE
 from rhofit._base.writing import write_text
 from rhofit._fit import fit
 from rhofit._models import get_model
 from rhofit._models.layers.model import LayeredModel
-from rhofit._plot import plot
 from rhofit._plots.saving import save_figure
+from rhofit._plots.survey.figures import survey_figures
 from rhofit._report.command import command_line, job_text
 from rhofit._report.folder import drawing, write_folder
 from rhofit._report.page import warm_up
 from rhofit._survey.batch import batch
 from rhofit.datasets._examples import example
-from rhofit.inverse._results.result import Result, json_safe, load
+from rhofit.inverse._results.result import Result, json_safe
 
 _BETWEEN_REPORTS = 0.1
 _QUICK = {"method": "lsq", "intervals": "linear", "progress": False}
@@ -37,7 +39,7 @@ _QUICK = {"method": "lsq", "intervals": "linear", "progress": False}
 
 class _Reporter:
     def __init__(self, channel: TextIO) -> None:
-        self._channel, self._due = channel, 0.0
+        self._channel, self._stage, self._due = channel, "", 0.0
 
     def send(self, **event: Any) -> None:
         try:
@@ -46,8 +48,8 @@ class _Reporter:
             os._exit(1)
 
     def progress(self, stage: str, share: float | None) -> None:
-        if monotonic() >= self._due:
-            self._due = monotonic() + _BETWEEN_REPORTS
+        if stage != self._stage or monotonic() >= self._due:
+            self._stage, self._due = stage, monotonic() + _BETWEEN_REPORTS
             self.send(stage=stage, share=share)
 
 
@@ -56,20 +58,21 @@ def _carry_out(order: Mapping[str, Any], reporter: _Reporter) -> dict[str, Any]:
     os.chdir(order["inputs"])
     out, files = Path(order["outputs"]), order["files"]
     if order["task"] == "open":
-        _refuse_references(files[0])
-        return {"answer": _saved(load(files[0]), out)}
+        if isinstance(saved := reopened(files[0]), Result):
+            return {"answer": _saved(saved, out)}
+        _draw_survey(saved, out)
+        return {"answer": survey_answer(saved)}
     model, options = order["model"], order["options"]
     if order["task"] == "survey":
         survey = batch(model, files, out=out, workers=1, progress=reporter.progress, **options)
-        if not any(out.glob("*.png")) and (survey["failure"] == "").any():
-            save_figure(plot(survey), out / "section.png")
+        _draw_survey(survey, out)
         command = command_line("batch", model, files, options)
         return {"answer": survey_answer(survey) | {"command": command}}
     if isinstance(get_model(model), LayeredModel) and options.get("method") != "lsq":
         with suppress(InputError):  # The fit itself will say what is wrong.
             reporter.send(model=fitted_model(fit(model, files, **{**options, **_QUICK})))
     result = fit(model, files, progress=reporter.progress, **options)
-    reporter.send(stage="Writing the report", share=None)
+    reporter.progress("Writing the report", None)
     answer, fitted = _saved(result, out), fitted_model(result)
     if fitted:
         write_text(out / "job.toml", job_text(model, files, options))
@@ -81,22 +84,17 @@ def _saved(result: Result, out: Path) -> dict[str, Any]:
     return fit_answer(result)
 
 
-def _refuse_references(path: str) -> None:
-    """HDF5 can take its contents from other files, which an upload must not get to name."""
-
-    def refers(name: str, link: Any) -> bool | None:
-        if not isinstance(link, h5py.HardLink):
-            return True
-        item = file[name]
-        return (isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)) or None
-
-    if h5py.is_hdf5(path):
-        with h5py.File(path) as file:
-            if file.visititems_links(refers):
-                raise InputError(f"{path} refers to other files, so it is not a rhofit result")
+def _draw_survey(survey: xr.Dataset, out: Path) -> None:
+    """A batch saves no figure of stations without positions, and a saved survey brings none."""
+    if not any(out.glob("*.png")):
+        out.mkdir(exist_ok=True)
+        for kind, draw in survey_figures(survey).items():
+            save_figure(draw(), out / f"{kind}.png")
 
 
 def main() -> None:
+    # Windows sends Ctrl-C here too, but the server is the one to stop this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Whatever a library prints must not pass for an event.
     reporter = _Reporter(os.fdopen(os.dup(1), "w", encoding="ascii"))
     os.dup2(2, 1)

@@ -1,6 +1,7 @@
 """rhofit app"""
 
 import signal
+import threading
 import webbrowser
 
 import click
@@ -17,7 +18,8 @@ def command() -> click.Command:
             click.echo(address)
             tell(["Ctrl-C stops the page. Download what you want to keep first."])
             if not no_browser:
-                webbrowser.open(address)
+                # With some browsers this call returns only when they are closed.
+                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
         # So that a closed terminal cleans up as Ctrl-C does.
         for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):

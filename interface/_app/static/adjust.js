@@ -3,29 +3,36 @@
 import { byId, complain, element, fill } from "./dom.js";
 import * as layers from "./layers.js";
 import * as plots from "./plots.js";
+import * as selection from "./selection.js";
 import { get, post } from "./server.js";
 
 const STEPS = 400;
 const plot = byId("curve-plot");
 const held = new Set();
+// The fit, which of its models is being moved, and that model's description.
 let shown = null;
+let which = 0;
 let model = null;
 let values = {};
 let [busy, outdated, moved] = [false, false, false];
+let isAboutChosenData = () => false;
+let selectionChanged = () => {};
 
-export function setUp() {
+const address = (fit, number) => `fits/${fit.id}/models/${number}`;
+
+export function setUp(isAboutChosen, onSelection) {
+  [isAboutChosenData, selectionChanged] = [isAboutChosen, onSelection];
   plots.keepFitted(plot);
   layers.setUp(changed);
-  byId("reset").onclick = () => {
-    held.clear();
-    start();
-  };
+  byId("reset").onclick = () => load(shown).catch(complain);
+  // Readings may have been left out meanwhile, in the view "Data".
+  byId("tab-adjust").addEventListener("click", () => model && drawCurve(model));
 }
 
 /** What the next fit is to hold. */
 export function holding() {
   const hold = Object.fromEntries([...held].map((name) => [name, Number(values[name].toPrecision(4))]));
-  return held.size ? { hold, heldIn: shown.id } : {};
+  return held.size ? { hold, heldFit: shown.id, heldModel: which } : {};
 }
 
 export function release() {
@@ -37,30 +44,43 @@ export const isInUse = () => moved;
 
 export async function show(fit) {
   // A model that the user has begun to move is not taken away when its posterior arrives.
-  if (fit.id === shown?.id && (fit.revision === shown.revision || moved)) return showHint(fit);
-  if (!fit.revision) return fit.state === "running" || fill("adjust", false);
-  const described = await get(`fits/${fit.id}/model`);
-  [shown, model] = [fit, described];
-  held.clear();
-  for (const name of Object.keys(fit.options.fix ?? {})) held.add(name);
-  fill("adjust");
-  byId("sliders").replaceChildren(...model.parameters.map(slider));
-  start();
-  showHint(fit);
+  if (fit.id === shown?.id && (which === fit.models - 1 || moved)) {
+    shown = fit;
+    showHint();
+  } else if (fit.models) await load(fit);
+  else {
+    release();
+    shown = model = null;
+    fill("adjust", false);
+  }
 }
 
-function showHint(fit) {
-  const first = fit.state === "running" ? "A least-squares model, while the posterior is on its way. " : "";
-  const move = byId("layers").hidden ? "Move a slider." : "Drag a handle, or use the arrow keys on it.";
-  byId("adjust-hint").textContent = `${first}${move} Tick “hold” and fit again to keep a value.`;
-}
-
-function start() {
-  moved = false;
+async function load(fit) {
+  const described = await get(address(fit, fit.models - 1));
+  [shown, which, model, moved] = [fit, fit.models - 1, described, false];
   values = Object.fromEntries(model.parameters.map(({ name, value }) => [name, value]));
+  held.clear();
+  if (isAboutChosenData(fit)) for (const name of Object.keys(fit.options.fix ?? {})) held.add(name);
+  fill("adjust");
+  byId("sliders").replaceChildren(...model.parameters.toSorted(byLayer).map(slider));
   layers.show(values);
   showValues();
-  drawCurve(model);
+  showHint();
+  await drawCurve(model);
+}
+
+/** So that each layer's resistivity and thickness stand side by side, before all else. */
+function byLayer(first, second) {
+  const layer = ({ name }) => Number(/^(?:rho|h)(\d+)$/.exec(name)?.[1] ?? 1000);
+  return layer(first) - layer(second);
+}
+
+function showHint() {
+  const isFirst = shown.state !== "done" || which < shown.models - 1;
+  const wait = shown.state === "running" ? ", while the posterior is on its way" : "";
+  const first = isFirst ? `A first model, by least squares${wait}. ` : "";
+  const move = byId("layers").hidden ? "Move a slider." : "Drag a handle, or use the arrow keys on it.";
+  byId("adjust-hint").textContent = `${first}${move} Tick “hold” and fit again to keep a value.`;
 }
 
 function slider({ name, label, unit, logarithmic, low, high }) {
@@ -116,7 +136,9 @@ async function changed() {
   try {
     while (outdated) {
       outdated = false;
-      await drawCurve(await post(`fits/${shown.id}/curve`, { values }));
+      const asked = model;
+      Object.assign(asked, await post(`${address(shown, which)}/curve`, { values }));
+      if (asked === model) await drawCurve(model);
     }
     complain(null);
   } catch (error) {
@@ -126,16 +148,22 @@ async function changed() {
 }
 
 async function drawCurve({ predicted, misfit }) {
-  const points = plots.traces(model.measured, plots.DATA, (curve, color) => ({
-    mode: "markers",
-    marker: { color, size: plots.pointSize(curve), opacity: 0.7 },
-  }));
-  const lines = plots.traces(predicted, plots.FIT, (_, color) => ({
+  const isUsed = isAboutChosenData(shown) ? selection.usage() : () => true;
+  const points = plots.traces(model.measured, plots.DATA, plots.markers(isUsed));
+  const lines = plots.traces(plots.bySegment(predicted), plots.FIT, (_, color) => ({
     mode: "lines",
+    hoverinfo: "skip",
     line: { color, width: 2 },
     showlegend: false,
   }));
   const layout = { ...plots.layout(model.measured), ...plots.sizeOf(plot) };
   await Plotly.react(plot, [...points, ...lines], layout, plots.CONFIG);
+  plot.removeAllListeners("plotly_click");
+  plot.on("plotly_click", ({ points: [{ customdata: row }] }) => {
+    if (row === undefined || !isAboutChosenData(shown)) return;
+    selection.toggle(row);
+    selectionChanged();
+    setTimeout(() => drawCurve(model));
+  });
   byId("misfit").textContent = misfit === null ? "No curve here" : `Misfit ${misfit.toPrecision(3)} %`;
 }

@@ -11,23 +11,31 @@ const DOWNLOADS = {
   "job.toml": "Job file",
 };
 
-export const title = (fit) => `Fit ${fit.id + 1}: ${fit.files.join(", ")}`;
+export function title({ id, files, options }) {
+  const data = files.length > 2 ? `${files.length} files` : files.join(", ");
+  return `Fit ${id + 1}: ${data}${options.station ? `, ${options.station}` : ""}`;
+}
+
+const addressOf = (fit, name) => `fits/${fit.id}/files/${name}`;
+
+/** A survey's section comes before its pseudosection. */
+const figures = (fit) =>
+  fit.outputs
+    .filter((name) => name.endsWith(".png"))
+    .toReversed()
+    .map((name) => element("img", { src: addressOf(fit, name), alt: `The figure of the ${name.slice(0, -4)}` }));
 
 export function show(fit) {
   const { answer, outputs } = fit;
-  const address = (name) => `fits/${fit.id}/files/${name}`;
   const links = Object.entries(DOWNLOADS)
     .filter(([name]) => outputs.includes(name))
-    .map(([name, label]) => element("a", { className: "download", href: address(name), download: name }, label));
-  const figures = outputs
-    .filter((name) => name.endsWith(".png"))
-    .map((name) => element("img", { src: address(name), alt: `The figure of the ${name.slice(0, -4)}` }));
+    .map(([name, label]) => element("a", { className: "button", href: addressOf(fit, name), download: name }, label));
   const repeat = [element("h2", {}, "The command that repeats this fit"), element("pre", {}, answer.command)];
   fill("answer").replaceChildren(
     box(answer.sound ? "" : "bad", answer.sentences),
     box("caution", answer.warnings),
-    element("div", { className: "row" }, "Download:", links),
-    ...figures,
+    links.length ? element("div", { className: "row" }, "Download:", links) : "",
+    ...figures(fit),
     ...answer.tables.map(table),
     folded("What was assumed and found", answer.notes),
     ...(answer.command ? repeat : []),
@@ -39,16 +47,18 @@ export function compare(fits) {
   const line = (label, cell) => [label, ...fits.map((fit) => cell(fit) || "—")];
   const rows = [
     line("", title),
-    line("Model", (fit) => fit.modelName),
+    line("Model", (fit) => fit.model),
     line("Options", (fit) => inWords(fit.options)),
-    line("Sound", ({ answer }) => (answer.sound ? "yes" : "no: do not rely on it")),
+    line("Misfit", ({ answer }) => answer.misfit),
+    line("Converged, and fits", ({ answer }) => (answer.sound ? "yes" : "no: do not rely on it")),
     line("Warnings", ({ answer }) => String(answer.warnings.length)),
     ...[...labels].map((label) => line(label, (fit) => fit.answer.compared[label])),
+    line("Figure", (fit) => figures(fit)[0]),
   ];
   fill("compare").replaceChildren(table(rows));
 }
 
 const inWords = (options) =>
   Object.entries(options)
-    .map(([name, value]) => (typeof value === "object" ? inWords(value) : `${name} = ${value}`))
+    .map(([name, value]) => (name === "fix" ? `held: ${inWords(value)}` : `${name.replaceAll("_", " ")} = ${value}`))
     .join("; ");

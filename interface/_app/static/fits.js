@@ -7,6 +7,7 @@ import { get, post } from "./server.js";
 
 // In milliseconds. A sounding's first model comes within the first second.
 const [QUICK_POLL, SLOW_POLL, QUICK_FOR] = [40, 250, 1500];
+const ENDINGS = { done: "is done", failed: "failed", cancelled: "was cancelled" };
 const finished = [];
 let running = null;
 
@@ -34,22 +35,23 @@ async function follow(fit) {
     for (showProgress(fit); fit.state === "running"; showProgress(fit)) {
       await new Promise((go) => setTimeout(go, performance.now() - began < QUICK_FOR ? QUICK_POLL : SLOW_POLL));
       fit = await get(`fits/${fit.id}`);
-      if (fit.state === "running" && fit.revision && !firstModelShown) {
+      if (fit.state === "running" && fit.models && !firstModelShown) {
         firstModelShown = true;
         showView("adjust");
-        await adjust.show(fit);
+        await adjust.show(fit).catch(complain);
       }
     }
   } finally {
     showProgress(null);
     if (couldFit && document.activeElement === document.body) byId("fit").focus();
   }
-  byId("stage").textContent = `Fit ${fit.id + 1}: ${fit.state}.`;
+  if (fit.state === "done") {
+    keep(fit);
+    if (!(firstModelShown && currentView() === "adjust" && adjust.isInUse())) showView("answer");
+    await show(fit);
+  } else if (firstModelShown) await adjust.show(fit);
   if (fit.state === "failed") complain(fit);
-  if (fit.state !== "done") return firstModelShown && adjust.show(fit);
-  keep(fit);
-  await show(fit);
-  if (!(currentView() === "adjust" && adjust.isInUse())) showView("answer");
+  byId("stage").textContent = `Fit ${fit.id + 1} ${ENDINGS[fit.state]}.`;
 }
 
 function showProgress(fit) {

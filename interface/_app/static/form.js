@@ -2,7 +2,12 @@
 
 import { byId, element } from "./dom.js";
 
-const FOLDED = { model: "More about the model", fit: "Errors and method", file: "Reading the file" };
+const FOLDED = {
+  borehole: "What a borehole shows",
+  model: "More about the model",
+  fit: "Errors and method",
+  file: "Reading the file",
+};
 let fields = [];
 
 const control = (name) => byId(`option-${name}`);
@@ -24,9 +29,9 @@ export function options() {
 export function build(model, values) {
   fields = model.fields;
   const inGroup = (group) => fields.filter((field) => field.group === group).map(labelled);
-  const groups = Object.entries(FOLDED).map(([group, title]) =>
-    element("details", {}, element("summary", {}, title), inGroup(group)),
-  );
+  const groups = Object.entries(FOLDED)
+    .filter(([group]) => fields.some((field) => field.group === group))
+    .map(([group, title]) => element("details", {}, element("summary", {}, title), inGroup(group)));
   byId("fields").replaceChildren(...inGroup("first"), ...groups);
   byId("summary").textContent = model.summary;
   for (const [name, given] of Object.entries(values)) set(name, String(given));
@@ -41,7 +46,7 @@ export function missing() {
 
 function labelled(field) {
   const id = `option-${field.name}`;
-  const title = field.name.replaceAll("_", "-") + (field.required ? " (required)" : "");
+  const title = field.name.replaceAll("_", " ") + (field.required ? " (required)" : "");
   return element(
     "div",
     { className: "field" },

@@ -16,14 +16,14 @@ export function setUp(onChange) {
   plots.keepFitted(plot, placeHandles);
 }
 
-/** `model` is shared with the sliders. Returns whether it has layers. */
+/** `model` is shared with the sliders. */
 export function show(model) {
   values = model;
   for (count = 0; `rho${count + 1}` in values; ) count++;
   const layered = count > 1 && boundaries().every(Number.isFinite);
   byId("layers").hidden = !layered;
   ranges = null;
-  if (!layered) return false;
+  if (!layered) return;
   const numbers = Array.from({ length: count }, (_, i) => i + 1);
   byId("handles").replaceChildren(
     ...numbers.flatMap((n) => [handle("resistivity", n), ...(n < count ? [handle("boundary", n)] : [])]),
@@ -31,7 +31,6 @@ export function show(model) {
   const decades = (xs, room) => [Math.log10(Math.min(...xs) / room), Math.log10(Math.max(...xs) * room)];
   ranges = { x: decades(numbers.map((n) => values[`rho${n}`]), 6), y: decades(boundaries(), 5).reverse() };
   draw();
-  return true;
 }
 
 function boundaries() {
@@ -50,8 +49,8 @@ export function draw() {
     ...plots.sizeOf(plot),
     margin: { ...plots.MARGIN, autoexpand: false },
     font: { family: "system-ui, sans-serif", size: 12 },
-    xaxis: plots.axis("resistivity (Ω·m)", true, { range: ranges.x }),
-    yaxis: plots.axis("depth (m)", true, { range: ranges.y }),
+    xaxis: plots.axis("resistivity (Ω·m)", ranges.x.map((x) => 10 ** x), { range: ranges.x }),
+    yaxis: plots.axis("depth (m)", ranges.y.map((y) => 10 ** y), { range: ranges.y }),
   };
   const line = { x, y, mode: "lines", line: { color: plots.FIT, width: 3 } };
   Plotly.react(plot, [line], layout, { staticPlot: true });

@@ -4,6 +4,7 @@ import * as adjust from "./adjust.js";
 import { byId, complain, setUpViews, showView } from "./dom.js";
 import * as fits from "./fits.js";
 import * as form from "./form.js";
+import * as selection from "./selection.js";
 import { get, post, upload } from "./server.js";
 import * as sheet from "./sheet.js";
 
@@ -28,25 +29,50 @@ function chooseModel(name, values) {
   adjust.release();
 }
 
+/** All the files, unless one of them is chosen. */
+const chosenFiles = () => files.filter(({ id }) => ["", String(id)].includes(byId("shown-file").value));
+const hasSeveralStations = () => stations.length > 1 && !stations.includes(form.value("station"));
+
+function isSurvey() {
+  const fittedTogether = models[modelName()].kind === "trace" || modelName() === "wire-line";
+  return hasSeveralStations() || (chosenFiles().length > 1 && !fittedTogether);
+}
+
 async function read() {
   if (!files.length) return;
   const ticket = ++latestReading;
-  const file = files[byId("shown-file").selectedIndex].id;
+  const file = chosenFiles()[0].id;
   const view = await post("sheet", { file, model: modelName(), options: form.options() });
   if (ticket !== latestReading) return;
-  sheet.show(view);
   if (!form.value("station")) stations = view.stations;
+  const several = chosenFiles().length > 1 || hasSeveralStations();
+  selection.allowExclusion(!several);
+  sheet.show(view);
+  byId("fit").textContent = several ? "Fit all" : "Fit";
+  byId("fit").disabled = false;
   const choices = stations.map((name) => new Option(name, name));
   byId("station").replaceChildren(new Option(`All ${stations.length} stations`, ""), ...choices);
   byId("station").value = form.value("station");
-  byId("station").hidden = stations.length < 2;
+  byId("station").hidden = stations.length < 2 || chosenFiles().length > 1;
 }
+
+function chooseStation(name) {
+  form.set("station", name);
+  form.set("exclude", "");
+  adjust.release();
+  return read();
+}
+
+/** Whether the form still describes the data of that fit. */
+const isAboutChosenData = (fit) =>
+  String(fit.uploads) === String(chosenFiles().map(({ id }) => id)) &&
+  (fit.options.station ?? "") === form.value("station");
 
 async function take(added, model, values) {
   [files, stations] = [added, []];
-  byId("shown-file").replaceChildren(...files.map(({ name }) => new Option(name)));
+  const all = files.length > 1 ? [new Option(`All ${files.length} files`, "")] : [];
+  byId("shown-file").replaceChildren(...all, ...files.map(({ id, name }) => new Option(name, id)));
   chooseModel(model, values);
-  byId("fit").disabled = false;
   showView("data");
   await read();
 }
@@ -58,7 +84,10 @@ async function receive(chosen) {
   for (const file of chosen) added.push(await upload(file));
   if (!added.length) return;
   byId("example").value = "";
-  if (added[0].name.endsWith(".nc")) return fits.begin({ task: "open", files: [added[0].id] });
+  if (added.every(({ name }) => name.endsWith(".nc"))) {
+    for (const { id } of added) await fits.begin({ task: "open", files: [id] });
+    return;
+  }
   const { kinds } = added[0];
   const suits = (name) => !kinds.length || kinds.includes(models[name].kind);
   const model = suits(modelName()) ? modelName() : Object.keys(models).find(suits);
@@ -68,11 +97,9 @@ async function receive(chosen) {
 
 async function fit() {
   const field = form.missing();
-  if (field) throw new Error(`Fill in “${field.name}”. ${field.help}`);
+  if (field) throw new Error(`Fill in “${field.name.replaceAll("_", " ")}”. ${field.help}`);
   if (!files.length || fits.isRunning()) return;
-  const together = models[modelName()].kind === "trace" || modelName() === "wire-line";
-  const several = (files.length > 1 && !together) || (stations.length > 1 && !form.value("station"));
-  const order = { task: several ? "survey" : "fit", files: files.map(({ id }) => id), model: modelName() };
+  const order = { task: isSurvey() ? "survey" : "fit", files: chosenFiles().map(({ id }) => id), model: modelName() };
   await fits.begin({ ...order, options: form.options(), ...adjust.holding() });
 }
 
@@ -80,12 +107,14 @@ byId("limit").textContent = `Up to ${megabytes} MB a file. Nothing leaves this c
 byId("model").append(...Object.keys(models).map((name) => new Option(name, name)));
 byId("example").append(...Object.entries(examples).map(([name, { title }]) => new Option(title, name)));
 sheet.setUp(handler(read));
-adjust.setUp();
+adjust.setUp(isAboutChosenData, sheet.showSelection);
 chooseModel(modelName(), {});
 
 byId("upload").onchange = handler(async ({ target }) => {
-  await receive([...target.files]);
+  const chosen = [...target.files];
+  // So that the same file can be chosen again, once it has been mended.
   target.value = "";
+  await receive(chosen);
 });
 byId("example").onchange = handler(async ({ target: { value: name } }) => {
   if (name) await take([await post(`examples/${name}`)], examples[name].model, examples[name].options);
@@ -100,13 +129,8 @@ byId("fields").onchange = handler(({ target }) => {
   const { group } = models[modelName()].fields.find(({ name }) => target.id === `option-${name}`);
   return group === "file" ? read() : sheet.showSelection();
 });
-byId("shown-file").onchange = handler(read);
-byId("station").onchange = handler(({ target }) => {
-  form.set("station", target.value);
-  form.set("exclude", "");
-  adjust.release();
-  return read();
-});
+byId("shown-file").onchange = handler(() => chooseStation(""));
+byId("station").onchange = handler(({ target }) => chooseStation(target.value));
 byId("controls").addEventListener("submit", (event) => event.preventDefault());
 byId("controls").addEventListener("submit", handler(fit));
 

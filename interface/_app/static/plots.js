@@ -1,16 +1,27 @@
 // What the plots share.
 
-export const [DATA, FIT, SECOND, ALERT] = ["#222222", "#1f6fb2", "#d9730d", "#b42318"];
+export const [DATA, FIT, LEFT_OUT] = ["#222222", "#1f6fb2", "#d9534f"];
 export const MARGIN = { l: 64, r: 16, t: 12, b: 44 };
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-const SHADES = [FIT, SECOND, "#2e8540", "#7b4fa3", "#8c564b", "#c2185b"];
+const SHADES = [FIT, "#d9730d", "#2e8540", "#7b4fa3", "#8c564b", "#c2185b"];
 
 // Plotly reads a few tags in its labels.
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
-export const axis = (title, logarithmic, more = {}) => ({
+/** Plotly's own labels on a logarithmic axis shorten 200 to a small 2. */
+function logTicks(values) {
+  const logs = values.filter((x) => x > 0).map(Math.log10);
+  const [low, high] = [Math.min(...logs), Math.max(...logs)];
+  const tickformat = high >= 4 || low < -3 ? "~s" : "~g";
+  if (high - low < 1) return { tickformat, nticks: 8 };
+  return { tickformat, dtick: high - low > 2.5 ? Math.ceil((high - low) / 8) : "D2" };
+}
+
+/** `logarithmicOver` lists the values that a logarithmic axis is to show. */
+export const axis = (title, logarithmicOver, more = {}) => ({
   title: { text: asText(title), standoff: 6 },
-  type: logarithmic ? "log" : "linear",
+  type: logarithmicOver ? "log" : "linear",
+  ...(logarithmicOver && logTicks(logarithmicOver)),
   exponentformat: "SI",
   gridcolor: "#e6e6e6",
   zeroline: false,
@@ -20,14 +31,15 @@ export const axis = (title, logarithmic, more = {}) => ({
 
 export function layout(series) {
   const phased = series.curves[0].phase;
+  const over = (key) => series.logarithmic && series.curves.flatMap((curve) => curve[key]);
   return {
     margin: MARGIN,
     font: { family: "system-ui, sans-serif", size: 12 },
     hovermode: "closest",
     showlegend: series.curves.length > 1,
     legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    xaxis: axis(series.x, series.logarithmic, { anchor: phased ? "y2" : "y" }),
-    yaxis: axis(series.y, series.logarithmic, { domain: [phased ? 0.42 : 0, 1] }),
+    xaxis: axis(series.x, over("x"), { anchor: phased ? "y2" : "y" }),
+    yaxis: axis(series.y, over("y"), { domain: [phased ? 0.42 : 0, 1] }),
     ...(phased && { yaxis2: axis("phase (°)", false, { domain: [0, 0.37] }) }),
   };
 }
@@ -42,7 +54,31 @@ export function traces(series, usualColor, look) {
   });
 }
 
-export const pointSize = (curve) => (curve.x.length > 200 ? 3 : 8);
+/** The look of readings. Those for which `isUsed(curve, i)` fails are crossed out. */
+export const markers = (isUsed) => (curve, color) => {
+  const used = curve.x.map((_, i) => isUsed(curve, i));
+  return {
+    mode: "markers",
+    hovertemplate: `${curve.row ? "row %{customdata}: " : ""}%{x:.4~g}, %{y:.4~g}<extra></extra>`,
+    marker: {
+      size: curve.x.length > 200 ? 3 : 8,
+      color: used.every(Boolean) ? color : used.map((x) => (x ? color : LEFT_OUT)),
+      symbol: used.every(Boolean) ? "circle" : used.map((x) => (x ? "circle" : "x")),
+    },
+  };
+};
+
+/** The same curves with a gap between a sounding's segments, whose spacings overlap. */
+export function bySegment(series) {
+  const parted = (curve) => {
+    if (!curve.segment) return curve;
+    const places = (segment) => curve.segment.flatMap((own, i) => (own === segment ? [i] : []));
+    const order = [...new Set(curve.segment)].flatMap((segment) => [...places(segment), -1]);
+    const ordered = (values) => values && order.map((i) => values[i] ?? null);
+    return { name: curve.name, x: ordered(curve.x), y: ordered(curve.y), phase: ordered(curve.phase) };
+  };
+  return { ...series, curves: series.curves.map(parted) };
+}
 
 /** A plot that was drawn while hidden has no size, and a window may change its own. */
 export function keepFitted(plot, afterwards = () => {}) {

@@ -18,5 +18,9 @@ export const post = (address, body = {}) =>
     body: JSON.stringify(body),
   });
 
-export const upload = (file) =>
-  request(`files?name=${encodeURIComponent(file.name)}`, { method: "POST", body: file });
+export async function upload(file) {
+  const body = await file.arrayBuffer().catch(() => {
+    throw new Error(`The browser cannot read ${file.name}. If it is a folder, drop the files in it.`);
+  });
+  return request(`files?name=${encodeURIComponent(file.name)}`, { method: "POST", body });
+}

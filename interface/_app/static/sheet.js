@@ -5,6 +5,11 @@ import * as form from "./form.js";
 import * as plots from "./plots.js";
 import * as selection from "./selection.js";
 
+const TITLES = {
+  ...{ ab2: "AB/2", mn2: "MN/2", ab: "AB", mn: "MN", ao: "AO", a: "a, or A", b: "B", m: "M", n: "N" },
+  ...{ rhoa: "app. resistivity", k: "factor K", real: "real part", imag: "imaginary part" },
+};
+const roleTitle = (role) => TITLES[role] ?? role.replaceAll("_", " ");
 let sheet = null;
 let reread = () => {};
 const plot = byId("data-plot");
@@ -12,6 +17,14 @@ const plot = byId("data-plot");
 export function setUp(onChange) {
   reread = onChange;
   plots.keepFitted(plot);
+  // The rows' boxes are one stop of the Tab key, and the arrows move among them.
+  byId("sheet").onkeydown = (event) => {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (!step || event.target.type !== "checkbox") return;
+    event.preventDefault();
+    const ticks = [...byId("sheet").querySelectorAll("tbody input")];
+    ticks[ticks.indexOf(event.target) + step]?.focus();
+  };
   byId("use-all").onclick = () => {
     selection.useAll();
     showSelection();
@@ -24,8 +37,9 @@ export function show(read) {
   const focused = document.activeElement.id;
   byId("sheet").replaceChildren(element("table", {}, heading(), body()));
   if (sheet.cut) byId("sheet").append(element("small", {}, "Only the start of the table is shown."));
-  byId(focused)?.focus();
-  const advice = "You can say what each column holds in the lists above it.";
+  byId("sheet").querySelector("tbody input")?.removeAttribute("tabindex");
+  if (focused) byId(focused)?.focus();
+  const advice = "Here, choose each column's role in the list above it. The other settings are under “Reading the file”.";
   byId("reading-messages").replaceChildren(
     box("bad", sheet.problem ? [sheet.problem, ...(sheet.columns.length ? [advice] : [])] : []),
     box("caution", sheet.warnings),
@@ -37,7 +51,7 @@ export function show(read) {
 function heading() {
   const cells = sheet.columns.map((column, i) => {
     const number = i + 1;
-    const roles = [new Option("not used", ""), ...sheet.roles.map((x) => new Option(x, x))];
+    const roles = [new Option("not used", ""), ...sheet.roles.map((x) => new Option(roleTitle(x), x))];
     const role = element("select", { id: `role-${number}`, "aria-label": `Role of column ${number}` }, roles);
     const named = [...form.pairs("columns")].find(([, place]) => place === String(number));
     const before = (role.value = named?.[0] ?? column.role);
@@ -80,8 +94,8 @@ function body() {
       selection.setExcluded([row], !target.checked);
       showSelection();
     };
-    const tick = { type: "checkbox", onchange: toggle, "aria-label": `Use row ${row}` };
-    const first = element("td", {}, form.has("exclude") && plotted.has(row) && element("input", tick), ` ${row}`);
+    const tick = { type: "checkbox", tabIndex: -1, onchange: toggle, "aria-label": `Use row ${row}` };
+    const first = element("td", {}, selection.canExclude() && plotted.has(row) && element("input", tick), ` ${row}`);
     return element("tr", {}, first, sheet.cells[i].map((cell) => element("td", {}, cell)));
   });
   return element("tbody", {}, lines);
@@ -96,25 +110,19 @@ export function showSelection() {
   });
   plot.hidden = byId("selection").hidden = !sheet.series;
   byId("hint").textContent = selection.hint();
-  if (sheet.series) draw(excluded, selection.usedWindow());
+  byId("left-out").textContent = selection.inWords();
+  byId("use-all").disabled = !selection.inWords();
+  if (sheet.series) draw();
 }
 
-function draw(excluded, [low, high]) {
-  const isUsed = (curve, i) => !excluded.has(curve.row?.[i]) && curve.x[i] >= low && curve.x[i] <= high;
-  const traces = plots.traces(sheet.series, plots.DATA, (curve, color) => ({
-    mode: "markers",
-    hovertemplate: `${curve.row ? "row %{customdata}: " : ""}%{x:.4~g}, %{y:.4~g}<extra></extra>`,
-    marker: {
-      size: plots.pointSize(curve),
-      color: curve.x.map((_, i) => (isUsed(curve, i) ? color : "#e39b94")),
-      symbol: curve.x.map((_, i) => (isUsed(curve, i) ? "circle" : "x")),
-    },
-  }));
+function draw() {
+  const traces = plots.traces(sheet.series, plots.DATA, plots.markers(selection.usage()));
   const layout = { ...plots.layout(sheet.series), ...plots.sizeOf(plot), dragmode: "select" };
   layout.selectdirection = selection.windowFields() ? "h" : "any";
   Plotly.newPlot(plot, traces, layout, plots.CONFIG);
+  // Plotly must finish its own handling of an event before the plot is replaced.
   plot.on("plotly_click", ({ points: [{ customdata: row }] }) => {
-    if (row !== undefined) selection.setExcluded([row], !excluded.has(row));
+    if (row !== undefined) selection.toggle(row);
     setTimeout(showSelection);
   });
   plot.on("plotly_selected", (dragged) => {

@@ -1,6 +1,5 @@
 """Apparent resistivity against electrode spacing, with the rows that the user leaves out."""
 
-
 import numpy as np
 import xarray as xr
 
