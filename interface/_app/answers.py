@@ -37,21 +37,26 @@ def fitted_model(result: Result) -> dict[str, Any] | None:
     terms = list(record["settings"].get("terms", {}).values())
     if len(terms) != 1:
         return None
-    best = {name: row["best"] for name, row in record["parameters"].items()}
+    # An average's best draw has more layers than its table, and fits badly without them.
+    key = "median" if "averaged" in record else "best"
+    best = {name: row[key] for name, row in record["parameters"].items()}
     return {"options": terms[0]["options"], "values": record["settings"]["fixed"] | best}
 
 
 def survey_answer(survey: xr.Dataset) -> dict[str, Any]:
     names, failures = survey["station"].values, survey["failure"].values
     failed = [f"{x} was not fitted: {why}" for x, why in zip(names, failures, strict=True) if why]
+    doubtful = names[(failures == "") & ~survey["converged"].values]
+    unconverged = [f"{name} did not converge. Do not rely on its numbers." for name in doubtful]
     warned = [
         f"{x}: {text}" for x, text in zip(names, survey["warnings"].values, strict=True) if text
     ]
     return {
-        "sound": not failed and bool(survey["converged"].all()),
+        "sound": not (failed or unconverged),
         "sentences": [f"{len(names) - len(failed)} of {len(names)} stations were fitted."],
         "tables": [short_table(survey, ranges=True)],
-        "warnings": [*failed, *layout_warnings(survey), *warned],
+        "warnings": [*failed, *layout_warnings(survey), *unconverged],
+        "stationWarnings": warned,
         "notes": [LEGEND],
         "compared": {},
     }

@@ -36,9 +36,17 @@ class Fit:
         files = Path(self.order["outputs"]).glob("*.*") if self.shown["state"] == "done" else ()
         return sorted(path.name for path in files if path.is_file())
 
+    def _survey_progress(self) -> dict[str, Any]:
+        """A batch reports only its files, of which one may hold every station."""
+        if self.order["task"] != "survey" or self.shown["state"] != "running":
+            return {}
+        stored = len(list(Path(self.order["outputs"]).glob("*/*.json")))
+        return {"stage": f"Stations fitted: {stored}", "share": self.shown.get("share") or None}
+
     def summary(self) -> dict[str, Any]:
         return {
             **self.shown,
+            **self._survey_progress(),
             **{key: self.order[key] for key in ("task", "model", "files", "options")},
             "id": self.number,
             "uploads": [int(path.parent.name) for path in self.paths],

@@ -43,7 +43,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
     },
     "loop-full": {"title": "A ring-down", "model": "loop", "options": {"side": "200", **_WIRE}},
     "loop-layers": {
-        "title": "Ring-downs with capacitors, on two layers",
+        "title": "Ring-downs over two layers",
         "model": "loop",
         "options": {"side": "100", "layers": "2", "capacitor": "0,3e-8,3e-7,3e-6", **_WIRE},
     },

@@ -37,7 +37,7 @@ def sheet_of(kind: str, path: Path, options: Mapping[str, Any]) -> dict[str, Any
 
 
 def likely_kinds(path: Path) -> list[str]:
-    """For a first choice of the model: those that read the file and know most of its columns."""
+    """For a first choice of the model: those that read the file and find most roles in it."""
     views = {kind: preview(kind, path) for kind in KINDS}
-    scores = {k: (x.data is not None, (x.columns["role"] != "").sum()) for k, x in views.items()}
+    scores = {k: (x.data is not None, len(set(x.columns["role"]) - {""})) for k, x in views.items()}
     return [kind for kind, score in scores.items() if score == max(scores.values())]

@@ -3,15 +3,17 @@
 A process can be stopped at any moment, and its crash loses no earlier fit.
 """
 
+import gc
 import json
 import os
 import signal
 import sys
+import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any, TextIO
 
 import xarray as xr
@@ -33,19 +35,28 @@ from rhofit._survey.batch import batch
 from rhofit.datasets._examples import example
 from rhofit.inverse._results.result import Result, json_safe
 
-_BETWEEN_REPORTS = 0.1
+# In seconds.
+_BETWEEN_REPORTS, _BETWEEN_CHECKS = 0.1, 1.0
 _QUICK = {"method": "lsq", "intervals": "linear", "progress": False}
 
 
 class _Reporter:
     def __init__(self, channel: TextIO) -> None:
         self._channel, self._stage, self._due = channel, "", 0.0
+        self._lock = threading.Lock()
 
     def send(self, **event: Any) -> None:
         try:
-            print(json.dumps(json_safe(event)), file=self._channel, flush=True)
+            with self._lock:
+                print(json.dumps(json_safe(event)), file=self._channel, flush=True)
         except OSError:  # The server has gone.
             os._exit(1)
+
+    def watch_server(self) -> None:
+        """A long, silent fit must not outlive a server that was killed."""
+        while True:
+            self.send()
+            sleep(_BETWEEN_CHECKS)
 
     def progress(self, stage: str, share: float | None) -> None:
         if stage != self._stage or monotonic() >= self._due:
@@ -98,9 +109,11 @@ def main() -> None:
     # Whatever a library prints must not pass for an event.
     reporter = _Reporter(os.fdopen(os.dup(1), "w", encoding="ascii"))
     os.dup2(2, 1)
+    threading.Thread(target=reporter.watch_server, daemon=True).start()
     ON_COMMAND_LINE.set(True)
     warm_up()
-    fit("sounding", example("sounding"), layers=2, **_QUICK)  # type: ignore[arg-type]
+    fit("sounding", example("sounding"), **_QUICK)  # type: ignore[arg-type]
+    gc.freeze()  # Or a search of all that was imported would delay the first model.
     reporter.send(ready=True)
     for line in sys.stdin:
         try:

@@ -78,8 +78,9 @@ class Server:
     def wait_until_ready(self):
         eventually(lambda: self.get("fits").json["ready"])
 
-    def descendants(self):
-        return psutil.Process(self.process.pid).children(recursive=True)
+    def worker(self):
+        (only,) = psutil.Process(self.process.pid).children()
+        return only
 
 
 @contextmanager
@@ -105,13 +106,16 @@ def running_browser():
         sync_playwright() as driver,
         closing(driver.chromium.launch(executable_path=BROWSER)) as browser,
     ):
-        yield browser
+        # The smallest screen that the page is made for.
+        yield browser.new_context(viewport={"width": 1280, "height": 720})
 
 
-def open_page(browser, server):
-    """On the smallest screen that the page is made for."""
-    page = browser.new_page(viewport={"width": 1280, "height": 720})
+def open_page(browser, server, **listeners):
+    """`listeners` are by event."""
+    page = browser.new_page()
     page.set_default_timeout(1000 * PATIENCE)
+    for event, listener in listeners.items():
+        page.on(event, lambda x, listener=listener: listener(x))
     page.goto(server.address)
     page.wait_for_selector("#fields .field", state="attached")
     return page

@@ -2,11 +2,12 @@
 
 import { byId, complain, element, fill } from "./dom.js";
 import * as layers from "./layers.js";
+import { drawLines } from "./overlay.js";
 import * as plots from "./plots.js";
 import * as selection from "./selection.js";
 import { get, post } from "./server.js";
 
-const STEPS = 400;
+const [STEPS, ROOM] = [400, 0.15];
 const plot = byId("curve-plot");
 const held = new Set();
 // The fit, which of its models is being moved, and that model's description.
@@ -22,11 +23,11 @@ const address = (fit, number) => `fits/${fit.id}/models/${number}`;
 
 export function setUp(isAboutChosen, onSelection) {
   [isAboutChosenData, selectionChanged] = [isAboutChosen, onSelection];
-  plots.keepFitted(plot);
+  plots.keepFitted(plot, drawCurve);
   layers.setUp(changed);
   byId("reset").onclick = () => load(shown).catch(complain);
   // Readings may have been left out meanwhile, in the view "Data".
-  byId("tab-adjust").addEventListener("click", () => model && drawCurve(model));
+  byId("tab-adjust").addEventListener("click", () => model && drawReadings());
 }
 
 /** What the next fit is to hold. */
@@ -66,7 +67,7 @@ async function load(fit) {
   layers.show(values);
   showValues();
   showHint();
-  await drawCurve(model);
+  await drawReadings();
 }
 
 /** So that each layer's resistivity and thickness stand side by side, before all else. */
@@ -122,8 +123,10 @@ function showValues() {
     byId(`value-${name}`).value = Number(value.toPrecision(4));
     byId(`hold-${name}`).checked = held.has(name);
   }
-  const listed = Object.entries(holding().hold ?? {}).map(([name, value]) => `${name} = ${value}`);
-  byId("held").textContent = listed.length ? `The next fit holds ${listed.join(", ")}.` : "";
+  const listed = model.parameters
+    .filter(({ name }) => held.has(name))
+    .map(({ name, label, unit }) => `${label} = ${holding().hold[name]} ${unit}`.trim());
+  byId("held").textContent = listed.length ? `The next fit holds: ${listed.join("; ")}.` : "";
 }
 
 /** One request at a time, and always for the latest values. */
@@ -138,7 +141,7 @@ async function changed() {
       outdated = false;
       const asked = model;
       Object.assign(asked, await post(`${address(shown, which)}/curve`, { values }));
-      if (asked === model) await drawCurve(model);
+      if (asked === model) drawCurve();
     }
     complain(null);
   } catch (error) {
@@ -147,23 +150,24 @@ async function changed() {
   busy = false;
 }
 
-async function drawCurve({ predicted, misfit }) {
+async function drawReadings() {
   const isUsed = isAboutChosenData(shown) ? selection.usage() : () => true;
   const points = plots.traces(model.measured, plots.DATA, plots.markers(isUsed));
-  const lines = plots.traces(plots.bySegment(predicted), plots.FIT, (_, color) => ({
-    mode: "lines",
-    hoverinfo: "skip",
-    line: { color, width: 2 },
-    showlegend: false,
-  }));
-  const layout = { ...plots.layout(model.measured), ...plots.sizeOf(plot) };
-  await Plotly.react(plot, [...points, ...lines], layout, plots.CONFIG);
+  const layout = { ...plots.layout(model.measured, ROOM), ...plots.sizeOf(plot) };
+  await Plotly.react(plot, points, layout, plots.CONFIG);
   plot.removeAllListeners("plotly_click");
   plot.on("plotly_click", ({ points: [{ customdata: row }] }) => {
     if (row === undefined || !isAboutChosenData(shown)) return;
     selection.toggle(row);
     selectionChanged();
-    setTimeout(() => drawCurve(model));
+    setTimeout(drawReadings);
   });
-  byId("misfit").textContent = misfit === null ? "No curve here" : `Misfit ${misfit.toPrecision(3)} %`;
+  drawCurve();
+}
+
+function drawCurve() {
+  if (!model) return;
+  const { predicted, misfit } = model;
+  drawLines(plot, plots.traces(plots.bySegment(predicted), plots.FIT, (_, color) => ({ color, width: 2 })));
+  byId("misfit").textContent = misfit === null ? "No curve here" : `Misfit ${Number(misfit.toPrecision(3))} %`;
 }

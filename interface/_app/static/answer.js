@@ -30,16 +30,20 @@ export function show(fit) {
   const links = Object.entries(DOWNLOADS)
     .filter(([name]) => outputs.includes(name))
     .map(([name, label]) => element("a", { className: "button", href: addressOf(fit, name), download: name }, label));
+  const images = figures(fit);
   const repeat = [element("h2", {}, "The command that repeats this fit"), element("pre", {}, answer.command)];
   fill("answer").replaceChildren(
     box(answer.sound ? "" : "bad", answer.sentences),
     box("caution", answer.warnings),
+    folded(`Warnings at ${answer.stationWarnings?.length} of the stations`, answer.stationWarnings ?? []),
     links.length ? element("div", { className: "row" }, "Download:", links) : "",
-    ...figures(fit),
+    ...images,
     ...answer.tables.map(table),
     folded("What was assumed and found", answer.notes),
     ...(answer.command ? repeat : []),
   );
+  const loading = (image) => new Promise((done) => (image.onload = image.onerror = done));
+  return Promise.all(images.map(loading));
 }
 
 export function compare(fits) {
@@ -51,7 +55,7 @@ export function compare(fits) {
     line("Options", (fit) => inWords(fit.options)),
     line("Misfit", ({ answer }) => answer.misfit),
     line("Converged, and fits", ({ answer }) => (answer.sound ? "yes" : "no: do not rely on it")),
-    line("Warnings", ({ answer }) => String(answer.warnings.length)),
+    line("Warnings", ({ answer }) => String(answer.warnings.length + (answer.stationWarnings?.length ?? 0))),
     ...[...labels].map((label) => line(label, (fit) => fit.answer.compared[label])),
     line("Figure", (fit) => figures(fit)[0]),
   ];

@@ -74,6 +74,7 @@ function keep(fit) {
 
 async function show(fit) {
   byId("shown-fit").value = fit.id;
-  answer.show(fit);
+  // The server answers one request at a time, and the figure should come first.
+  await answer.show(fit);
   await adjust.show(fit).catch(complain);
 }

@@ -1,6 +1,7 @@
 // A stack of layers with a handle on each resistivity and each boundary.
 
 import { byId, element } from "./dom.js";
+import { drawLines, scale } from "./overlay.js";
 import * as plots from "./plots.js";
 
 const KEY_STEP = 1.05;
@@ -13,7 +14,7 @@ let changed = () => {};
 
 export function setUp(onChange) {
   changed = onChange;
-  plots.keepFitted(plot, placeHandles);
+  plots.keepFitted(plot, draw);
 }
 
 /** `model` is shared with the sliders. */
@@ -30,6 +31,7 @@ export function show(model) {
   );
   const decades = (xs, room) => [Math.log10(Math.min(...xs) / room), Math.log10(Math.max(...xs) * room)];
   ranges = { x: decades(numbers.map((n) => values[`rho${n}`]), 6), y: decades(boundaries(), 5).reverse() };
+  drawAxes();
   draw();
 }
 
@@ -40,39 +42,27 @@ function boundaries() {
 
 const edges = () => [10 ** ranges.y[1], ...boundaries(), 10 ** ranges.y[0]];
 
+function drawAxes() {
+  const axis = (title, range) => plots.axis(title, range.map((x) => 10 ** x), { range });
+  const axes = { xaxis: axis("resistivity (Ω·m)", ranges.x), yaxis: axis("depth (m)", ranges.y) };
+  Plotly.react(plot, [{ x: [], y: [] }], { ...plots.FRAME, ...plots.sizeOf(plot), ...axes }, { staticPlot: true });
+}
+
 export function draw() {
   if (!ranges) return;
   const depths = edges();
   const x = depths.slice(1).flatMap((_, i) => [values[`rho${i + 1}`], values[`rho${i + 1}`]]);
   const y = depths.slice(1).flatMap((base, i) => [depths[i], base]);
-  const layout = {
-    ...plots.sizeOf(plot),
-    margin: { ...plots.MARGIN, autoexpand: false },
-    font: { family: "system-ui, sans-serif", size: 12 },
-    xaxis: plots.axis("resistivity (Ω·m)", ranges.x.map((x) => 10 ** x), { range: ranges.x }),
-    yaxis: plots.axis("depth (m)", ranges.y.map((y) => 10 ** y), { range: ranges.y }),
-  };
-  const line = { x, y, mode: "lines", line: { color: plots.FIT, width: 3 } };
-  Plotly.react(plot, [line], layout, { staticPlot: true });
+  drawLines(plot, [{ x, y, color: plots.FIT, width: 3 }]);
   placeHandles();
 }
 
-/** For each axis, the pixels at the two ends of its range. */
-function frame() {
-  const { l, r, t, b } = plots.MARGIN;
-  return { x: [l, plot.clientWidth - r], y: [plot.clientHeight - b, t] };
+function toPixel(axis, value) {
+  const { within, toPixel } = scale(plot, axis);
+  return within(toPixel(value));
 }
-
-function mapped(value, [from, to], [start, end]) {
-  const share = Math.min(Math.max((value - from) / (to - from), 0), 1);
-  return start + share * (end - start);
-}
-
-const toPixel = (axis, value) => mapped(Math.log10(value), ranges[axis], frame()[axis]);
-const toValue = (axis, pixel) => 10 ** mapped(pixel, frame()[axis], ranges[axis]);
 
 function placeHandles() {
-  if (!ranges) return;
   const depths = edges();
   for (const grip of byId("handles").children) {
     const n = Number(grip.dataset.layer);
@@ -104,7 +94,7 @@ function handle(kind, n) {
   grip.onpointermove = ({ pointerId, clientX, clientY }) => {
     if (!grip.hasPointerCapture(pointerId)) return;
     const { left, top } = plot.getBoundingClientRect();
-    move(isBoundary ? toValue("y", clientY - top) : toValue("x", clientX - left));
+    move(isBoundary ? scale(plot, "y").toValue(clientY - top) : scale(plot, "x").toValue(clientX - left));
   };
   grip.onkeydown = (event) => {
     const steps = { ArrowRight: 1, ArrowLeft: -1, ArrowDown: isBoundary ? 1 : -1, ArrowUp: isBoundary ? -1 : 1 };

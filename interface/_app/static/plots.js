@@ -1,9 +1,15 @@
 // What the plots share.
 
 export const [DATA, FIT, LEFT_OUT] = ["#222222", "#1f6fb2", "#d9534f"];
-export const MARGIN = { l: 64, r: 16, t: 12, b: 44 };
+export const FRAME = {
+  margin: { l: 64, r: 16, t: 12, b: 44, autoexpand: false },
+  font: { family: "system-ui, sans-serif", size: 12 },
+};
 export const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const SHADES = [FIT, "#d9730d", "#2e8540", "#7b4fa3", "#8c564b", "#c2185b"];
+
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
 
 // Plotly reads a few tags in its labels.
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
@@ -11,7 +17,7 @@ const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 /** Plotly's own labels on a logarithmic axis shorten 200 to a small 2. */
 function logTicks(values) {
   const logs = values.filter((x) => x > 0).map(Math.log10);
-  const [low, high] = [Math.min(...logs), Math.max(...logs)];
+  const [low, high] = [least(logs), most(logs)];
   const tickformat = high >= 4 || low < -3 ? "~s" : "~g";
   if (high - low < 1) return { tickformat, nticks: 8 };
   return { tickformat, dtick: high - low > 2.5 ? Math.ceil((high - low) / 8) : "D2" };
@@ -29,18 +35,30 @@ export const axis = (title, logarithmicOver, more = {}) => ({
   ...more,
 });
 
-export function layout(series) {
+function rangeOf(values, logarithmic, room) {
+  const places = values.map(logarithmic ? Math.log10 : Number).filter(Number.isFinite);
+  const [low, high] = [least(places), most(places)];
+  const margin = room * (high - low || 1);
+  return [low - margin, high + margin];
+}
+
+/** `room` is left above and below the readings, as a share of their range. */
+export function layout(series, room = 0.05) {
   const phased = series.curves[0].phase;
-  const over = (key) => series.logarithmic && series.curves.flatMap((curve) => curve[key]);
+  const own = (key, title, logarithmic, more) => {
+    const values = series.curves.flatMap((curve) => curve[key]).filter((x) => x !== null);
+    const range = rangeOf(values, logarithmic, key === "x" ? 0.04 : room);
+    return axis(title, logarithmic && values, { range, ...more });
+  };
   return {
-    margin: MARGIN,
-    font: { family: "system-ui, sans-serif", size: 12 },
+    ...FRAME,
+    margin: { ...FRAME.margin, t: series.curves.length > 1 ? 48 : FRAME.margin.t },
     hovermode: "closest",
     showlegend: series.curves.length > 1,
-    legend: { orientation: "h", y: 1, yanchor: "bottom" },
-    xaxis: axis(series.x, over("x"), { anchor: phased ? "y2" : "y" }),
-    yaxis: axis(series.y, over("y"), { domain: [phased ? 0.42 : 0, 1] }),
-    ...(phased && { yaxis2: axis("phase (°)", false, { domain: [0, 0.37] }) }),
+    legend: { orientation: "h", y: 1, yanchor: "bottom", itemsizing: "constant", itemclick: false, itemdoubleclick: false },
+    xaxis: own("x", series.x, series.logarithmic, { anchor: phased ? "y2" : "y" }),
+    yaxis: own("y", series.y, series.logarithmic, { domain: [phased ? 0.42 : 0, 1] }),
+    ...(phased && { yaxis2: own("phase", "phase (°)", false, { domain: [0, 0.37] }) }),
   };
 }
 

@@ -7,7 +7,7 @@ import * as selection from "./selection.js";
 
 const TITLES = {
   ...{ ab2: "AB/2", mn2: "MN/2", ab: "AB", mn: "MN", ao: "AO", a: "a, or A", b: "B", m: "M", n: "N" },
-  ...{ rhoa: "app. resistivity", k: "factor K", real: "real part", imag: "imaginary part" },
+  ...{ rhoa: "resistivity", k: "factor K", real: "real part", imag: "imaginary part" },
 };
 const roleTitle = (role) => TITLES[role] ?? role.replaceAll("_", " ");
 let sheet = null;
@@ -39,13 +39,22 @@ export function show(read) {
   if (sheet.cut) byId("sheet").append(element("small", {}, "Only the start of the table is shown."));
   byId("sheet").querySelector("tbody input")?.removeAttribute("tabindex");
   if (focused) byId(focused)?.focus();
-  const advice = "Here, choose each column's role in the list above it. The other settings are under “Reading the file”.";
   byId("reading-messages").replaceChildren(
-    box("bad", sheet.problem ? [sheet.problem, ...(sheet.columns.length ? [advice] : [])] : []),
+    ...refusal(),
     box("caution", sheet.warnings),
     folded("How the file was read", sheet.notes),
   );
   showSelection();
+}
+
+/** What the reader says of the flag --columns is folded away, since the lists do that here. */
+function refusal() {
+  if (!sheet.problem) return [];
+  const [cause] = sheet.problem.split(/[;.] say what the columns hold/i);
+  const columns = sheet.columns.length ? "Choose each column's role in the list above it. " : "";
+  const advice = `${columns}Check the model too, and the settings under “Reading the file”.`;
+  const whole = cause === sheet.problem ? [] : [sheet.problem];
+  return [box("bad", [cause, advice]), folded("The reader's whole message", whole)];
 }
 
 function heading() {
