@@ -201,7 +201,7 @@ loop: Current in a loop after turn-off. It reads a trace.
   ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
       study allows for both, and a simulation is constant. One of: constant, soil.
   uneven: Let the capacitance vary along the wire, in the full model. Default: on in a fit, and
-      off in a simulation or a planned survey.
+      off in a simulation.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.
@@ -236,7 +236,7 @@ loop-impedance: Impedance of a loop at its terminals. It reads a spectrum.
   ground: Whether rho and eps may change with frequency, as a soil's do. By default, a fit or a
       study allows for both, and a simulation is constant. One of: constant, soil.
   uneven: Let the capacitance vary along the wire, in the full model. Default: on in a fit, and
-      off in a simulation or a planned survey.
+      off in a simulation.
   permittivity: The ground's relative permittivity. Default: 10.0.
   earth_return: Let the return current flow in resistive ground. Default: True.
   skin_effect: Include the wire's skin effect. Default: True.

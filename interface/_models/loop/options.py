@@ -48,7 +48,7 @@ LOOP_OPTIONS = (
         "uneven",
         bool,
         "Let the capacitance vary along the wire, in the full model. Default: on in a fit, and "
-        "off in a simulation or a planned survey.",
+        "off in a simulation.",
     ),
     Option("permittivity", positive_number, "The ground's relative permittivity.", 10.0),
     Option("earth_return", bool, "Let the return current flow in resistive ground.", True),
