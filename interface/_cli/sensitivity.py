@@ -23,7 +23,7 @@ from rhofit._planning.outlook import outlook
 from rhofit._planning.rehearsal import Rehearsal
 from rhofit._planning.resolution_map import resolution_map
 from rhofit._planning.survey import Survey
-from rhofit._planning.tables import detail_tables
+from rhofit._planning.tables import DETAIL_HEADING, detail_tables
 from rhofit.inverse._problem.problem import restated
 from rhofit.inverse._results.result import json_safe
 from rhofit.inverse._studies.fixed import fixed_sensitivity
@@ -126,5 +126,4 @@ def _as_dict(studies: dict[str, xr.Dataset]) -> dict[str, Any]:
 def _as_text(studies: dict[str, xr.Dataset]) -> str:
     answer = answer_text([studies[name] for name in ("budget", "map") if name in studies])
     statements = "\n".join(studies["local"].attrs["statements"])
-    heading = "From the readings alone, without the priors (resolved: an error below 40 %):"
-    return "\n\n".join([answer, heading, *map(aligned, detail_tables(studies)), statements])
+    return "\n\n".join([answer, DETAIL_HEADING, *map(aligned, detail_tables(studies)), statements])

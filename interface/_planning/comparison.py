@@ -76,11 +76,11 @@ def compare_surveys(
     # Only the best is checked whatever the cost, and what is rough there is no better elsewhere.
     table["candidate_rough"] |= study["rough"] & table["candidate_resolved"]
     statements = [_advice(question, best), *study.attrs["statements"], *_rivals(trials, best)]
+    statements += _left_out(question, best)
     study = xr.merge([study, best.design, table], compat="override", combine_attrs="override")
     for variation, value in best.settings.items():
         study[variation.name] = np.ravel(value)[-1]
     study.attrs |= {"study": "design", "statements": statements}
-    study.attrs["notes"] += best.design.attrs["statements"] * (not best.chosen.all())
     rehearsal = Rehearsal(rehearse, method)
     return spoken(rehearsal.added_to(study, best.narrowed()) if rehearsal.count else study)
 
@@ -227,6 +227,15 @@ def _rivals(trials: list[_Trial], best: _Trial) -> Iterator[str]:
         yield f"Nearly as good, with errors within 10 % of those: {'; '.join(close)}."
     elif len(trials) > 1 and len(best.settings) == 1 and best in (trials[0], trials[-1]):
         yield "That is at one end of the candidates, so a value beyond it may do better."
+
+
+def _left_out(question: _Question, best: _Trial) -> Iterator[str]:
+    """A list of the capacitors at hand forgets the open loop, which is often the best trace."""
+    name, model = question.coordinate, best.survey.setup.model
+    if name and question.values and 0 not in question.values:
+        usual = model.studies.candidates(name, dict.fromkeys(best.survey.options))
+        if 0 in usual.get(name, ()):
+            yield f"The candidates leave out 0, for no {name}. That often helps most, so try it."
 
 
 def _candidates(question: _Question, trials: list[_Trial], best: _Trial) -> xr.Dataset:

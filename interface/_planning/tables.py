@@ -11,6 +11,10 @@ from rhofit.inverse._results.text import rounded
 
 Table = list[list[str]]
 _SMALLEST_SHARE = 0.05
+DETAIL_HEADING = (
+    "In detail: each parameter's error from the readings alone (resolved: below 40 %).\n"
+    "A Sobol index is its share in how the readings vary over the priors, and not its accuracy."
+)
 
 
 def answer_tables(study: xr.Dataset) -> Iterator[Table]:
@@ -79,7 +83,7 @@ def shown_parameters(study: xr.Dataset) -> list[str]:
 
 
 def parameter_table(local: xr.Dataset, sobol: xr.Dataset) -> Table:
-    rows = [["parameter", "unit", "at", "Cramér–Rao error", "Sobol total: mean", "largest"]]
+    rows = [["parameter", "unit", "at", "Cramér–Rao error (1σ)", "Sobol total: mean", "largest"]]
     for name in shown_parameters(sobol):
         one, indices = local.sel(parameter=name), sobol.sel(parameter=name)
         total, doubt = indices["total"].values, indices["total_conf"].values

@@ -37,7 +37,7 @@ def dress(axes: Axes, x: str = "", y: str = "", log: str = "") -> None:
         if name in log:
             set_scale("log")
             low, high = sorted(axis.get_view_interval())
-            if low > 0 and high < 30 * low:
+            if low > 0 and high < 100 * low:
                 steps = (1, 2, 5) if high > 4 * low else tuple(range(1, 10))
                 axis.set_major_locator(LogLocator(subs=steps))
             if low > 1e-4 and high < 1e6:

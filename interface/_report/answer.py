@@ -16,7 +16,7 @@ from rhofit.inverse._results.result import Result
 
 Table = list[list[str]]
 """Rows under a heading."""
-_MOST_NAMED = 3
+_MOST_NAMED = 4
 _ABOUT_STATUS = ("The data do not resolve", "The data give only", "The best fit sits on a bound")
 
 

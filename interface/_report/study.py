@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from rhofit._base.speech import for_client, remarks_as_written
-from rhofit._planning.tables import answer_tables, detail_tables
+from rhofit._planning.tables import DETAIL_HEADING, answer_tables, detail_tables
 from rhofit._plot import plot
 from rhofit._plots.planning import budget_figure
 from rhofit._plots.saving import rendered
@@ -52,6 +52,7 @@ def study_page(
         "tables": [table for study in main for table in answer_tables(study)],
         "figures": {_CAPTIONS[name]: x for name, x in figures.items() if name in _ANSWERS},
         "detail_figures": {_CAPTIONS[n]: x for n, x in figures.items() if n not in _ANSWERS},
+        "detail_heading": DETAIL_HEADING,
         "detail_tables": list(detail_tables(studies)),
         "notes": [*texts("statements", details), *texts("notes", main)],
     }

@@ -116,7 +116,7 @@ def _described(optimum: Searched, solution: Solution | None) -> dict[str, Any]:
 
 def _weights_note(weights: Mapping[str, float], solved: Mapping[str, Solution]) -> str:
     shares = (
-        f"{name} {weight:.3g}" if name in solved else f"{name} too low to be worth solving"
+        f"{name} {weight:.3g}" if name in solved else f"{name} next to none"
         for name, weight in sorted(weights.items(), key=lambda item: -item[1])
     )
-    return f"The models are weighed by their evidence: {', '.join(shares)}."
+    return f"The models are weighed by how well they explain the data: {', '.join(shares)}."

@@ -149,3 +149,11 @@ def test_one_command_names_the_loop_and_its_capacitors(cli):
     assert re.fullmatch(r"Choose 100 m for the side .* nF .*capacitors\.", answer["answer"][0])
     assert answer["settings"]["side"] == 100
     assert len(set(answer["chosen"]["capacitor"])) == 3
+
+
+@pytest.mark.slow
+def test_a_list_of_capacitors_without_the_open_loop_is_pointed_out():
+    study = rhofit.compare_surveys(
+        "loop", {"capacitor": [3e-8, 3e-7]}, side=100, at={"rho": 100}, targets="rho"
+    )
+    assert "leave out 0, for no capacitor" in study.attrs["statements"][-1]

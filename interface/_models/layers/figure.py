@@ -70,7 +70,8 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
     if deepest:
         _fade_below(axes, deepest, depth[-1])
         _draw_interfaces(axes, depth, profile["interface"])
-    axes.legend(fontsize="small")
+    # Below the depth of investigation, the legend hides nothing that is known.
+    axes.legend(fontsize="small", loc="lower left" if deepest else "best")
 
 
 def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
@@ -78,7 +79,7 @@ def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
     count, logs = cells.values.shape[1], np.hstack([cells.values, cells.edges])
     typical, label = np.median(logs, axis=0), f"typical {count}-layer model"
     if view.entry("depth_of_investigation"):
-        return typical[:count], typical[count:], f"{label}, as tabled"
+        return typical[:count], typical[count:], f"{label}, as in the table"
     # A best fit may have a very thin layer of extreme contrast, which would mislead in a figure.
     if view.result.method == "mcmc":
         row = np.abs(logs - typical).sum(axis=1).argmin()

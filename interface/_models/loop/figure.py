@@ -60,7 +60,7 @@ def _trace_name(view: TermView, rows: Array, number: int) -> str:
     signals = view.options.get("signal") or ["current"]
     signal, position = signals[(number - 1) % len(signals)], view.geometry["position"][rows][0]
     name = {"current": "", "rogowski": "dI/dt at "}.get(signal)
-    name = "voltage" if name is None else f"{name}x/P = {position:g}"
+    name = "voltage" if name is None else f"{name}position {position:g}"
     farads = view.geometry["capacitor"][rows][0] if "capacitor" in view.geometry else 0
     return f"{name}, {1e9 * farads:g} nF" if farads else name
 

@@ -33,7 +33,8 @@ def rho_findings(fit: Fit) -> Findings:
     modes, cases, rho = rho_modes(fit.estimates), _other_models(fit), fit.estimates["rho"]
     listed = ", ".join(f"{mode['rho']:.4g} Ω·m (weight {mode['weight']:.3g})" for mode in modes)
     entries = {"rho_modes": modes, "rho_under_other_models": cases}
-    found = Findings(notes=[f"Modes of rho: {listed}."], entries=entries)
+    note = f"Modes of rho: {listed}. Each is the best fit of one solution, and not the estimate."
+    found = Findings(notes=[note], entries=entries)
     if better := [case for case in cases if case["delta_chi2"] < _FAR_BETTER]:
         advice = "Fit again without --coupling, or with --coupling full."
         text = f"Another model fits far better: it gives {_described(better)}. {advice}"
