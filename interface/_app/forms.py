@@ -51,7 +51,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 
 
 def forms() -> dict[str, Any]:
-    described = {}
+    described: dict[str, Any] = {}
     for name, summary in summaries().items():
         try:
             model = get_model(name)

@@ -85,6 +85,8 @@ def _carry_out(order: Mapping[str, Any], reporter: _Reporter) -> dict[str, Any]:
     result = fit(model, files, progress=reporter.progress, **options)
     reporter.progress("Writing the report", None)
     answer, fitted = _saved(result, out), fitted_model(result)
+    # A result of several wires does not know its command.
+    answer["command"] = answer["command"] or command_line("fit", model, files, options)
     if fitted:
         write_text(out / "job.toml", job_text(model, files, options))
     return {"answer": answer, "model": fitted}

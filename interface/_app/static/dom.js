@@ -18,8 +18,22 @@ export function table([heading, ...rows]) {
   return element("table", {}, element("thead", {}, line(heading, "th")), element("tbody", {}, body));
 }
 
+/** Messages name the command's flags. Each that the form has becomes a link to its field. */
+function withLinks(text) {
+  return text.split(/(--[a-z][a-z-]*)/).map((part, i) => {
+    const id = `option-${part.slice(2).replaceAll("-", "_")}`;
+    if (i % 2 === 0 || !byId(id)) return part;
+    const onclick = (event) => {
+      event.preventDefault();
+      byId(id)?.closest("details")?.setAttribute("open", "");
+      byId(id)?.focus();
+    };
+    return element("a", { href: `#${id}`, onclick }, part.slice(2).replaceAll("-", " "));
+  });
+}
+
 export function box(kind, sentences) {
-  const paragraphs = sentences.map((text) => element("p", {}, text));
+  const paragraphs = sentences.map((text) => element("p", {}, withLinks(text)));
   return paragraphs.length ? element("div", { className: `box ${kind}` }, paragraphs) : "";
 }
 
@@ -38,8 +52,8 @@ export function fill(view, filled = true) {
 }
 
 export function complain(error) {
-  const text = error?.message ?? "";
-  byId("message").textContent = text.charAt(0).toUpperCase() + text.slice(1);
+  const text = (error?.message ?? "").replace(/^[a-z]+ /, (word) => word[0].toUpperCase() + word.slice(1));
+  byId("message").replaceChildren(...(text ? withLinks(text) : []));
 }
 
 const tabs = () => [...document.querySelectorAll("[role=tab]")];

@@ -99,6 +99,12 @@ async function fit() {
   const field = form.missing();
   if (field) throw new Error(`Fill in “${field.name.replaceAll("_", " ")}”. ${field.help}`);
   if (!files.length || fits.isRunning()) return;
+  // A setting that mends the file may have been typed a moment ago.
+  if (sheet.isRefused()) await read();
+  if (sheet.isRefused() && !isSurvey()) {
+    showView("data");
+    throw new Error("The file cannot be read yet. The reason stands beside its table.");
+  }
   const order = { task: isSurvey() ? "survey" : "fit", files: chosenFiles().map(({ id }) => id), model: modelName() };
   await fits.begin({ ...order, options: form.options(), ...adjust.holding() });
 }

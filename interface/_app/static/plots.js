@@ -18,7 +18,7 @@ const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 function logTicks(values) {
   const logs = values.filter((x) => x > 0).map(Math.log10);
   const [low, high] = [least(logs), most(logs)];
-  const tickformat = high >= 4 || low < -3 ? "~s" : "~g";
+  const tickformat = high >= 4 && low >= 0 ? "~s" : "~g";
   if (high - low < 1) return { tickformat, nticks: 8 };
   return { tickformat, dtick: high - low > 2.5 ? Math.ceil((high - low) / 8) : "D2" };
 }

@@ -31,6 +31,8 @@ export function setUp(onChange) {
   };
 }
 
+export const isRefused = () => Boolean(sheet?.problem);
+
 export function show(read) {
   sheet = read;
   fill("data");
@@ -54,7 +56,8 @@ function refusal() {
   const columns = sheet.columns.length ? "Choose each column's role in the list above it. " : "";
   const advice = `${columns}Check the model too, and the settings under “Reading the file”.`;
   const whole = cause === sheet.problem ? [] : [sheet.problem];
-  return [box("bad", [cause, advice]), folded("The reader's whole message", whole)];
+  const namesRemedy = /--(?!columns)[a-z]/.test(cause);
+  return [box("bad", namesRemedy ? [cause] : [cause, advice]), folded("The reader's whole message", whole)];
 }
 
 function heading() {

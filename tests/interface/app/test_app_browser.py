@@ -175,6 +175,8 @@ def test_a_refused_sheet_is_mended_by_choosing_its_columns(page, tmp_path):
     drop(page, "notebook.csv", "\n".join(["one;two;three", *lines]))
     assert page.inner_text("#reading-messages .bad").startswith("notebook.csv: ")
     assert page.locator("#sheet tbody tr").count() == len(rows)
+    page.click("#fit")
+    page.wait_for_selector("#message:has-text('cannot be read yet')")
     for change in (
         lambda: page.select_option("#role-1", "rhoa"),
         lambda: page.select_option("#role-2", "mn2"),
@@ -191,6 +193,15 @@ def test_a_refused_sheet_is_mended_by_choosing_its_columns(page, tmp_path):
     result = downloaded_result(page, tmp_path)
     assert options_of(result)["units"] == {"mn2": "cm"}
     assert result.parameters["rho2"]["best"] == pytest.approx(25, rel=0.2)
+
+
+def test_a_message_leads_to_the_field_that_it_names(page):
+    rows = (f"{i}e-6,{i % 7},{i % 5}" for i in range(50))
+    drop(page, "scope.csv", "\n".join(["time (s),CH1 (A),CH2 (A)", *rows]))
+    page.click("#reading-messages a:text-is('channel')")
+    page.keyboard.type("CH2\t")
+    page.wait_for_selector("#reading-messages .bad", state="detached")
+    assert page.locator("#data-plot .scatterlayer .point").count() == 50
 
 
 def test_a_clicked_point_is_left_out_and_the_fits_are_compared(page, tmp_path):
