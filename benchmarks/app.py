@@ -13,7 +13,7 @@ from timing import show
 import rhofit
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
-from app_server import open_page, running_browser, running_server
+from app_server import browser_tab, open_page, running_server
 
 FIELD = (
     Path(__file__).resolve().parents[2] / "shared/data/soundings/Mawlamyine_data_locations_3.csv"
@@ -58,15 +58,14 @@ def drag(page, handle, steps=40):
 if __name__ == "__main__":
     files = {"the example": rhofit.example("sounding")}
     files |= {"a field sounding": FIELD} if FIELD.exists() else {}
-    with running_browser() as browser:
+    with browser_tab() as tab:
         for name, path in files.items():
             with running_server() as server:
-                page = open_page(browser, server)
+                page = open_page(tab, server)
                 page.set_input_files("#upload", path)
                 server.wait_until_ready()
                 first, *later = (first_model(page) / 1000 for _ in range(5))
                 waits = [*drag(page, "#boundary-1"), *drag(page, "#resistivity-2")]
-                page.close()
             show(f"{name}: the first model, on the first click", first, "s", most=1)
             show("  on later clicks, median", np.median(later), "s", most=1)
             show("  the curve after a drag, median", np.median(waits), "ms", most=100)

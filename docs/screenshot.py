@@ -7,10 +7,10 @@ DOCS = Path(__file__).resolve().parent
 sys.path.insert(0, str(DOCS.parent / "tests/support"))
 
 if __name__ == "__main__":
-    from app_server import open_page, running_browser, running_server
+    from app_server import browser_tab, open_page, running_server
 
-    with running_server() as server, running_browser() as browser:
-        page = open_page(browser, server)
+    with running_server() as server, browser_tab() as tab:
+        page = open_page(tab, server)
         page.select_option("#example", "sounding")
         page.click("#fit")
         page.wait_for_selector("#stage:has-text('is done')")

@@ -99,23 +99,20 @@ def running_server(**settings):
 
 
 @contextmanager
-def running_browser():
+def browser_tab():
+    """On the smallest screen that the page is made for."""
     from playwright.sync_api import sync_playwright
 
     with (
         sync_playwright() as driver,
         closing(driver.chromium.launch(executable_path=BROWSER)) as browser,
     ):
-        # The smallest screen that the page is made for.
-        yield browser.new_context(viewport={"width": 1280, "height": 720})
+        tab = browser.new_page(viewport={"width": 1280, "height": 720})
+        tab.set_default_timeout(1000 * PATIENCE)
+        yield tab
 
 
-def open_page(browser, server, **listeners):
-    """`listeners` are by event."""
-    page = browser.new_page()
-    page.set_default_timeout(1000 * PATIENCE)
-    for event, listener in listeners.items():
-        page.on(event, lambda x, listener=listener: listener(x))
-    page.goto(server.address)
-    page.wait_for_selector("#fields .field", state="attached")
-    return page
+def open_page(tab, server):
+    tab.goto(server.address)
+    tab.wait_for_selector("body:not([aria-busy])")
+    return tab

@@ -29,6 +29,9 @@ function chooseModel(name, values) {
   adjust.release();
 }
 
+const concernsReading = ({ id }) =>
+  models[modelName()].fields.some(({ name, group }) => id === `option-${name}` && group === "file");
+
 /** All the files, unless one of them is chosen. */
 const chosenFiles = () => files.filter(({ id }) => ["", String(id)].includes(byId("shown-file").value));
 const hasSeveralStations = () => stations.length > 1 && !stations.includes(form.value("station"));
@@ -131,10 +134,13 @@ byId("model").onchange = handler(() => {
   chooseModel(modelName(), Object.fromEntries(kept));
   return read();
 });
-byId("fields").onchange = handler(({ target }) => {
-  const { group } = models[modelName()].fields.find(({ name }) => target.id === `option-${name}`);
-  return group === "file" ? read() : sheet.showSelection();
-});
+byId("fields").onchange = handler(({ target }) => (concernsReading(target) ? read() : sheet.showSelection()));
+byId("fields").onkeydown = (event) => {
+  // Here Enter shows the file as it is now read, where elsewhere it starts a fit.
+  if (event.key !== "Enter" || event.target.type !== "text" || !concernsReading(event.target)) return;
+  event.preventDefault();
+  handler(read)();
+};
 byId("shown-file").onchange = handler(() => chooseStation(""));
 byId("station").onchange = handler(({ target }) => chooseStation(target.value));
 byId("controls").addEventListener("submit", (event) => event.preventDefault());
@@ -152,3 +158,4 @@ document.ondrop = (event) => {
   handler(() => receive(dropped))();
 };
 await fits.setUp().catch(complain);
+document.body.removeAttribute("aria-busy");

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from app_server import BROWSER, open_page, running_browser, running_server
+from app_server import BROWSER, browser_tab, open_page, running_server
 
 import rhofit
 
@@ -13,23 +13,35 @@ SOUNDING = rhofit.example("sounding")
 
 
 @pytest.fixture(scope="module")
-def visit():
-    with running_server() as server, running_browser() as browser:
-        yield browser, server
+def server():
+    with running_server() as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def tab():
+    """One for all tests, since a new one takes seconds to compile Plotly."""
+    with browser_tab() as opened:
+        yield opened
 
 
 @pytest.fixture
-def page(visit):
+def page(tab, server):
     """It fails on any error in a script, and on any request that leaves the server."""
-    browser, server = visit
-    faults, requests = [], []
-    page = open_page(browser, server, pageerror=faults.append, request=requests.append)
-    yield page
-    page.close()
+    faults, addresses = [], []
+    listeners = {
+        "pageerror": lambda x: faults.append(x),
+        "request": lambda x: addresses.append(x.url),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    yield open_page(tab, server)
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     for fit in server.get("fits").json["fits"]:
         server.post(f"fits/{fit['id']}/cancel")
     assert not faults
-    assert not [x.url for x in requests if not x.url.startswith(server.address)]
+    assert not [x for x in addresses if not x.startswith(server.address)]
 
 
 def choose(page, path):
@@ -199,7 +211,7 @@ def test_a_message_leads_to_the_field_that_it_names(page):
     rows = (f"{i}e-6,{i % 7},{i % 5}" for i in range(50))
     drop(page, "scope.csv", "\n".join(["time (s),CH1 (A),CH2 (A)", *rows]))
     page.click("#reading-messages a:text-is('channel')")
-    page.keyboard.type("CH2\t")
+    page.keyboard.type("CH2\n")
     page.wait_for_selector("#reading-messages .bad", state="detached")
     assert page.locator("#data-plot .scatterlayer .point").count() == 50
 
@@ -245,11 +257,11 @@ def test_the_curve_follows_a_dragged_layer_which_can_then_be_held(page, tmp_path
     assert downloaded_result(page, tmp_path).settings["fixed"] == {"h1": thickness}
 
 
-def test_a_cancelled_fit_leaves_the_earlier_answer(page, visit):
+def test_a_cancelled_fit_leaves_the_earlier_answer(page, server):
     choose(page, SOUNDING)
     fill(page, layers="2", method="lsq")
     fit(page)
-    answer, worker = page.inner_text("#answer"), visit[1].worker()
+    answer, worker = page.inner_text("#answer"), server.worker()
     page.select_option("#example", "loop-layers")
     page.wait_for_selector("#sheet th:has-text('current')")
     page.click("#fit")
