@@ -24,7 +24,7 @@ class Fit:
     shown: dict[str, Any] = field(default_factory=lambda: {"state": "running", "stage": "Starting"})
     """The events so far, the later over the earlier."""
     models: list[dict[str, Any]] = field(default_factory=list)
-    """What can be moved by hand: a first model by least squares, if any, and then the fit's."""
+    """What can be moved by hand: first models by least squares, if any, and then the fit's."""
 
     def model(self, number: Any) -> dict[str, Any]:
         if not (isinstance(number, int) and 0 <= number < len(self.models)):

@@ -80,8 +80,11 @@ def _carry_out(order: Mapping[str, Any], reporter: _Reporter) -> dict[str, Any]:
         command = command_line("batch", model, files, options)
         return {"answer": survey_answer(survey) | {"command": command}}
     if isinstance(get_model(model), LayeredModel) and options.get("method") != "lsq":
-        with suppress(InputError):  # The fit itself will say what is wrong.
-            reporter.send(model=fitted_model(fit(model, files, **{**options, **_QUICK})))
+        # Three layers take a fraction of the time that choosing their number does.
+        counts = [{"layers": 3}] * (options.get("layers", "auto") == "auto")
+        for count in [*counts, {}]:
+            with suppress(InputError):  # The fit itself will say what is wrong.
+                reporter.send(model=fitted_model(fit(model, files, **(options | count | _QUICK))))
     result = fit(model, files, progress=reporter.progress, **options)
     reporter.progress("Writing the report", None)
     answer, fitted = _saved(result, out), fitted_model(result)

@@ -30,14 +30,14 @@ export async function begin(order) {
 async function follow(fit) {
   const began = performance.now();
   const couldFit = !byId("fit").disabled;
-  let firstModelShown = false;
+  let modelsShown = 0;
   try {
     for (showProgress(fit); fit.state === "running"; showProgress(fit)) {
       await new Promise((go) => setTimeout(go, performance.now() - began < QUICK_FOR ? QUICK_POLL : SLOW_POLL));
       fit = await get(`fits/${fit.id}`);
-      if (fit.state === "running" && fit.models && !firstModelShown) {
-        firstModelShown = true;
-        showView("adjust");
+      if (fit.state === "running" && fit.models > modelsShown) {
+        if (!modelsShown) showView("adjust");
+        modelsShown = fit.models;
         await adjust.show(fit).catch(complain);
       }
     }
@@ -47,9 +47,9 @@ async function follow(fit) {
   }
   if (fit.state === "done") {
     keep(fit);
-    if (!(firstModelShown && currentView() === "adjust" && adjust.isInUse())) showView("answer");
+    if (!(modelsShown && currentView() === "adjust" && adjust.isInUse())) showView("answer");
     await show(fit);
-  } else if (firstModelShown) await adjust.show(fit);
+  } else if (modelsShown) await adjust.show(fit);
   if (fit.state === "failed") complain(fit);
   byId("stage").textContent = `Fit ${fit.id + 1} ${ENDINGS[fit.state]}.`;
 }

@@ -135,7 +135,7 @@ def test_a_sounding_goes_from_file_to_report_and_its_result_reopens(page, tmp_pa
     assert page.input_value("#unit-4") == "%"
 
     def start():
-        with page.expect_request("**/models/0"):
+        with page.expect_request(re.compile("/models/[01]$")):
             page.click("#fit")
 
     fit(page, start)

@@ -224,8 +224,8 @@ def test_it_gives_the_commands_numbers(server, cli, tmp_path):
     assert cli("fit", "sounding", SOUNDING, "--out", "own").status == 0
     own = rhofit.load("own/result.nc")
     assert result_of(server, fit["id"], tmp_path).parameters == own.parameters
-    assert fit["models"] == 2, "a first model by least squares, and the posterior's"
-    sliders = server.get(f"fits/{fit['id']}/models/1").json["parameters"]
+    assert fit["models"] == 3, "three layers, the number that least squares picks, the posterior"
+    sliders = server.get(f"fits/{fit['id']}/models/2").json["parameters"]
     assert all(x["value"] == own.parameters[x["name"]]["median"] for x in sliders)
 
 
