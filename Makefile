@@ -75,11 +75,11 @@ docs: install $(VENV)/.extra-docs
 figures: install $(VENV)/.extra-test
 	$(BIN)/python docs/figures.py $(ONLY)
 
-bench: install $(VENV)/.extra-peers
-	for name in waiting release sounding averaging spectra ac_sounding loop scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+bench: install $(VENV)/.extra-peers $(VENV)/.extra-test
+	for name in waiting release sounding averaging spectra ac_sounding loop scale planning app; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 calibrate: install
-	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration; do $(BIN)/python studies/$$name.py || exit; done
+	for name in sounding_defaults calibration cross_check long_run tail_ess auto_layers soil_spectra wire_accuracy wire_sections debye kramers_kronig loop_calibration planning; do $(BIN)/python studies/$$name.py || exit; done
 
 clean:
 	rm -rf .venv build site *.egg-info

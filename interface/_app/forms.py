@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from rhofit._base.checks import InputError, require_known
-from rhofit._base.options import Option, number
+from rhofit._base.options import Option, comma_separated, number
 from rhofit._models import get_model, summaries
 from rhofit._models.inherited import own_options
 from rhofit._models.model import Model
 from rhofit._models.setup import NOISE_OPTIONS
+from rhofit.datasets._examples import EXAMPLES as BUNDLED
 from rhofit.datasets._read import KINDS
 
 _ERROR = Option("error", str, "2%, an absolute value, or a pair: 1%,1deg. Default: the file's.")
@@ -28,25 +29,13 @@ _ENCODINGS = (
     *("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1256", "cp866"),
     *("koi8-r", "gbk", "big5", "shift_jis", "euc-kr"),
 )
-_WIRE = {"wire_radius": "0.0014", "wire_resistance": "0.0031", "height": "0.02", "position": "0.5"}
 EXAMPLES: dict[str, dict[str, Any]] = {
-    "sounding": {"title": "A DC sounding", "model": "sounding", "options": {}},
-    "ac-sounding": {
-        "title": "A sounding on alternating current",
-        "model": "ac-sounding",
-        "options": {"cable_offset": "5", "ab_offset": "0"},
-    },
-    "wire-stake": {
-        "title": "A wire on soil",
-        "model": "wire-line",
-        "options": {"length": "50", "height": "0.005", "stake": "0.4,0.004", "accuracy": "1%,1deg"},
-    },
-    "loop-full": {"title": "A ring-down", "model": "loop", "options": {"side": "200", **_WIRE}},
-    "loop-layers": {
-        "title": "Ring-downs over two layers",
-        "model": "loop",
-        "options": {"side": "100", "layers": "2", "capacitor": "0,3e-8,3e-7,3e-6", **_WIRE},
-    },
+    name: {
+        "title": example.title,
+        "model": example.model,
+        "options": {key: comma_separated(value) for key, value in example.options.items()},
+    }
+    for name, example in BUNDLED.items()
 }
 
 

@@ -131,5 +131,23 @@ def _statements(
             explained |= {first, second}
             size = f" (to {100 * errors[best]:.2g} %)" if relative[pair].all() else ""
             yield f"Of {names[first]} and {names[second]}, only {best} is resolved{size}."
-    if rest := [names[i] for i in loose if i not in explained]:
-        yield f"Not resolved: {', '.join(rest)}."
+    rest = np.array([i for i in loose if i not in explained], dtype=int)
+    if product := _resolved_product(names, rest[relative[rest]], factor):
+        yield product
+    if len(rest):
+        yield f"Not resolved: {', '.join(names[i] for i in rest)}."
+
+
+def _resolved_product(names: list[str], among: Array, factor: Array) -> str:
+    """The best-known product of powers of the given parameters, if it is resolved and simple."""
+    if len(among) < 2:
+        return ""
+    directions, lengths, _ = np.linalg.svd(factor[among], full_matrices=False)
+    largest = directions[np.abs(directions[:, -1]).argmax(), -1]
+    error, powers = lengths[-1] / abs(largest), np.round(directions[:, -1] / largest, 2)
+    # Only whole and half powers have a meaning, as in a conductance or a skin depth.
+    is_simple = np.abs(powers - np.round(2 * powers) / 2).max() < 0.05
+    if error > _UNRESOLVED / 2 or not is_simple or np.count_nonzero(powers) < 2:
+        return ""
+    factors = (names[i] + f"^{p:g}" * bool(p != 1) for i, p in zip(among, powers, strict=True) if p)
+    return f"The product {'*'.join(factors)} is resolved (to {100 * error:.2g} %)."
