@@ -100,7 +100,8 @@ def rough(
     )
     unsettled = np.flatnonzero(resolved & ~doubtful)
     if _cost(linear) < _CHECKED_IN_FULL:
-        doubtful[unsettled] = [change_of_error(linear, i, chosen) > AGREEMENT for i in unsettled]
+        changes = [change_of_error(linear, i, chosen) for i in unsettled.tolist()]
+        doubtful[unsettled] = np.array(changes) > AGREEMENT
     elif whatever_the_cost and len(unsettled):
         # Where each check is slow, that of the least sure target speaks for all.
         least_sure = int(unsettled[budget["expected_error"].values[unsettled].argmax()])

@@ -38,7 +38,7 @@ def dress(axes: Axes, x: str = "", y: str = "", log: str = "") -> None:
             set_scale("log")
             low, high = sorted(axis.get_view_interval())
             if low > 0 and high < 100 * low:
-                steps = (1, 2, 5) if high > 4 * low else tuple(range(1, 10))
+                steps = (1, 2, 5) if high > 4 * low else (1, 1.5, *range(2, 10))
                 axis.set_major_locator(LogLocator(subs=steps))
             if low > 1e-4 and high < 1e6:
                 axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

@@ -33,7 +33,7 @@ def test_an_expected_error_is_that_of_a_fit_to_exact_data():
 def test_a_wire_reports_its_derived_quantities_and_blames_the_stake_for_rho():
     study = rhofit.expected_errors("wire-line", at={"rho": 500}, **WIRE)
     assert {"capacitance", "alpha", "rho", "tau"} <= set(study["target"].values)
-    assert "other terminal" in study["share"].sel(target="rho").idxmax().item()
+    assert study["share"].sel(target="rho").idxmax() == "the stake's contact"
     surer = rhofit.expected_errors("wire-line", at={"rho": 500}, stake_tolerance="3%", **WIRE)
     assert (surer["expected_error"] / study["expected_error"]).sel(target="rho") < 0.6
 

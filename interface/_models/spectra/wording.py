@@ -55,9 +55,9 @@ def _ground(view: TermView) -> str:
     eps = ground["best_known"]["eps"]
     at = f" at {_frequency(eps)}" * (eps["status"] == RESOLVED)
     first = sentence(view, {"rho": "the ground's resistivity at 100 Hz"})
-    return (
-        f"{first} {'Its' if first else 'The'} relative permittivity{at} is {stated(eps)}.".strip()
-    )
+    second = f"{'Its' if first else 'The'} relative permittivity{at} is {stated(eps)}."
+    near = "That is the soil around the stake, and not along the wire."
+    return " ".join(filter(None, [first, second, near * bool(view.options.get("stake"))]))
 
 
 def _ground_table(view: TermView) -> tuple[list[list[str]], list[str]]:

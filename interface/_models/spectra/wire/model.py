@@ -99,7 +99,7 @@ class WireLineModel(Model):
         wording=WIRE_WORDING,
         doubts=SOIL_DOUBT
         | {
-            "stake_factor": "the contact of the other terminal's electrode",
+            "stake_factor": "the stake's contact",
             "wire_factor": "how evenly the wires lie",
             "inductance|wire_resistance|.*_share": "the wire's own inductance and resistance",
         },
