@@ -70,8 +70,10 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
     if deepest:
         _fade_below(axes, deepest, depth[-1])
         _draw_interfaces(axes, depth, profile["interface"])
-    # Below the depth of investigation, the legend hides nothing that is known.
-    axes.legend(fontsize="small", loc="lower left" if deepest else "best")
+        # Down there, it hides no boundary that is resolved.
+        axes.legend(fontsize="x-small", loc="lower center", ncols=2, columnspacing=1)
+    else:
+        axes.legend(fontsize="small")
 
 
 def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
