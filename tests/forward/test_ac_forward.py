@@ -49,6 +49,7 @@ def test_reference_values(reference):
     [([180, 25, 600], [3, 22]), ([20, 500, 5], [5, 30]), ([3000, 100, 1], [2, 10])],
 )
 @pytest.mark.slow
+@pytest.mark.long
 def test_three_layers_agree_with_empymod(rho, thickness):
     frequencies = [4.88, 625, 2500]
     expected = empymod_sounding(AB2, MN2, 10, rho, thickness, frequencies)
@@ -59,6 +60,15 @@ def test_three_layers_agree_with_empymod(rho, thickness):
     assert_allclose(operator(**named(rho, thickness)), expected.ravel(), rtol=1e-5)
 
 
+def test_three_layers_agree_with_the_stored_values_of_empymod(reference):
+    ab2, mn2, real, imag = np.loadtxt(reference / "ac_layers.csv", delimiter=",", skiprows=1).T
+    layout = {"frequency": 625, "cable_offset": 5, "ab_offset": 0}
+    operator = AcSounding(Electrodes.schlumberger(ab2, mn2), 3, **layout)
+    assert_allclose(operator(rho1=60, rho2=250, rho3=20, h1=3, h2=18), real + 1j * imag, rtol=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.long
 def test_polarizable_layer_and_oblique_route_agree_with_empymod():
     frequencies, corners = np.array([1.22, 78, 625]), [(-20, 15), (10, 8), (30, -12)]
 

@@ -66,6 +66,7 @@ def empymod_share(a, b, frequency, rho, thickness, height):
 @pytest.mark.parametrize(
     ("rho", "thickness"), [([100], []), ([300, 20], [10]), ([50, 500, 10], [5, 20])]
 )
+@pytest.mark.long
 def test_the_grounds_share_agrees_with_empymod(rho, thickness):
     frequency, even = np.array([1e3, 5e3, 2e4]), {"capacitance": 1e-15, "alpha": 1}
     layered = LoopImpedance(full(side=(100, 60), height=0.5, layers=len(rho)), frequency)

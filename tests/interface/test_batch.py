@@ -186,6 +186,7 @@ def test_coordinates_of_several_files_and_warnings_on_the_terminal(cli):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_lost_scheduler_leaves_the_survey_so_far(tmp_path):
     files = [write_station(tmp_path, number) for number in range(60)]
     script = (

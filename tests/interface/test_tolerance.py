@@ -9,7 +9,7 @@ from rhofit import InputError
 PATH = rhofit.example("wire-wet")
 
 
-@pytest.mark.parametrize("method", ["mcmc", "lsq"])
+@pytest.mark.parametrize("method", [pytest.param("mcmc", marks=pytest.mark.long), "lsq"])
 @pytest.mark.slow
 def test_a_wires_length_passes_its_tolerance_to_the_capacitance(method):
     """Only the product of the two is measured, so the errors add in quadrature."""

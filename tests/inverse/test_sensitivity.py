@@ -65,6 +65,7 @@ def test_global_studies_of_a_complex_linear_model():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_cramer_rao_matches_the_scatter_of_repeated_fits():
     ab2, rng = np.geomspace(1, 200, 18), np.random.default_rng(0)
     planned = rhofit.plan(

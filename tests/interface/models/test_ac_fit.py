@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ac_peers import empymod_impedance, empymod_sounding
+from ac_peers import empymod_impedance
 from numpy.testing import assert_allclose
 
 import rhofit
@@ -16,9 +16,9 @@ TRUTH = {"rho1": 60, "rho2": 250, "rho3": 20, "h1": 3, "h2": 18}
 
 
 @pytest.fixture(scope="module")
-def synthetic():
+def synthetic(reference):
     """By empymod, at 625 Hz in line with the cable 5 m away. No noise, so no seed decides."""
-    rhoa = empymod_sounding(AB2, MN2, 5, [60, 250, 20], [3, 18], 625, points=(9, 5))
+    rhoa = np.loadtxt(reference / "ac_layers.csv", delimiter=",", skiprows=1)[:, 2:] @ [1, 1j]
     geometry = {"ab2": AB2, "mn2": MN2, "frequency": np.full(14, 625)}
     return geometry | {"rhoa": np.abs(rhoa), "phase (rad)": np.angle(rhoa)}
 
@@ -49,6 +49,7 @@ def test_a_cable_offset_alone_simulates_the_reference(reference):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_one_straight_bipole_is_recovered_with_the_cable_offset_alone():
     ab2, mn2, offset = np.geomspace(5, 200, 14), 1, 8
     truth = TRUTH | {"h1": 6}

@@ -13,6 +13,7 @@ LEFT_TO_THE_STUDY = ("debye", "electrode on soil", "loop")
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_intervals_are_calibrated_and_narrower_ones_would_not_pass():
     ranks, held, *_ = zip(*(one_set(CASES["wire-line"], n) for n in range(24)), strict=True)
     assert calibrated(ranks, held, FALSE_ALARMS)

@@ -26,6 +26,7 @@ def size_limit(**options):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_default_posterior_holds_rho_and_predicts(tmp_path):
     """Without noise, so that a miss is a bias and not chance."""
     nodes, site = field_site(200, longmire_smith, 0.25, "rough", np.random.default_rng(1), 120)

@@ -44,6 +44,7 @@ def test_reference_trace_fits_back(reference):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_weights_of_two_modes_agree_with_quadrature():
     time = TIME[::4]
     current = ringdown(time)  # Noise could all but empty one of the modes.

@@ -110,6 +110,7 @@ def test_a_tolerance_replaces_the_default_doubt():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("signal", "order"), [("current", 1), ("voltage", -1)])
+@pytest.mark.long
 def test_capacitors_narrow_rho(signal, order, tmp_path):
     capacitors = CAPACITORS[:3][::order]
     data = capacitor_traces([100], capacitors=capacitors, signal=signal)
