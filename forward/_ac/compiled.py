@@ -6,22 +6,27 @@ each offset.
 """
 
 import cmath
-from math import atan2, log, pi, sqrt
+from math import atan2, log, pi
 
 import numpy as np
-from numba import njit
 
 from rhofit._base.checks import Array
 from rhofit._base.compiling import compiled_once
 from rhofit.forward._ac.coupling import OFFSET_NODES, CableCoupling
 from rhofit.forward._ac.formulas import MU0
 from rhofit.forward._ac.operator import AcSounding
+from rhofit.forward._compiled_induction import (
+    carried_up,
+    divided,
+    exp_16,
+    inner,
+    times,
+    vertical_wavenumber,
+)
 from rhofit.forward._sounding.compiled import SIGNATURE, coarsened
 
 _ZEROS, _HEAD = 5, 6
 _FIRST_NODE, _NODE_STEP = log(OFFSET_NODES[0]), log(OFFSET_NODES[1] / OFFSET_NODES[0])
-_FAST = {"reassoc", "contract", "arcp", "nsz"}
-_inner = njit(fastmath=_FAST, error_model="numpy", no_cpython_wrapper=True, _nrt=False)
 
 
 def table_of(operator: AcSounding, thinnest: float) -> Array:
@@ -43,63 +48,32 @@ def table_of(operator: AcSounding, thinnest: float) -> Array:
     return np.vstack([np.outer(np.arange(_HEAD) == 0, wavenumbers), *body])
 
 
-@_inner
-def _divided(above: complex, below: complex) -> complex:
-    """Complex division without branches, which would prevent vectorisation."""
-    product, scale = above * below.conjugate(), 1 / (below.real**2 + below.imag**2)
-    return complex(product.real * scale, product.imag * scale)
-
-
-@_inner
-def _times(z: complex, factor: float) -> complex:
-    """numba would make the factor complex, and multiply by its zero too."""
-    return complex(z.real * factor, z.imag * factor)
-
-
-@_inner
-def _carried_up(below: complex, own: complex, grown: complex) -> complex:
-    downward, reflected = grown * (below + own), below - own
-    return own * _divided(downward + reflected, downward - reflected)
-
-
-@_inner
-def _vertical(wavenumber: float, gamma: float) -> complex:
-    real = sqrt(0.5 * (sqrt(wavenumber**4 + gamma**2) + wavenumber**2))
-    return complex(real, 0.5 * gamma / real)
-
-
-@_inner
+@inner
 def _kernels(rho: Array, thickness: Array, layers: int, omega_mu: float, table: Array) -> None:
     """Leaves the two parts of Sunde's Q and P kernels in the work rows, as `wire_kernels` does."""
     own = rho[layers - 1]
     for j in range(table.shape[1]):
-        u = _vertical(table[0, j], omega_mu / own)
+        u = vertical_wavenumber(table[0, j] ** 2, complex(0, omega_mu / own))
         table[1, j], table[2, j] = u.real, u.imag
         table[3, j], table[4, j] = u.real * own, u.imag * own
     for i in range(layers - 2, -1, -1):
         gamma, own, eighth = omega_mu / rho[i], rho[i], thickness[i] / 8
         for j in range(table.shape[1]):
-            u = _vertical(table[0, j], gamma)
+            u = vertical_wavenumber(table[0, j] ** 2, complex(0, gamma))
             x = min(eighth * u.real, 3.0)
-            y = complex(x, min(eighth * u.imag, x))
-            # exp(2uh), by a series and four squarings.
-            grown = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + _times(y, 1 / 120)))))
-            grown *= grown
-            grown *= grown
-            grown *= grown
-            grown *= grown
-            te = _carried_up(complex(table[1, j], table[2, j]), u, grown)
-            tm = _carried_up(complex(table[3, j], table[4, j]), _times(u, own), grown)
+            grown = exp_16(complex(x, min(eighth * u.imag, x)))
+            te = carried_up(complex(table[1, j], table[2, j]), u, grown)
+            tm = carried_up(complex(table[3, j], table[4, j]), times(u, own), grown)
             table[1, j], table[2, j], table[3, j], table[4, j] = te.real, te.imag, tm.real, tm.imag
     for j in range(table.shape[1]):
         wavenumber = table[0, j]
-        induced = _divided(1j * omega_mu, complex(table[1, j] + wavenumber, table[2, j]))
+        induced = divided(1j * omega_mu, complex(table[1, j] + wavenumber, table[2, j]))
         table[1, j] = (table[3, j] - induced.real) / wavenumber
         table[2, j] = (table[4, j] - induced.imag) / wavenumber
         table[3, j], table[4, j] = induced.real * wavenumber, induced.imag * wavenumber
 
 
-@_inner
+@inner
 def _applied(table: Array, galvanic: int, inductive: int) -> complex:
     """Those two rows of weights on the two kernels. One loop is much quicker than two."""
     real, imaginary = 0.0, 0.0
@@ -122,7 +96,7 @@ def respond(
             known = wanted
         if nodes == 0:
             rhoa = _applied(table, row + 1, _ZEROS)
-            gamma_r = cmath.sqrt(_divided(1j * omega_mu, rhoa)) * table[row, 4]
+            gamma_r = cmath.sqrt(divided(1j * omega_mu, rhoa)) * table[row, 4]
             decay = cmath.exp(-gamma_r)
             rhoa *= decay + 0.5 * gamma_r * (1 + decay) * table[row, 5]
         elif nodes == 1:

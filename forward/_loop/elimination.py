@@ -3,6 +3,8 @@
 LAPACK would take thirty times as long over so many small systems.
 """
 
+import numpy as np
+
 from rhofit._base.checks import Array
 from rhofit._base.compiling import compiled_once
 from rhofit._base.lanes import dot, get, inner, put
@@ -91,3 +93,31 @@ def solve(
                 for k in range(1, count + 1):
                     current -= get(work, k * (k + 1) // 2) * shapes[place, k]
                 put(own, (place + 1) * len(counts) + band, current)
+
+
+@compiled_once("void(f8[:, :, :, ::1], i8)", nogil=True, _nrt=False)
+def reduce_to_terminals(triangles: Array, count: int) -> None:
+    """`_eliminate` for each group of lanes."""
+    for work in triangles:
+        _eliminate(work, count)
+
+
+@compiled_once("void(f8[:, ::1], i8)", nogil=True)
+def invert(triangles: Array, size: int) -> None:
+    """Inverts positive definite matrices in place, by Gauss–Jordan sweeps of their triangles."""
+    column = np.empty(size)
+    for own in triangles:
+        for k in range(size):
+            pivot = k * (k + 1) // 2
+            for i in range(size):
+                column[i] = own[pivot + i if i < k else i * (i + 1) // 2 + k]
+            scale = 1 / column[k]
+            for i in range(size):
+                row, factor = own[i * (i + 1) // 2 :], column[i] * scale
+                for j in range(i + 1):
+                    row[j] -= factor * column[j]
+            for i in range(size):
+                own[pivot + i if i < k else i * (i + 1) // 2 + k] = column[i] * scale
+            own[pivot + k] = -scale
+        for place in range(len(own)):
+            own[place] = -own[place]

@@ -5,17 +5,20 @@ transmission line with travelling waves.
 """
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import erfc
 
 from rhofit._base.checks import Array
 from rhofit._base.threads import by_blocks
-from rhofit.forward._loop.galerkin import Equations
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.modal import secant_root
 from rhofit.forward._loop.published import Response
 from rhofit.forward._loop.site import Site
+
+if TYPE_CHECKING:
+    from rhofit.forward._loop.galerkin import Equations
 
 # The two methods are blended over this many harmonics, so that the change causes little ringing.
 _BLEND, _REACH = 6.0, 3.0
@@ -79,7 +82,9 @@ def full_pole(loop: Layout, values: Array) -> Array:
 
 
 @lru_cache(maxsize=8)
-def _near_fundamental(loop: Layout) -> Equations:
+def _near_fundamental(loop: Layout) -> "Equations":
+    from rhofit.forward._loop.galerkin import Equations
+
     typical = 2 * np.pi / loop.typical_period
     return Equations(loop, _POLE_CURRENTS, 0.15 * typical, 2 * typical)
 

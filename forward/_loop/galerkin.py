@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.lanes import packed, unpacked
 from rhofit.forward._loop.currents import currents
 from rhofit.forward._loop.earth import Kernels
+from rhofit.forward._loop.elimination import invert, reduce_to_terminals
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.nodes import Nodes
 from rhofit.forward._loop.outline import outline_of
@@ -45,12 +47,13 @@ class Equations:
         self._weights = np.vstack([weights[self.places], weights[uniform], 0 * weights[0]])
         # The wire's potential has the shapes of the charges, and a constant.
         shapes = self.currents.slopes(self.currents.points) + np.eye(1, count + 1)
-        self._overlaps = np.einsum("x,xi,xj->xij", self.currents.weights, shapes, shapes)
+        rows, columns = self._pairs
+        self._overlaps = self.currents.weights[:, None] * shapes[:, rows] * shapes[:, columns]
 
     def entries(self, site: Site) -> Entries:
-        series, shunt, insulation = self._kernels.at(site)
-        kernels = np.concatenate([series, shunt]).view(float).swapaxes(0, 1)
-        at_nodes = (self._weights @ kernels).view(complex)
+        kernels, insulation = self._kernels.at(site)
+        stacked = kernels.view(float).reshape(len(kernels), self._weights.shape[1], -1)
+        at_nodes = (self._weights @ stacked).view(complex)
         at_nodes[:, -1] = insulation
         return Entries(at_nodes, self._elastances(site))
 
@@ -64,16 +67,14 @@ class Equations:
 
     def impedance(self, entries: Entries, s: Array) -> Array:
         """At the terminals and per metre, where each model has its own s, in a column."""
-        (rows, columns), at_nodes, count = self._pairs, entries.at_nodes, len(self.places)
+        columns, at_nodes, count = self._pairs[1], entries.at_nodes, len(self.places)
         spreads = self.spreads(s[:, 0]).T
         both = (at_nodes.view(float) @ np.ascontiguousarray(spreads).view(float)).view(complex)
         triangles = entries.elastances * both[:, -1:, 1]
         triangles[:, self.places] += both[:, :count, 1]
         triangles[:, columns == 0] = both[:, count:-1, 0]
-        matrices = np.empty((len(s), rows[-1] + 1, rows[-1] + 1), dtype=complex)
-        matrices[:, rows, columns] = matrices[:, columns, rows] = triangles
-        induced = np.linalg.solve(matrices[:, 1:, 1:], matrices[:, 1:, :1])
-        return np.asarray(matrices[:, 0, :1] - (matrices[:, :1, 1:] @ induced)[:, 0])
+        reduce_to_terminals(lanes := packed(triangles.T).swapaxes(0, 1).copy(), self.currents.count)
+        return unpacked(lanes[:, 0], len(s))[:, None]
 
     def _elastances(self, site: Site) -> Array:
         """The insulation's share of each pair.
@@ -81,7 +82,6 @@ class Equations:
         Inverting the matrix of C converges far sooner than integrating 1/C would: the potential
         along an uneven wire is smooth, and its charge is not.
         """
-        inverse = np.linalg.inv(np.tensordot(self._profile(site.wander), self._overlaps, 1))
-        rows, columns = self._pairs
-        shares = inverse[:, rows, columns] * ((columns > 0) / self._loop.perimeter**2)
-        return np.ascontiguousarray(shares)
+        triangles = self._profile(site.wander) @ self._overlaps
+        invert(triangles, self.currents.count + 1)
+        return np.asarray(triangles * ((self._pairs[1] > 0) / self._loop.perimeter**2))

@@ -17,7 +17,7 @@ from rhofit.forward._loop.wander import SINES, TERMS, UNEVENNESS, WANDER, uneven
 from rhofit.forward._operator import Operator, Parameter, Structure
 
 # Keeps the work arrays in the processor's cache.
-MODELS_PER_BLOCK = 32
+MODELS_PER_BLOCK = 64
 _RINGING = Parameter("ring_frequency", "Hz", 0), Parameter("decay_time", "s", 0)
 _PINNED = {"capacitance", "alpha", "capacitor", "esr"}
 _PINNED |= {"current", "t0", "baseline", "gain", "delay", "offset"}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -113,7 +114,7 @@ class Layout:
         corners = [complex(*corner) for corner in self.corners or ()]
         return tuple(corner - corners[0] for corner in corners)
 
-    @property
+    @cached_property
     def perimeter(self) -> float:
         if self.radius is not None:
             return 2 * math.pi * self.radius

@@ -68,7 +68,7 @@ class Series:
         s, edges = self.frequencies.s, -np.column_stack([start, start + length])
         fine = quick_exp(edges[:, :, None] * s[:HARMONIC_STEP]) * weights[..., None]
         coarse = quick_exp(edges[:, None, :] * (s[::HARMONIC_STEP, None] - self._sigma))
-        return np.asarray((coarse @ fine).reshape(*weights.shape[:-1], -1))
+        return np.asarray((coarse @ fine).reshape(len(weights), -1))
 
     def sampler(self, time: Array) -> sparse.csr_array:
         """The matrix that `invert` needs for these times: Lagrange weights on the FFT's grid."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._base.lanes import WIDTH, packed, unpacked
-from rhofit.forward._loop.earth import Kernels, weighted
+from rhofit.forward._loop.earth import Kernels
 from rhofit.forward._loop.layout import Layout
 from rhofit.forward._loop.nodes import ANGLE
 from rhofit.forward._loop.outline import outline_of
@@ -33,7 +33,7 @@ class TravellingWaves:
         self._s, self._frequencies, self._highest = packed(s), len(s), np.abs(s).max()
         self._to_powers = np.linalg.inv(np.vander(np.log1p(_ORDERS), increasing=True))
         self._kernels = Kernels(loop, self._nodes)
-        self._weights = outline_of(loop).travelling(_ORDERS)
+        self._weights = np.array(outline_of(loop).travelling(_ORDERS)).swapaxes(1, 2).copy()
         self._profile = Profile(np.append(np.arange(_POINTS) / _POINTS, positions))
         self._integrals = _integrals(np.append(positions, 1))
 
@@ -58,8 +58,8 @@ class TravellingWaves:
 
         They are those of a free wave's order n, at which s²·inductance + n²·elastance = 0.
         """
-        s, (series, shunt, insulation) = self._nodes, self._kernels.at(site)
-        series, shunt = map(weighted, self._weights, (series, shunt))
+        s, (kernels, insulation) = self._nodes, self._kernels.at(site)
+        series, shunt = (self._weights @ kernels.view(float)).view(complex).transpose(1, 2, 0, 3)
         insulation = insulation * s * (2 * np.pi / self._loop.perimeter) ** 2
         parts = np.stack([series / s, shunt * s / np.square(_ORDERS)[:, None, None]], axis=1)
         powers, (inductance, ground) = np.tensordot(self._to_powers, parts, 1), parts[2]

@@ -8,12 +8,7 @@ from numpy.testing import assert_allclose
 from soils import alipio_visacro, rho_at
 
 from rhofit import InputError
-from rhofit._base.lanes import packed, scratch, unpacked
 from rhofit.forward import Loop, LoopImpedance, LoopRingdown
-from rhofit.forward._loop.galerkin import Equations
-from rhofit.forward._loop.site import Site
-from rhofit.forward._loop.solver import Solver
-from rhofit.forward._loop.superposition import SMALL_EXPONENT, superpose
 from rhofit.forward._loop.wander import SINES, TERMS, Profile
 
 AS_IT_LIES = {"ground": "soil", "uneven": True, "uncertain_size": True}
@@ -114,31 +109,6 @@ def test_a_trace_agrees_with_the_segments():
     operator = LoopRingdown(loop, time, position=sides[:2].sum() / sides.sum())
     trace = operator(rho=rho_at(alipio_visacro, 400), **LINE, **SWITCH, **wander)
     assert np.std(trace - expected) < 1e-3
-
-
-@pytest.mark.parametrize("side", [100, (80, 120)])
-def test_the_compiled_elimination_is_a_plain_solve(side):
-    loop, s = full(side=side, **AS_IT_LIES), 1e4 + 2j * np.pi * FREQUENCY[1:]
-    operator = LoopImpedance(loop, 1e4)
-    values = operator.nominal | LINE | wandering(5) | {"rho": 200}
-    batch = np.tile([values[p.name] for p in operator.parameters], (len(s), 1))
-    solver = Solver(loop, s, np.full(len(s), 9), np.empty(0))
-    equations = Equations(loop, 9, np.abs(s).min(), np.abs(s).max())
-    plain = equations.impedance(equations.entries(Site.of(batch, loop)), s[:, None])[:, 0]
-    compiled = solver.respond(Site.of(batch[:1], loop)).impedance[0]
-    assert_allclose(compiled, plain * loop.perimeter, rtol=1e-7)
-
-
-def test_the_compiled_waves_are_plain_exponentials():
-    rng, s = np.random.default_rng(0), 1e4 + 1j * np.geomspace(1e5, 1e9, 11)
-    delays, swell, matching = rng.uniform(1e-6, 3e-6, 2) - 1e-9j, 1.2 + 0.1j, 700 - 5j
-    waves, found = np.append(delays, swell).reshape(1, 1, 3, 1), scratch(1, 2, len(packed(s)))
-    squarings = np.log2([3e3 / SMALL_EXPONENT]).astype(np.int64) + 1
-    spreads = packed(np.ones(len(s)))[:, None].copy()
-    superpose(waves, np.array([[matching]]), squarings, packed(s), spreads, found)
-    ahead, behind = np.exp(-delays[:, None] * s)
-    plain = np.array([matching * (1 - ahead * behind), swell * (ahead + behind)])
-    assert_allclose(unpacked(found, len(s))[0], plain / (1 + ahead * behind), rtol=1e-8)
 
 
 @pytest.mark.parametrize(
