@@ -12,6 +12,8 @@ from rhofit.datasets._tables.columns import Columns
 from rhofit.datasets._tables.units import Unit
 from rhofit.datasets._tables.vocabulary import recognise
 
+_WIDER, _FEWEST_STEPS = 0.1, 3
+
 
 def stated_half_mn(columns: Columns, outer_unit: Unit | None) -> Array | None:
     role = next((role for role in ("mn2", "mn") if role in columns), None)
@@ -35,10 +37,14 @@ def stated_half_mn(columns: Columns, outer_unit: Unit | None) -> Array | None:
 
 
 def half_mn_from_k(columns: Columns, outer: Array) -> Array:
-    k = columns.positive("k") / np.pi
+    inner = _half_mn(columns.positive("k"), outer)
     columns.notes.append("There is no MN column: MN/2 is computed from K and AB/2.")
     # K is rounded in the file, which would otherwise give each row an MN of its own.
-    return np.array([float(f"{x:.3g}") for x in outer**2 / (k + np.hypot(k, outer))])
+    return np.array([float(f"{x:.3g}") for x in inner])
+
+
+def _half_mn(k: Array, outer: Array) -> Array:
+    return np.asarray(np.pi * outer**2 / (k + np.hypot(k, np.pi * outer)))
 
 
 def refuse_lost_mn(columns: Columns, spacing: Array, elsewhere: Collection[int]) -> None:
@@ -55,6 +61,8 @@ def refuse_lost_mn(columns: Columns, spacing: Array, elsewhere: Collection[int])
         follows = columns.role_at(i - 1) in KEYS and not table.counts_rows(i)
         if _may_be_mn(table.headers[i], role, columns.numbers(i), spacing, follows):
             raise question(columns, f"there is no MN, but {table.label(i)} may give it", "mn2 mn")
+        if not (role or request.excludes("k")) and _may_be_k(columns.numbers(i), spacing):
+            raise question(columns, f"there is no MN, but {table.label(i)} may be K", "k")
 
 
 def _between_m_and_n(columns: Columns) -> Array | None:
@@ -85,3 +93,12 @@ def _may_be_mn(header: str, role: str, column: Array, spacing: Array, follows: b
     # Another multiple of AB/2 is a rough depth, or a conversion.
     follows = follows and not agree(values, spacing * values[-1] / spacing[-1])
     return not role and bool((fits and (stepwise or follows)) or wenner)
+
+
+def _may_be_k(column: Array, spacing: Array) -> bool:
+    """Whether, taken as K, it gives an MN that stays put while AB widens, or is Wenner's."""
+    widens = np.diff(spacing) > _WIDER * spacing[:-1]
+    if widens.sum() < _FEWEST_STEPS or not (column > 0).all():
+        return False
+    inner = _half_mn(column, spacing)
+    return agree(inner[1:][widens], inner[:-1][widens]) or agree(inner, spacing / 3)

@@ -54,12 +54,19 @@ def _top(grid: Grid, index: int, earlier: list[Top]) -> Top | None:
     if (np.diff(lengths) > 0).mean() < 0.65 or lengths[-1] < max(lengths):
         return None
     left = [cell for cell in cells[: columns[0]] if isinstance(cell, str) and cell]
+    # A word in a row of readings, such as the direction AB, is no caption for its neighbour.
+    full = [
+        i
+        for i in (index - 1, index + 1)
+        if 0 <= i < len(grid.rows) and np.isfinite(grid.values[i, columns]).all()
+    ]
+    labels = {cell for i in full for cell in grid.text.get(i, {}).values()}
     named = [cell for cell in left if role_of(cell) in KEYS and (len(cell) > 1 or cell == "a")]
     if not earlier or (not left and earlier[-1].index < index - 1):
         named += [
             c for c in grid.text.get(index - 1, {}).values() if len(c) > 1 and role_of(c) in KEYS
         ]
-    caption = prefixes[0] or next(iter(named), "")
+    caption = prefixes[0] or next((name for name in named if name not in labels), "")
     under_names = not earlier and any(map(heads_names, left))
     with_units = all(isinstance(spacing, str) for spacing in spacings)
     return Top(index, columns, spacings, caption) if caption or with_units or under_names else None

@@ -47,6 +47,12 @@ def _spacing(name: str, *rivals: str) -> Role:
     return Role(f"{word}({name}){word}", _LENGTH, rivals=rivals, may_be_missing=False)
 
 
+def _described(symbol: str, pair: str) -> str:
+    """As in `Current electrode spacing (AB)`. Only a halved symbol agrees with the word "half"."""
+    half = f"({_HALF}(of)?)?" * symbol.endswith("2")
+    return f"({half}{pair}{_SPREAD})?{symbol}"
+
+
 _RESISTANCE = Role(
     r"(d|delta)?[vu]/i|r|(measured)?resistance|resistencia",
     ("resistance",),
@@ -56,11 +62,17 @@ _RESISTANCE = Role(
 SOUNDING: Vocabulary = {
     # O is the centre. French sheets write OA for AB/2, and AO is the three-electrode array's.
     "ab2": _spacing(
-        f"ab/?2|1/2ab|l/2|c1c2/2|oa|полуразнос|{_half('ab', 'outer|current')}", "ab", "ao", "a"
+        f"{_described('ab/?2', 'current')}|1/2ab|l/2|c1c2/2|oa|полуразнос|"
+        f"{_half('ab', 'outer|current')}",
+        "ab",
+        "ao",
+        "a",
     ),
-    "mn2": _spacing(f"m[nн]/?2|1/2mn|p1p2/2|{_half('mn', 'inner|potential')}", "mn"),
-    "ab": _spacing("ab|c1c2", "ab2", "ao", "a"),
-    "mn": _spacing("m[nн]|p1p2", "mn2"),
+    "mn2": _spacing(
+        f"{_described('m[nн]/?2', 'potential')}|1/2mn|p1p2/2|{_half('mn', 'inner|potential')}", "mn"
+    ),
+    "ab": _spacing(f"{_described('ab', 'current')}|c1c2", "ab2", "ao", "a"),
+    "mn": _spacing(f"{_described('m[nн]', 'potential')}|p1p2", "mn2"),
     "ao": _spacing("ao", "ab2", "ab", "a"),
     "a": replace(
         _spacing("xa|'*a'*|wennera", "ab2", "ab", "ao"),

@@ -24,7 +24,7 @@ from rhofit.datasets._spectrum.vocabulary import KEYS, SPECTRUM
 from rhofit.datasets._tables.assignment import Assignment, Request, assign, roles_of
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import Columns, Variables
-from rhofit.datasets._tables.hints import hinted_roles
+from rhofit.datasets._tables.hints import guessed_as, hinted_roles
 from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.rows import leave_out_zeros, select_rows
 from rhofit.datasets._tables.source import Options, Source, known_tables
@@ -137,7 +137,7 @@ def _without_header(
     unclear = _ask("the columns cannot be told apart", table, named)
     if roles_of(named) == {"real", "imag"}:
         others = {
-            i: meaning_as(table.headers[i], "frequency", SPECTRUM) for i in filled if i not in named
+            i: guessed_as(table.headers[i], "frequency", SPECTRUM) for i in filled if i not in named
         }
         likely = [i for i in others if others[i].unit]
         likely = likely or [

@@ -27,7 +27,14 @@ _REAL, _IMAGINARY = f"{_RE}{_Z}?|{_Z}{_RE}", f"{_IM}{_Z}?|{_Z}{_IM}"
 
 SPECTRUM: Vocabulary = {
     "frequency": words.FREQUENCY,
-    "omega": Role("w|omega|angularfrequency", rivals=("frequency",), may_be_missing=False),
+    # A frequency is angular if its unit says so.
+    "omega": Role(
+        "w|omega|ang(ular)?freq(uency)?",
+        ("angular frequency",),
+        loose=words.FREQUENCY.pattern,
+        rivals=("frequency",),
+        may_be_missing=False,
+    ),
     "real": Role(rf"{_REAL}|(zs?|p|rho)'a?|zr", _OHMIC, loose="rs?|esr|resistance"),
     "imag": Role(rf"{_IMAGINARY}|(zs?|p|rho)''b?|zi", _OHMIC, loose="xs?|reactance"),
     "amplitude": Role(

@@ -2,11 +2,19 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 from rhofit.datasets._tables.assignment import Assignment
+from rhofit.datasets._tables.logarithms import split_logarithm
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
-from rhofit.datasets._tables.vocabulary import Meaning, Vocabulary, recognise, split_unit
+from rhofit.datasets._tables.vocabulary import (
+    Meaning,
+    Vocabulary,
+    meaning_as,
+    recognise,
+    split_unit,
+)
 
 _MOST_WORDS = 8
 
@@ -26,10 +34,10 @@ def doubts_about(table: Table, column: int, meaning: Meaning, vocabulary: Vocabu
     """Warnings on a role that the user gave, where the header says more or something else."""
     header, label, role = table.alias(column), table.label(column), meaning.role
     own, doubts = recognise(header, vocabulary), []
-    if own and own.unknown_unit and meaning.unit is None:
+    unknown = own.unknown_unit if own else _bracketed_word(header)
+    if unknown and meaning.unit is None:
         doubts.append(
-            f"{own.unknown_unit!r} in {label} is not a known unit, so none is applied (see "
-            "--units)."
+            f"{unknown!r} in {label} is not a known unit, so none is applied (see --units)."
         )
     if own:
         # A letter may stand for anything.
@@ -42,6 +50,20 @@ def doubts_about(table: Table, column: int, meaning: Meaning, vocabulary: Vocabu
         named = "something else" if said == "ignored" else said
         doubts.append(f"As asked, {label} is read as {role}, but its header says {named}.")
     return doubts
+
+
+def guessed_as(header: str, role: str, vocabulary: Vocabulary) -> Meaning:
+    """An unknown header taken as `role` unasked, so that a word in brackets must be its unit."""
+    meaning = meaning_as(header, role, vocabulary)
+    if meaning.unit or meaning.unknown_unit:
+        return meaning
+    return replace(meaning, unknown_unit=_bracketed_word(header))
+
+
+def _bracketed_word(header: str) -> str:
+    """What stands where a unit would, as in `Spread (chains)`."""
+    match = re.search(r"[^\W_]\s*[(\[]([^\W\d_]+)[)\]]$", split_logarithm(header)[1])
+    return match[1] if match else ""
 
 
 def _by_words(header: str, vocabulary: Vocabulary) -> str:

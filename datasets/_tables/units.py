@@ -37,13 +37,15 @@ _SMALL = {"": 1.0, "m": 1e-3, "milli": 1e-3, "n": 1e-9, "н": 1e-9, "p": 1e-12, 
 _LARGE = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": math.nan, "mega": 1e6, "meg": 1e6, "g": 1e9}
 _OHMS = ("ohm", "ohms", "ohmio", "ohmios", "Ω", "ом", "?")
 _METRES = ("m", "metre", "meter", "metres", "meters", "metro", "metros")
+_PER_SECOND = ("1/s", "s-1", "s^-1")
 _SIEMENS = ("S", "siemens", "mho", "ohm-1", "ohm^-1", "Ω-1")
 _NAMES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "length": (_METRES, {"": 1.0, "c": 1e-2, "m": 1e-3, "k": 1e3}),
     "time": (("s", "sec", "second", "seconds", "seg", "segundos", "secondes", "с", "сек"), _SMALL),
-    "voltage": (("v", "volt", "volts", "voltios", "в"), _SMALL),
-    "current": (("a", "amp", "amps", "ampere", "amperes"), _SMALL),
+    "voltage": (("v", "volt", "volts", "voltios", "в"), _SMALL | {"k": 1e3}),
+    "current": (("a", "amp", "amps", "ampere", "amperes"), _SMALL | {"k": 1e3}),
     "frequency": (("hz", "hertz", "гц"), _LARGE),
+    "angular frequency": (("rad/s", "rad/sec", "rad s-1", "rad s^-1"), _LARGE),
     "resistance": (_OHMS, _LARGE),
     "resistivity": (
         tuple(ohm + joint + m for ohm in _OHMS for joint in ("", "-", "x") for m in _METRES),
@@ -56,6 +58,9 @@ _NAMES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
 }
 _SINGLES: dict[tuple[str, float], tuple[str, ...]] = {
     ("length", 0.3048): ("ft", "feet", "foot"),
+    ("time", 60.0): ("min", "minute", "minutes"),
+    ("frequency", 1.0): _PER_SECOND,
+    ("angular frequency", 1.0): _PER_SECOND,
     ("length", 1.0): ("masl", "mamsl", "msnm", "utm"),
     ("conductance", 1.0): ("1/ohm", "1/Ω"),
     ("conductivity", 100.0): ("S/cm", "Scm-1"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 from rhofit.datasets._tables.logarithms import split_logarithm
 from rhofit.datasets._tables.units import Unit, fold, parse_unit, skeleton
@@ -19,6 +20,7 @@ _SPLITS = (
 )
 # As in `Time (ms) since trigger`. A lone capital is more likely a name.
 _UNIT_WITHIN = re.compile(r"\s?[(\[](?![A-Z][)\]])([^()\[\]]+)[)\]](?=.)")
+_SHORTEST_WORD = 4
 _FULL_WIDTH = str.maketrans("（）［］，／", "()[],/")
 # The unit that follows such a name is the number's, as in `range=5 mV`.
 _SETTING = re.compile(r"[=:]\s*[-+]?[\d.,]+(e[-+]?\d+)?$", re.IGNORECASE)
@@ -76,7 +78,7 @@ def recognise(header: str, vocabulary: Vocabulary) -> Meaning | None:
 
 def _recognise(header: str, vocabulary: Vocabulary) -> Meaning | None:
     fallback = None
-    for name, unit_text, explicit in _readings(header):
+    for name, unit_text, explicit in chain(_readings(header), _run_together(header)):
         folded = fold(name)
         # The minus of V- is a polarity.
         bare = folded if folded in ("v-", "u-", "i-") else folded.replace("-", "")
@@ -145,6 +147,13 @@ def _readings(header: str) -> Iterator[tuple[str, str, bool]]:
         # The f of log(f) is no farad.
         if match and split_logarithm(match[1])[1] and not _SETTING.search(match[1]):
             yield match[1], match[2], order < 2
+
+
+def _run_together(header: str) -> Iterator[tuple[str, str, bool]]:
+    """As `_readings`, for `TimeMs`. A last letter alone is more likely a plural or a name."""
+    for at in range(_SHORTEST_WORD, len(header) - 1) if header.isalpha() else ():
+        if parse_unit(header[at:]):
+            yield header[:at], header[at:], False
 
 
 APPARENT = r"(app?(arent)?e?|aparente|каж(ущееся)?|a|ap|k|s)"

@@ -12,13 +12,13 @@ from rhofit.datasets._tables.assignment import Assignment, Request, assign
 from rhofit.datasets._tables.blocks import find_tables
 from rhofit.datasets._tables.columns import OVERFLOW, Columns
 from rhofit.datasets._tables.grid import Grid
+from rhofit.datasets._tables.hints import guessed_as
 from rhofit.datasets._tables.questions import Question
 from rhofit.datasets._tables.rows import leave_out, select_rows
 from rhofit.datasets._tables.source import Options, Source, known_tables
 from rhofit.datasets._tables.stations import Stations, uniquely_named
 from rhofit.datasets._tables.table import Table
 from rhofit.datasets._tables.units import parse_unit
-from rhofit.datasets._tables.vocabulary import meaning_as
 from rhofit.datasets._trace.channels import SIGNALS, channels
 from rhofit.datasets._trace.clock import times
 from rhofit.datasets._trace.formats import FORMATS
@@ -80,7 +80,7 @@ def _read(table: Table, request: Request, options: Options) -> xr.Dataset:
 def _with_time(table: Table, assignment: Assignment) -> tuple[Table, Assignment]:
     """If no header names the time, it is the column whose unit is one, or else X, or the first."""
     named = [meaning for meaning in assignment.values() if meaning.role == "time"]
-    meanings = {i: meaning_as(table.headers[i], "time", TRACE) for i in table.filled}
+    meanings = {i: guessed_as(table.headers[i], "time", TRACE) for i in table.filled}
     by_unit = [i for i, meaning in meanings.items() if meaning.unit and i not in assignment]
     if named and (len(by_unit) != 1 or not named[0].loose or named[0].unit):
         return table, assignment

@@ -5,7 +5,7 @@ from rhofit.datasets._tables.vocabulary import Role, Vocabulary
 
 TRACE: Vocabulary = {
     "time": Role(
-        r"t|time|tiempo|temps|zeit|время|seconds?|xaxis",
+        r"t|time|elapsed(time)?|tiempo|temps|zeit|время|seconds?|xaxis",
         ("time", "count"),
         loose="x",
         may_be_missing=False,

@@ -313,3 +313,110 @@ def test_an_array_code_says_which_array(parse):
     assert_allclose(data.to_dataarray(), [[1.5, 3], [0.5, 1], [21.5, 19]])
     with pytest.raises(InputError, match="not 3"):
         parse("sounding", text.replace("|2|", "|3|"))
+
+
+@pytest.mark.parametrize(
+    ("header", "base"),
+    [
+        ("rhoaLog10", 10),
+        ("Log10-Resistivity", 10),
+        ("log_{10}(rhoa)", 10),
+        ("log 10 rhoa", 10),
+        ("lnrhoobs", np.e),
+        ("AppResLog", None),
+        ("Logaritmo de rho", None),
+    ],
+)
+def test_a_logarithm_is_seen_however_it_joins_the_name(parse, header, base):
+    text = f"AB/2,{header}|2,2|4,3"
+    if base is None:
+        with pytest.raises(InputError, match="not its base"):
+            parse("sounding", text)
+    else:
+        assert_allclose(parse("sounding", text)["rhoa"], [base**2, base**3])
+
+
+@pytest.mark.parametrize("name", ["Logan", "Geolog", "LN-North", "Log 10", "Log-2"])
+def test_a_name_is_no_logarithm(parse, name):
+    assert_allclose(parse("sounding", f"AB/2,{name}|2,2|4,3")["rhoa"], [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("header", "seconds", "amperes"),
+    [
+        ("TimeMs,currentmA", 1e-3, 1e-3),
+        ("timeMicroseconds,Probe (kA)", 1e-6, 1e3),
+        ("Time_min,Currents", 60, 1),
+    ],
+)
+def test_a_traces_units_apply_however_they_join_the_name(parse, header, seconds, amperes):
+    data = parse("trace", f"{header}|1,5|3,7")
+    assert_allclose(data.to_dataarray(), [[seconds, 3 * seconds], [5 * amperes, 7 * amperes]])
+
+
+@pytest.mark.parametrize(
+    ("header", "hertz"),
+    [
+        ("omega (krad/s)", 500 / np.pi),
+        ("omega (1/s)", 0.5 / np.pi),
+        ("Angular freq.", 0.5 / np.pi),
+        ("Frequency (rad/s)", 0.5 / np.pi),
+        ("Frequency (1/s)", 1),
+    ],
+)
+def test_a_frequency_is_angular_by_its_name_or_its_unit(parse, header, hertz):
+    data = parse("spectrum", f"{header},re,im|1,5,-1|2,4,-1")
+    assert_allclose(data["frequency"], [hertz, 2 * hertz])
+
+
+@pytest.mark.parametrize(
+    ("kind", "header"),
+    [
+        ("trace", "Clock (ticks),I,No"),
+        ("spectrum", "omega (kHz),re,im"),
+        ("spectrum", "Frq (THz),re,im"),
+    ],
+)
+def test_an_axis_with_a_strange_unit_is_not_taken_as_si(parse, kind, header):
+    with pytest.raises(InputError, match="the unit of column 1"):
+        parse(kind, f"{header}|1,5,-1|2,4,-1")
+
+
+def test_a_named_column_with_a_strange_unit_gets_a_warning(parse):
+    data = parse("sounding", "Auslage (Ellen),rhoa|2,5|4,7", columns="ab2=1")
+    assert "'Ellen' in column 1" in data.warnings[0]
+
+
+@pytest.mark.parametrize("mn2", [[0.5, 0.5, 0.5, 3, 3], [1, 2, 4, 8, 16]])
+def test_an_unknown_column_that_behaves_like_k_is_not_dropped(parse, mn2):
+    ab2 = 3 * 2.0 ** np.arange(5)
+    k = np.pi * (ab2**2 - np.square(mn2)) / 2 / mn2
+    text = "AB/2,rhoa,G.F.|" + "|".join(f"{x},50,{y:.2f}" for x, y in zip(ab2, k, strict=True))
+    with pytest.raises(InputError, match=r"column 3 .* may be K"):
+        parse("sounding", text)
+    assert_allclose(parse("sounding", text, columns="k=3")["mn2"], mn2)
+    assert "mn2" not in parse("sounding", text, columns="k=-")
+
+
+@pytest.mark.parametrize(
+    ("header", "share"),
+    [
+        ("Current electrode AB/2 (m),Potential electrode MN/2 (m)", 1),
+        ("Half current electrode spacing (AB/2),Half potential electrode spacing (MN/2)", 1),
+        ("Current Electrode Spacing (AB),Potential Electrode Spacing (MN)", 0.5),
+    ],
+)
+def test_a_spacing_may_be_named_in_words_and_by_its_symbol(parse, header, share):
+    data = parse("sounding", f"{header},rhoa|4,1,9|8,1,7")
+    assert_allclose(data[["ab2", "mn2"]].to_dataarray(), share * np.array([[4, 8], [1, 1]]))
+
+
+@pytest.mark.parametrize(
+    ("row", "columns"), [("{},AB", "mn2,ab2,rhoa"), ("AB,{}", "-,mn2,ab2,rhoa")]
+)
+def test_a_word_beside_the_readings_does_not_turn_the_table(parse, row, columns):
+    rows = map(row.format, ["0.5,2,150", "0.5,4,120", "1,16,9", "1,32,70"])
+    text = "|".join([row.replace("AB", "Linie").format("Sonden,Auslage,Wert"), *rows])
+    with pytest.raises(InputError, match="no column is known to be the spacing"):
+        parse("sounding", text)
+    assert_allclose(parse("sounding", text, columns=columns)["rhoa"], [150, 120, 9, 70])
