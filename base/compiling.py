@@ -9,9 +9,12 @@ from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import njit, types
 from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
+
+GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
+"""In a signature, NumPy's `Generator`."""
 
 
 def compiled_once(signature: Any, **options: Any) -> Callable[[Callable[..., Any]], Any]:

@@ -11,7 +11,7 @@ from numba import njit, types
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
+from rhofit._base.compiling import GENERATOR, compiled_once
 from rhofit.inverse._partitions import moves
 from rhofit.inverse._partitions.density import Target, cells_prior, log_likelihood, nuisance_prior
 from rhofit.inverse._partitions.moves import IMPOSSIBLE, inner, pick, step
@@ -25,7 +25,6 @@ _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
 _RESPOND = types.FunctionType(
     types.void(_VECTOR, _VECTOR, types.int64, types.float64, _MATRIX, _VECTOR)
 )
-_GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
 _summing = njit(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 _TARGET = types.NamedTuple([types.int64, types.int64, *[types.float64] * 7, *[_MATRIX] * 7], Target)
 
@@ -160,7 +159,7 @@ def _update(
 
 
 @compiled_once(
-    types.void(_RESPOND, _TARGET, _VECTOR, _MATRIX, _MATRIX, _MATRIX, types.int64, _GENERATOR),
+    types.void(_RESPOND, _TARGET, _VECTOR, _MATRIX, _MATRIX, _MATRIX, types.int64, GENERATOR),
     nogil=True,
     _nrt=False,
 )

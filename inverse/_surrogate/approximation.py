@@ -10,7 +10,6 @@ import numpy as np
 
 from rhofit._base.checks import Array
 from rhofit._base.lanes import rows_of, scratch, singles
-from rhofit._base.threads import side_by_side
 from rhofit.inverse._surrogate import energy
 from rhofit.inverse._surrogate.frame import Frame
 from rhofit.inverse._surrogate.polynomial import Polynomial
@@ -64,15 +63,15 @@ class Approximation:
         most = min(most_terms, _FEWEST_TERMS + int(weights.sum() / 2))
         self.polynomial.fit(outputs, importance, most, growths=3 if terms is None else 2)
         # Single precision needs both states and centred points as offsets from a typical one.
-        self._origin, self._centre = frame.near.copy(), frame.near.copy()
-        self._origin[frame.pinned] = 0
+        self.origin, self._centre = frame.near.copy(), frame.near.copy()
+        self.origin[frame.pinned] = 0
         self._centre[frame.pinned] = whitening.widths @ self.polynomial.offsets[: off.shape[1]]
         self.soften_bounds(centred[weights > 0.1])
 
     def soften_bounds(self, centred: Array) -> None:
         """Replaces the priors' bounds by stiff quadratic penalties, which reflect a path."""
         thickness = _WALL_THICKNESS * centred.std(axis=0) + 1e-12
-        self._tables = energy.tables(
+        self.tables = energy.tables(
             self.frame, self.polynomial, self.whitening.widths, self._centre, thickness
         )
 
@@ -91,33 +90,9 @@ class Approximation:
         centred[:, pinned] = (self._centre + rows_of(found, len(states)))[:, pinned]
         return centred
 
-    def paths(
-        self,
-        states: Array,
-        inverse_temperature: float,
-        momenta: Array,
-        steps: Array,
-        axes: Array,
-        leaps: int,
-    ) -> tuple[Array, Array, Array]:
-        """Where the leapfrog ends, the fall of the Hamiltonian, and which ends are `inside`."""
-        ends, last, lengths = map(singles, (states - self._origin, momenta, steps[:, None]))
-        found = scratch(len(ends), energy.SCALARS, single=True)
-        both = np.array([axes, axes.T], np.float32, order="C")
-
-        def follow(own: slice) -> None:
-            tables, work = self._tables, energy.room(self._tables)
-            walkers = ends[own], found[own], last[own], lengths[own]
-            energy.leapfrog(tables, inverse_temperature, work, *walkers, both, leaps)
-
-        side_by_side(follow, [slice(len(ends) // 2), slice(len(ends) // 2, None)])
-        rise, _, outside = rows_of(found, len(states)).T
-        cooling = (momenta**2 - rows_of(last, len(states)) ** 2).sum(axis=1) / 2
-        return self._origin + rows_of(ends, len(states)), cooling - rise, outside == 0
-
     def _found(self, states: Array, inverse_temperature: float, rows: int = 0) -> Array:
         """The kernel's scalars and then, as far as `rows` go, centred points and gradients."""
-        lanes, tables = singles(states - self._origin), self._tables
+        lanes, tables = singles(states - self.origin), self.tables
         found = scratch(len(lanes), energy.SCALARS + rows * states.shape[1], single=True)
         energy.evaluate(tables, inverse_temperature, energy.room(tables), lanes, found)
         return found

@@ -146,10 +146,7 @@ class SurrogateChains(Sampler):
         # A walker that has not moved needs no forward run.
         there = Screened(now.states, np.full_like(now.states, np.nan), now.rough_weight)
         for _ in range(self._proposals_per_step):
-            states = there.states
-            for _ in range(self._sweeps):
-                states = self._moves(states)
-            screened = self._exact.screened(states)
+            screened = self._exact.screened(self._moves(there.states, self._sweeps))
             there = self._chosen(screened, there, screened.rough_weight - there.rough_weight)
         new = self._exact.completed(there, now.z[:, free:])
         after, before = (finite_or_least(x.log_weight - x.rough_weight) for x in (new, now))

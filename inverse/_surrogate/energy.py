@@ -10,15 +10,15 @@ from numba import types
 
 from rhofit._base.checks import Array
 from rhofit._base.compiling import compiled_once
-from rhofit._base.lanes import clip, exp, get, put, routine, scratch
+from rhofit._base.lanes import Lanes, clip, exp, get, put, routine, scratch
 from rhofit.inverse._surrogate.frame import Frame
 from rhofit.inverse._surrogate.polynomial import Polynomial
 
 SCALARS = 3
 """The kernels' scalars: the energy, its likelihood part, and one that is 0 inside the priors."""
-_VALUE, _MISFIT, _OUTSIDE = range(SCALARS)
+VALUE, _MISFIT, OUTSIDE = range(SCALARS)
 # At a higher temperature the prior widens too, up to this power of it.
-_LEAST_PRIOR_POWER = 0.65
+LEAST_PRIOR_POWER = 0.65
 # The columns of `Tables.scaling`, and of `Tables.coordinates`.
 _RATE, _MIDDLE, _PER_SPREAD = range(3)
 _CENTRE, _UNIT, _MEAN, _PRECISION, _LOW, _HIGH, _PER_THICKNESS, _LOWER, _UPPER = range(9)
@@ -138,7 +138,7 @@ def _prior(tables: Tables, power: float, work: Array, found: Array) -> None:
     """Adds −ln of that power of the prior, and leaves its gradient."""
     centred, shrinks, gradient = work[_CENTRED], work[_SHRINK], work[_GRADIENT]
     table, links = tables.coordinates, tables.links
-    value, outside = get(found, _VALUE), get(found, _OUTSIDE)
+    value, outside = get(found, VALUE), get(found, OUTSIDE)
     for i in range(len(table)):
         put(shrinks, i, 1)
     shrink = value
@@ -162,17 +162,17 @@ def _prior(tables: Tables, power: float, work: Array, found: Array) -> None:
     for link in range(len(links)):
         scale, own = links[link, 0], links[link, 1]
         put(gradient, scale, get(gradient, scale) + get(work[_PULLS], own) * table[scale, _UNIT])
-    put(found, _VALUE, value)
-    put(found, _OUTSIDE, outside)
+    put(found, VALUE, value)
+    put(found, OUTSIDE, outside)
 
 
 @routine
-def _energy(tables: Tables, power: float, state: Array, work: Array, found: Array) -> None:
-    """`power` is the inverse temperature."""
+def find(tables: Tables, power: float, state: Array, work: Array, found: Array) -> None:
+    """The scalars of the energy. `power` is the inverse temperature."""
     outputs, pinned = work[_OUTPUTS], tables.pinned
     _polynomial(tables, state, work)
-    put(found, _OUTSIDE, 0)
-    value = misfit = get(found, _OUTSIDE)
+    put(found, OUTSIDE, 0)
+    value = misfit = get(found, OUTSIDE)
     for i in range(len(state)):
         put(work[_CENTRED], i, get(state, i))
     for i, own in enumerate(pinned):
@@ -184,13 +184,13 @@ def _energy(tables: Tables, power: float, state: Array, work: Array, found: Arra
     for i in range(len(pinned), len(tables.offsets)):
         misfit += get(outputs, i) * (0.5 * get(outputs, i) + tables.offsets[i])
     put(found, _MISFIT, misfit)
-    put(found, _VALUE, value + power * misfit)
-    _prior(tables, max(power, _LEAST_PRIOR_POWER), work, found)
+    put(found, VALUE, value + power * misfit)
+    _prior(tables, max(power, LEAST_PRIOR_POWER), work, found)
 
 
 @routine
 def _gradient(tables: Tables, power: float, state: Array, work: Array) -> None:
-    """Completes that of the last `_energy`."""
+    """Completes that of the last `find`."""
     outputs, gradient, pinned = work[_OUTPUTS], work[_GRADIENT], tables.pinned
     for i, own in enumerate(pinned):
         put(work[_PULLS], i, get(gradient, own))
@@ -204,59 +204,54 @@ def _gradient(tables: Tables, power: float, state: Array, work: Array) -> None:
 
 
 _INDICES, _PAIRS = types.int64[::1], types.int64[:, ::1]
-_VECTOR, _MATRIX, _STACK = types.float32[::1], types.float32[:, ::1], types.float32[:, :, ::1]
-_TABLES = types.NamedTuple(
-    [_PAIRS, _INDICES, _INDICES, _PAIRS, _MATRIX, _MATRIX, _VECTOR, _MATRIX, _STACK, _MATRIX],
+_VECTOR, _MATRIX, STACK = types.float32[::1], types.float32[:, ::1], types.float32[:, :, ::1]
+TABLES = types.NamedTuple(
+    [_PAIRS, _INDICES, _INDICES, _PAIRS, _MATRIX, _MATRIX, _VECTOR, _MATRIX, STACK, _MATRIX],
     Tables,
 )
 
 
-@compiled_once(types.void(_TABLES, types.float32, *[_STACK] * 3), nogil=True, _nrt=False)
+@compiled_once(types.void(TABLES, types.float32, *[STACK] * 3), nogil=True, _nrt=False)
 def evaluate(tables: Tables, power: float, work: Array, states: Array, found: Array) -> None:
     """Fills `found` with the scalars and, if it has room, the centred point and the gradient."""
     size = states.shape[1]
     for group in range(len(states)):
         own = found[group]
-        _energy(tables, power, states[group], work, own)
+        find(tables, power, states[group], work, own)
         if len(own) > SCALARS + size:
             _gradient(tables, power, states[group], work)
         for i in range(len(own) - SCALARS):
             put(own, SCALARS + i, get(work[_CENTRED if i < size else _GRADIENT], i % size))
 
 
-@compiled_once(
-    types.void(_TABLES, types.float32, *[_STACK] * 6, types.int64), nogil=True, _nrt=False
-)
+@routine
 def leapfrog(
     tables: Tables,
     power: float,
     work: Array,
-    states: Array,
+    state: Array,
     found: Array,
-    momenta: Array,
-    steps: Array,
+    momentum: Array,
+    step: Lanes,
     axes: Array,
     leaps: int,
 ) -> None:
-    """Moves `states` and `momenta`. `axes` holds a matrix and its transpose.
+    """Moves `state` and `momentum`. `axes` holds a matrix and its transpose.
 
-    `found` gets the scalars of each path's end, but with the rise of the energy as the first.
+    `found` gets the scalars of the path's end, but with the rise of the energy as the first.
     """
-    change = work[_PULLS]
-    for group in range(len(states)):
-        state, momentum, own = states[group], momenta[group], found[group]
-        step = start = get(steps, group)
-        for leap in range(leaps + 1):
-            _energy(tables, power, state, work, own)
-            _gradient(tables, power, state, work)
-            _multiply(axes[1], work[_GRADIENT], change)
-            kick = step if 0 < leap < leaps else 0.5 * step
+    change, start = work[_PULLS], step
+    for leap in range(leaps + 1):
+        find(tables, power, state, work, found)
+        _gradient(tables, power, state, work)
+        _multiply(axes[1], work[_GRADIENT], change)
+        kick = step if 0 < leap < leaps else 0.5 * step
+        for i in range(len(state)):
+            put(momentum, i, get(momentum, i) - kick * get(change, i))
+        if leap == 0:
+            start = get(found, VALUE)
+        if leap < leaps:
+            _multiply(axes[0], momentum, change)
             for i in range(len(state)):
-                put(momentum, i, get(momentum, i) - kick * get(change, i))
-            if leap == 0:
-                start = get(own, _VALUE)
-            if leap < leaps:
-                _multiply(axes[0], momentum, change)
-                for i in range(len(state)):
-                    put(state, i, get(state, i) + step * get(change, i))
-        put(own, _VALUE, get(own, _VALUE) - start)
+                put(state, i, get(state, i) + step * get(change, i))
+    put(found, VALUE, get(found, VALUE) - start)

@@ -69,7 +69,7 @@ class Learner:
         moves = Moves(self.copy, inverse_temperature, self.known, self._tuning, self._rng)
         visited = [self.known[-self._count :]]
         for _ in range(sweeps):
-            visited.append(moves(visited[-1], tune=True))
+            visited.append(moves.tuning_sweep(visited[-1]))
         self.known = np.vstack(visited[1:])
         return moves
 

@@ -1,17 +1,20 @@
 """Moves that leave an `Approximation` invariant. They cost no forward runs."""
 
 from dataclasses import dataclass
-from functools import cache, partial
 
 import numpy as np
 
 from rhofit._base.checks import Array
+from rhofit._base.lanes import rows_of, scratch, singles
+from rhofit._base.threads import side_by_side
 from rhofit.inverse._surrogate.approximation import Approximation
-from rhofit.inverse._surrogate.jumps import Jump, Redraw, Symmetries
+from rhofit.inverse._surrogate.energy import SCALARS, room
+from rhofit.inverse._surrogate.jumps import shaped_by
+from rhofit.inverse._surrogate.walk import MIRROR, PATH, RESCALE, SPARE_ROWS, STRETCH, Leaps, walk
 
 _ACCEPTANCE = 0.8
 # A path's length, in standard deviations of the widest direction.
-_PATH, _FEWEST_LEAPS, _MOST_LEAPS = 1.2, 5, 25
+_PATH_LENGTH, _FEWEST_LEAPS, _MOST_LEAPS = 1.2, 5, 25
 _REDRAWS = 12
 
 
@@ -35,58 +38,57 @@ class Moves:
         tuning: Tuning,
         rng: np.random.Generator,
     ) -> None:
-        self._energy, self._power, self._tuning, self._rng = (
-            energy,
-            inverse_temperature,
-            tuning,
-            rng,
-        )
+        self._energy, self._power, self._tuning = energy, inverse_temperature, tuning
+        # Each half of the walkers has its own generator, so threads do not change the draws.
+        self._rng, self._halves = rng, rng.spawn(2)
         frame, self._variances = energy.frame, known.var(axis=0) + 1e-24
         gradients = np.nan_to_num(energy.gradient(known, inverse_temperature), posinf=0, neginf=0)
-        self._axes, self._widest = _axes(known, gradients)
-        self._symmetries = Symmetries(frame, known, gradients).jumps
-        self._redraw = cache(partial(Redraw, known))
+        axes, self._widest = _axes(known, gradients)
+        self._axes = np.array([axes, axes.T], np.float32, order="C")
+        self._shapes = shaped_by(frame, energy.origin, known, gradients)
+        self._symmetries = [RESCALE, STRETCH, STRETCH] * bool(frame.blocks)
+        self._symmetries += [MIRROR] * bool(frame.mirrored)
         served = [block.scale for block in frame.blocks]
         self._redrawn = np.setdiff1d(frame.others, np.concatenate([served, *frame.mirrored]))
 
-    def __call__(self, states: Array, *, tune: bool = False) -> Array:
-        """One sweep. Any order of its jumps is as likely as the reverse, so it is reversible."""
-        states, rng = self._path(states, tune), self._rng
-        here = self._height(states)
-        for jump in self._jumps():
-            proposed, log_ratio = jump(states, rng)
-            there = self._height(proposed)
-            taken = np.log(rng.random(len(states))) < here - there + log_ratio
-            states, here = np.where(taken[:, None], proposed, states), np.where(taken, there, here)
-        return self._path(states, tune)
+    def __call__(self, states: Array, sweeps: int) -> Array:
+        """Any order of a sweep's jumps is as likely as the reverse, so it is reversible."""
+        kinds = [kind for _ in range(sweeps) for kind in (PATH, *self._jumps(), PATH)]
+        return self._walk(states, kinds)[0]
 
-    def _jumps(self) -> list[Jump]:
+    def tuning_sweep(self, states: Array) -> Array:
+        return self._tuning_path(self._walk(self._tuning_path(states), self._jumps())[0])
+
+    def _jumps(self) -> list[int]:
         """The slower the paths are along a coordinate, the more often it is redrawn."""
-        jumps = self._symmetries * 2
+        kinds = self._symmetries * 2
         if len(need := (self._tuning.mobility[self._redrawn] + 0.01) ** -4):
-            picks = self._rng.choice(self._redrawn, _REDRAWS, p=need / need.sum())
-            jumps += map(self._redraw, picks.tolist())
-        return [jumps[i] for i in self._rng.permutation(len(jumps))]
+            kinds += self._rng.choice(self._redrawn, _REDRAWS, p=need / need.sum()).tolist()
+        self._rng.shuffle(kinds)
+        return kinds
 
-    def _height(self, states: Array) -> Array:
-        energy = self._energy(states, self._power)
-        return np.where(energy.inside, energy.value, np.inf)
-
-    def _path(self, states: Array, tune: bool) -> Array:
-        rng, axes, tuning = self._rng, self._axes, self._tuning
-        leaps = int(np.clip(_PATH * self._widest / tuning.step, _FEWEST_LEAPS, _MOST_LEAPS))
-        # Varied step sizes free a walker from a stiff corner, and avoid periodic paths.
-        steps = tuning.step * rng.uniform(0.3, 1.2, len(states))
-        momenta = rng.standard_normal(states.shape)
-        moved, gain, inside = self._energy.paths(states, self._power, momenta, steps, axes, leaps)
-        chance = np.nan_to_num(np.exp(np.minimum(gain, 0)))
-        taken = (rng.random(len(states)) < chance) & inside
-        moved = np.where(taken[:, None], moved, states)
-        if tune:
-            tuning.step *= np.exp(1.5 * (chance.mean() - _ACCEPTANCE))
-            renewed = np.mean((moved - states) ** 2, axis=0) / (2 * self._variances)
-            tuning.mobility += (renewed - tuning.mobility) / 6
+    def _tuning_path(self, states: Array) -> Array:
+        (moved, chances), tuning = self._walk(states, [PATH]), self._tuning
+        tuning.step *= np.exp(1.5 * (chances.mean() - _ACCEPTANCE))
+        renewed = np.mean((moved - states) ** 2, axis=0) / (2 * self._variances)
+        tuning.mobility += (renewed - tuning.mobility) / 6
         return moved
+
+    def _walk(self, states: Array, kinds: list[int]) -> tuple[Array, Array]:
+        """The states after steps of those kinds, and the chances that the last step had."""
+        tables, origin, step = self._energy.tables, self._energy.origin, self._tuning.step
+        number = int(np.clip(_PATH_LENGTH * self._widest / step, _FEWEST_LEAPS, _MOST_LEAPS))
+        plan = tables, self._shapes, Leaps(number, step, self._axes), self._power
+        lanes, chances = singles(states - origin), singles(np.zeros((len(states), 1)))
+
+        def move_half(half: int) -> None:
+            own = slice(half * len(lanes) // 2, (half + 1) * len(lanes) // 2)
+            work = room(tables), scratch(SPARE_ROWS, states.shape[1] + SCALARS, single=True)
+            order = np.array(kinds, np.int64)
+            walk(self._halves[half], *plan, order, *work, lanes[own], chances[own])
+
+        side_by_side(move_half, range(2))
+        return origin + rows_of(lanes, len(states)), rows_of(chances, len(states))
 
 
 def _axes(known: Array, gradients: Array) -> tuple[Array, float]:

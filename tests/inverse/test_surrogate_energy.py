@@ -1,5 +1,7 @@
 """The compiled copy of a posterior, against the same in plain NumPy."""
 
+from copy import copy as shallow_copy
+
 import numpy as np
 import pytest
 from loop_cases import SQUARE
@@ -8,8 +10,10 @@ from numpy.testing import assert_allclose
 import rhofit
 from rhofit._base.numerics import numerics
 from rhofit.inverse._surrogate.chains import SurrogateChains
+from rhofit.inverse._surrogate.energy import LEAST_PRIOR_POWER
 from rhofit.inverse._surrogate.exact import ForwardRuns
 from rhofit.inverse._surrogate.learning import Learner
+from rhofit.inverse._surrogate.moves import Moves, Tuning
 
 
 @pytest.fixture(scope="module")
@@ -60,11 +64,30 @@ def test_it_knows_the_walls_of_the_priors(learnt):
     assert copy(moved).inside.sum() == 6
 
 
-def test_a_short_path_follows_its_momentum_and_keeps_its_energy(learnt):
-    copy, states = learnt
-    rng, size = np.random.default_rng(1), states.shape[1]
-    axes, momenta = rng.standard_normal((size, size)), rng.standard_normal(states.shape)
-    steps = np.full(len(states), 2e-6)
-    ends, fall, _ = copy.paths(states, 1.0, momenta, steps, axes, 4)
-    assert_allclose(ends - states, 4 * 2e-6 * momenta @ axes.T, atol=5e-6)
-    assert np.abs(fall).max() < 0.01
+def walked(copy, states, power, tuning, rounds):
+    """128 walkers, after each of so many rounds of four sweeps."""
+    rng = np.random.default_rng(1)
+    visited = [np.resize(states, (128, states.shape[1]))]
+    for _ in range(12):
+        known = np.vstack([states, *visited[-3:]])
+        copy.soften_bounds(copy.centred(known))
+        moves = Moves(copy, power, known, tuning, rng)
+        for _ in range(3):
+            visited.append(moves.tuning_sweep(visited[-1]))
+    for _ in range(rounds):
+        visited.append(moves(visited[-1], 4))
+    return np.array(visited[-rounds:])
+
+
+def test_without_data_the_moves_draw_from_the_prior(learnt):
+    """A wrong Jacobian or Hastings ratio would shift or widen what the jumps change."""
+    copy, states = shallow_copy(learnt[0]), learnt[1]
+    frame, space = copy.frame, copy.frame.problem.space
+    tuning = Tuning(np.full(len(space), 0.2))
+    draws = np.concatenate(walked(copy, states, 0.0, tuning, 40))
+    scores = (frame.working(draws) - frame.mean) * np.sqrt(LEAST_PRIOR_POWER * frame.precision)
+    names = ("wire_radius", "height", "wander_cos1", "wander_sin2", "wander_cos6", "departure1")
+    own = scores[:, [space.free.index(name) for name in names]]
+    assert_allclose(own.mean(axis=0), 0, atol=0.15)
+    assert_allclose(own.std(axis=0), 1, atol=0.1)
+    assert tuning.step > 1e-3
