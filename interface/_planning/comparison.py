@@ -224,7 +224,7 @@ def _advice(question: _Question, best: _Trial) -> str:
 def _rivals(trials: list[_Trial], best: _Trial) -> Iterator[str]:
     close = [x.label for x in trials if x is not best and x.score < _NEARLY_AS_GOOD * best.score]
     if close:
-        yield f"Nearly as good, with errors within 10 % of those: {'; '.join(close)}."
+        yield f"Nearly as good, with errors at most 10 % larger on average: {'; '.join(close)}."
     elif len(trials) > 1 and len(best.settings) == 1 and best in (trials[0], trials[-1]):
         yield "That is at one end of the candidates, so a value beyond it may do better."
 

@@ -74,7 +74,7 @@ def depth_statements(
 def _where(seen: Array) -> str:
     if not len(seen):
         return "would not be noticed at any depth"
-    return f"would be noticed if it began from {_rough(seen[0])} to {_rough(seen[-1])} m down"
+    return f"would be noticed if its top lay between {_rough(seen[0])} and {_rough(seen[-1])} m"
 
 
 def _rough(depth: float) -> str:

@@ -25,6 +25,10 @@ _UNKNOWN_TERMINAL = (
     " That is only a limit, because the electrode at the meter's other terminal adds a resistance "
     "that is not known. For a value, state that stake's size, or measure between two equal wires."
 )
+_UNCHECKED = (
+    "This model of a wire has not yet been checked against a measured spectrum. It has been tested "
+    "only on simulated ones."
+)
 
 
 def _relaxations(view: TermView) -> str:
@@ -116,6 +120,7 @@ def _wire_wording(ground: Mapping[str, str]) -> Wording:
         },
         _wire,
         _ground_table,
+        _UNCHECKED,
     )
 
 
