@@ -13,7 +13,7 @@ Table = list[list[str]]
 _SMALLEST_SHARE = 0.05
 DETAIL_HEADING = (
     "In detail: each parameter's error from the readings alone, as one standard deviation.\n"
-    "That is about half of a ± above; below 40 %, the parameter counts as resolved.\n"
+    "Here it counts as resolved below 40 %. The answer above also draws on the assumed ranges.\n"
     "A Sobol index is its share in how the readings vary over the priors, and not its accuracy."
 )
 

@@ -56,7 +56,8 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
         color=style.FIT,
         alpha=0.25,
         linewidth=0,
-        label=label,
+        # Linear intervals explore no models, and so give no band.
+        label=label if (profile["lower"] < profile["upper"]).any() else None,
     )
     if sampled:
         axes.plot(profile["median"], depth, color=style.FIT, label="median")

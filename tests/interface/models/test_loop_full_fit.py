@@ -157,3 +157,10 @@ def test_simulated_voltages_with_capacitors_read_back(cli, tmp_path):
 def test_bad_options_name_the_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         rhofit.make_problem("loop", measured(ringdown(SPARSE)), **SQUARE, **options)
+
+
+def test_the_figure_of_a_linear_fit_shows_its_interval():
+    options = {"side": 200, "position": 0.5, "method": "lsq", "intervals": "linear"}
+    result = rhofit.fit("loop", rhofit.example("loop-full"), **WIRE, **options)
+    bars = rhofit.plot(result).axes[2].patches
+    assert bars[0].get_x() < result["rho"]["lower"] < result["rho"]["upper"] < bars[-1].get_x()
