@@ -1,6 +1,6 @@
 """Does a default fit hold rho on traces that none of our models made?
 
-Run: python studies/loop_calibration.py [open] [capacitors] [even] [other-soils]. Some hours in all.
+Run: python studies/loop_calibration.py [open] [capacitors] [even] [other-soils]. 90 core-minutes.
 The traces are synthetic, from the tests' solver on segments. The fit is told only the side that
 the crew meant, the position, and a wire and capacitors that are somewhat off the true ones.
 """
