@@ -62,7 +62,7 @@ def names():
             if inspect.isclass(thing) and not is_error and name not in CONSTRUCTOR_ONLY:
                 for key in (key for key in dir(thing) if not key.startswith("_")):
                     member = getattr(thing, key)
-                    called = inspect.isroutine(member)
+                    called = inspect.isroutine(member) and callable(member)
                     found[f"{package}.{name}.{key}"] = arguments(member) if called else None
     return found
 
