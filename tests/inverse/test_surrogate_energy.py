@@ -14,6 +14,7 @@ from rhofit.inverse._surrogate.energy import LEAST_PRIOR_POWER
 from rhofit.inverse._surrogate.exact import ForwardRuns
 from rhofit.inverse._surrogate.learning import Learner
 from rhofit.inverse._surrogate.moves import Moves, Tuning
+from rhofit.inverse._surrogate.walk import PATH
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +63,17 @@ def test_it_knows_the_walls_of_the_priors(learnt):
     moved[::2, 0] = copy.frame.problem.space.upper[0] + 0.01
     assert copy(moved).inside.tolist() == copy.frame.admits(moved).tolist()
     assert copy(moved).inside.sum() == 6
+
+
+def test_a_short_path_keeps_its_energy(learnt):
+    copy, states = learnt
+    tuning = Tuning(np.full(states.shape[1], 0.2), step=1e-5)
+    moves = Moves(
+        copy, 1.0, np.resize(states, (128, states.shape[1])), tuning, np.random.default_rng(1)
+    )
+    ends, chances = moves._walk(states, [PATH])
+    assert (ends != states).any(axis=1).all()
+    assert -np.log(chances).min() < 0.01
 
 
 def walked(copy, states, power, tuning, rounds):
