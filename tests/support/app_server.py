@@ -109,6 +109,9 @@ def browser_tab():
     ):
         tab = browser.new_page(viewport={"width": 1280, "height": 720})
         tab.set_default_timeout(1000 * PATIENCE)
+        # Playwright starts to catch file dialogues at their first listener, but does not wait
+        # for that. A key pressed just after `expect_file_chooser` could open one unseen.
+        tab.on("filechooser", lambda _: None)
         yield tab
 
 
