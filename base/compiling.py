@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numba import njit, types
@@ -15,6 +15,25 @@ from numba.extending import is_jitted
 
 GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
 """In a signature, NumPy's `Generator`."""
+_Function = TypeVar("_Function")
+
+
+class _Decorator(Protocol):
+    def __call__(self, function: _Function, /) -> _Function: ...
+
+
+def inlined(**options: Any) -> _Decorator:
+    """`njit` for a function that only compiled code calls.
+
+    Unless it is inlined, the process that compiles it runs another copy than those that load the
+    cache. With fast maths the two round differently, and one seed would give two answers.
+    """
+    lean = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    decorator: _Decorator = njit(error_model="numpy", forceinline=True, **lean, **options)
+    return decorator
+
+
+inner = inlined()
 
 
 def compiled_once(signature: Any, **options: Any) -> Callable[[Callable[..., Any]], Any]:

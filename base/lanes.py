@@ -9,17 +9,17 @@ in the axis of the lanes.
 """
 
 import operator
-from collections.abc import Callable
 from math import prod
 from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from rhofit._base.checks import Array
+from rhofit._base.compiling import inner
 
 
 def _has_wide_registers() -> bool:
@@ -34,12 +34,6 @@ WIDTH = 8 if _has_wide_registers() else 4
 SINGLE_WIDTH = 2 * WIDTH
 Lanes = Any
 """To the type checker. In plain Python, lanes are an array."""
-_OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-_Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-routine: _Decorator = njit(error_model="numpy", **_OPTIONS)
-"""For a function on lanes that only compiled code calls."""
-inner: _Decorator = njit(error_model="numpy", forceinline=True, **_OPTIONS)
-"""The same for one that is too short to be worth a call."""
 
 
 def packed(values: Array) -> Array:

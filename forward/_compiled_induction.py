@@ -1,20 +1,12 @@
 """The steps of `_induction` for compiled kernels, without the branches that stop vectorisation."""
 
 from math import sqrt
-from typing import Protocol, TypeVar
 
-from numba import njit
-
-_Function = TypeVar("_Function")
-
-
-class _Decorator(Protocol):
-    def __call__(self, function: _Function, /) -> _Function: ...
-
+from rhofit._base.compiling import inlined
 
 FAST = {"reassoc", "contract", "arcp", "nsz"}
 """Liberties with the order of arithmetic, which leave NaN and infinity as they are."""
-inner: _Decorator = njit(fastmath=FAST, error_model="numpy", no_cpython_wrapper=True, _nrt=False)
+inner = inlined(fastmath=FAST)
 
 
 @inner

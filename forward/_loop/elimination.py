@@ -6,8 +6,8 @@ LAPACK would take thirty times as long over so many small systems.
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
-from rhofit._base.lanes import dot, get, inner, put
+from rhofit._base.compiling import compiled_once, inner
+from rhofit._base.lanes import dot, get, put
 
 
 @inner

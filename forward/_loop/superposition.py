@@ -1,8 +1,8 @@
 """Adds the two travelling waves at several frequencies at a time, compiled."""
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
-from rhofit._base.lanes import Lanes, dot, get, inner, put
+from rhofit._base.compiling import compiled_once, inner
+from rhofit._base.lanes import Lanes, dot, get, put
 
 _DEGREE = 12
 SMALL_EXPONENT = 0.3

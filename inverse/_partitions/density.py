@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit.inverse._partitions.moves import IMPOSSIBLE, inner
+from rhofit._base.compiling import inner
+from rhofit.inverse._partitions.moves import IMPOSSIBLE
 
 
 class Target(NamedTuple):

@@ -7,14 +7,14 @@ values, the nuisance parameters, and the prediction without those.
 from math import exp, log
 from typing import Any
 
-from numba import njit, types
+from numba import types
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import GENERATOR, compiled_once
+from rhofit._base.compiling import GENERATOR, compiled_once, inlined, inner
 from rhofit.inverse._partitions import moves
 from rhofit.inverse._partitions.density import Target, cells_prior, log_likelihood, nuisance_prior
-from rhofit.inverse._partitions.moves import IMPOSSIBLE, inner, pick, step
+from rhofit.inverse._partitions.moves import IMPOSSIBLE, pick, step
 
 COUNT, PRIOR, LIKELIHOOD, EDGES = 0, 1, 2, 3
 WORK_ROWS = 4
@@ -25,7 +25,6 @@ _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
 _RESPOND = types.FunctionType(
     types.void(_VECTOR, _VECTOR, types.int64, types.float64, _MATRIX, _VECTOR)
 )
-_summing = njit(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 _TARGET = types.NamedTuple([types.int64, types.int64, *[types.float64] * 7, *[_MATRIX] * 7], Target)
 
 
@@ -35,7 +34,7 @@ def _copy(source: Array, out: Array) -> None:
         out[i] = source[i]
 
 
-@_summing
+@inlined(fastmath=True)
 def _add_product(matrix: Array, vector: Array, out: Array) -> None:
     for row in range(matrix.shape[0]):
         total = 0.0
@@ -44,7 +43,7 @@ def _add_product(matrix: Array, vector: Array, out: Array) -> None:
         out[row] += total
 
 
-@_summing
+@inlined(fastmath=True)
 def _subtract_rows(matrix: Array, factors: Array, out: Array) -> None:
     for row in range(matrix.shape[0]):
         factor = factors[row]

@@ -8,15 +8,14 @@ smallest step worth trying.
 
 from math import exp, expm1, log, log1p, pi, sqrt
 
-from numba import njit
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
+from rhofit._base.compiling import inner
 from rhofit.inverse._problem.cells import BEYOND
 
 IMPOSSIBLE = -1e300
 _CONTRASTS = (0.1, 0.4, 1.0, 2.2)
-inner = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
 
 @inner

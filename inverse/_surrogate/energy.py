@@ -9,8 +9,8 @@ import numpy as np
 from numba import types
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
-from rhofit._base.lanes import Lanes, clip, exp, get, put, routine, scratch
+from rhofit._base.compiling import compiled_once, inner
+from rhofit._base.lanes import Lanes, clip, exp, get, put, scratch
 from rhofit.inverse._surrogate.frame import Frame
 from rhofit.inverse._surrogate.polynomial import Polynomial
 
@@ -76,7 +76,7 @@ def room(tables: Tables) -> Array:
     return scratch(_GRADIENT + 1, length, single=True)
 
 
-@routine
+@inner
 def _multiply(matrix: Array, vector: Array, out: Array) -> None:
     """Sums four rows at a time, to keep the processor's pipeline full."""
     last = len(matrix) - 1
@@ -96,7 +96,7 @@ def _multiply(matrix: Array, vector: Array, out: Array) -> None:
         put(out, row + 3, d)
 
 
-@routine
+@inner
 def _polynomial(tables: Tables, state: Array, work: Array) -> None:
     """Leaves the outputs, without their offsets."""
     inputs, terms, scaling = work[_INPUTS], tables.terms, tables.scaling
@@ -114,7 +114,7 @@ def _polynomial(tables: Tables, state: Array, work: Array) -> None:
     _multiply(tables.coefficients, work[_TERMS], work[_OUTPUTS])
 
 
-@routine
+@inner
 def _pull_back(tables: Tables, work: Array) -> None:
     """Adds the gradient of Σ weight · output, with the weights in the outputs' place."""
     inputs, pulls, gradient, terms = work[_INPUTS], work[_PULLS], work[_GRADIENT], tables.terms
@@ -133,7 +133,7 @@ def _pull_back(tables: Tables, work: Array) -> None:
         put(gradient, own, get(gradient, own) + get(pulls, i + 1) * get(work[_SLOPES], i))
 
 
-@routine
+@inner
 def _prior(tables: Tables, power: float, work: Array, found: Array) -> None:
     """Adds −ln of that power of the prior, and leaves its gradient."""
     centred, shrinks, gradient = work[_CENTRED], work[_SHRINK], work[_GRADIENT]
@@ -166,7 +166,7 @@ def _prior(tables: Tables, power: float, work: Array, found: Array) -> None:
     put(found, OUTSIDE, outside)
 
 
-@routine
+@inner
 def find(tables: Tables, power: float, state: Array, work: Array, found: Array) -> None:
     """The scalars of the energy. `power` is the inverse temperature."""
     outputs, pinned = work[_OUTPUTS], tables.pinned
@@ -188,7 +188,7 @@ def find(tables: Tables, power: float, state: Array, work: Array, found: Array) 
     _prior(tables, max(power, LEAST_PRIOR_POWER), work, found)
 
 
-@routine
+@inner
 def _gradient(tables: Tables, power: float, state: Array, work: Array) -> None:
     """Completes that of the last `find`."""
     outputs, gradient, pinned = work[_OUTPUTS], work[_GRADIENT], tables.pinned
@@ -224,7 +224,7 @@ def evaluate(tables: Tables, power: float, work: Array, states: Array, found: Ar
             put(own, SCALARS + i, get(work[_CENTRED if i < size else _GRADIENT], i % size))
 
 
-@routine
+@inner
 def leapfrog(
     tables: Tables,
     power: float,

@@ -12,7 +12,7 @@ from numba import types
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
-from rhofit._base.lanes import routine
+from rhofit._base.compiling import inner
 from rhofit.inverse._surrogate.frame import Frame
 
 # Quantiles: the edges of the cells that a value is drawn from, and the knots of the others' mean.
@@ -82,7 +82,7 @@ def _filled_up(rows: Sequence[Array]) -> Array:
     return table
 
 
-@routine
+@inner
 def redraw(rng: Generator, jumps: Jumps, x: Array, own: int) -> float:
     """Draws one coordinate anew. Mostly, the others follow their mean along it."""
     edges, old = jumps.edges[own], x[own]
@@ -98,7 +98,7 @@ def redraw(rng: Generator, jumps: Jumps, x: Array, own: int) -> float:
     return log(width / (edges[was + 1] - edges[was]))
 
 
-@routine
+@inner
 def _located(edges: Array, value: float) -> tuple[int, float]:
     """The nearest cell, and the share of it that lies below the value."""
     cell = 0
@@ -107,7 +107,7 @@ def _located(edges: Array, value: float) -> tuple[int, float]:
     return cell, min(max((value - edges[cell]) / (edges[cell + 1] - edges[cell]), 0.0), 1.0)
 
 
-@routine
+@inner
 def _add_mean(jumps: Jumps, x: Array, own: int, value: float, sign: float) -> None:
     knot, share = _located(jumps.knots[own], value)
     below, above = jumps.means[own, knot], jumps.means[own, knot + 1]
@@ -115,7 +115,7 @@ def _add_mean(jumps: Jumps, x: Array, own: int, value: float, sign: float) -> No
         x[i] += sign * (below[i] + share * (above[i] - below[i]))
 
 
-@routine
+@inner
 def rescale(rng: Generator, jumps: Jumps, x: Array, stretching: bool) -> float:
     """Each scale, alone or `stretching` those of its products that the data hold least."""
     log_jacobian = 0.0
@@ -130,7 +130,7 @@ def rescale(rng: Generator, jumps: Jumps, x: Array, stretching: bool) -> float:
     return log_jacobian
 
 
-@routine
+@inner
 def mirror(rng: Generator, jumps: Jumps, x: Array) -> float:
     for row in range(len(jumps.mirrored)):
         own = jumps.mirrored[row]
@@ -139,7 +139,7 @@ def mirror(rng: Generator, jumps: Jumps, x: Array) -> float:
     return 0.0
 
 
-@routine
+@inner
 def _length(row: Array) -> int:
     count = 0
     while count < len(row) and row[count] >= 0:
@@ -147,7 +147,7 @@ def _length(row: Array) -> int:
     return count
 
 
-@routine
+@inner
 def _multiply(jumps: Jumps, x: Array, coordinates: Array, factor: float) -> None:
     for i in coordinates:
         x[i] = (x[i] + jumps.origin[i]) * factor - jumps.origin[i]

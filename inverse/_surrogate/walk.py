@@ -7,8 +7,8 @@ from numba import types
 from numpy.random import Generator
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import GENERATOR, compiled_once
-from rhofit._base.lanes import SINGLE_WIDTH, get, put, routine
+from rhofit._base.compiling import GENERATOR, compiled_once, inner
+from rhofit._base.lanes import SINGLE_WIDTH, get, put
 from rhofit.inverse._surrogate import energy
 from rhofit.inverse._surrogate.energy import OUTSIDE, STACK, TABLES, VALUE, Tables
 from rhofit.inverse._surrogate.jumps import JUMPS, Jumps, mirror, redraw, rescale
@@ -33,7 +33,7 @@ class Leaps(NamedTuple):
 _LEAPS = types.NamedTuple([types.int64, types.float64, STACK], Leaps)
 
 
-@routine
+@inner
 def _squares(momentum: Array, lane: int) -> float:
     total = 0.0
     for i in range(len(momentum)):
@@ -41,12 +41,12 @@ def _squares(momentum: Array, lane: int) -> float:
     return total
 
 
-@routine
+@inner
 def _height(found: Array, lane: int) -> float:
     return found[VALUE, lane] if found[OUTSIDE, lane] == 0 else inf
 
 
-@routine
+@inner
 def _follow_path(
     rng: Generator, tables: Tables, leaps: Leaps, power: float, work: Array, spare: Array
 ) -> None:
@@ -64,7 +64,7 @@ def _follow_path(
         lanes[_GAIN, lane] -= _squares(momentum, lane) / 2 + _height(found, lane)
 
 
-@routine
+@inner
 def _jump(rng: Generator, jumps: Jumps, kind: int, x: Array) -> float:
     if kind >= 0:
         return float(redraw(rng, jumps, x, kind))
@@ -73,7 +73,7 @@ def _jump(rng: Generator, jumps: Jumps, kind: int, x: Array) -> float:
     return float(rescale(rng, jumps, x, kind == STRETCH))
 
 
-@routine
+@inner
 def _decide(rng: Generator, state: Array, spare: Array, chances: Array) -> None:
     lanes = spare[_BY_LANE]
     for lane in range(SINGLE_WIDTH):

@@ -86,3 +86,18 @@ def test_the_sampler_is_cached_from_one_process_to_the_next():
         environment = os.environ | {"PYTHONHASHSEED": seed}
         compilations = subprocess.check_output([sys.executable, "-c", code], env=environment)
     assert int(compilations) == 0
+
+
+@pytest.mark.slow
+def test_a_fit_that_compiles_gives_the_same_draws_as_one_from_the_cache(tmp_path):
+    code = (
+        "import rhofit\n"
+        "fit = rhofit.fit('loop', rhofit.example('loop-full'), side=200, position=0.5, budget=6000)\n"
+        "print(fit.posterior['rho'].values.tolist())"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    compiling, cached = (
+        subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in range(2)
+    )
+    assert list(tmp_path.rglob("walk.*.nbc"))
+    assert compiling == cached
