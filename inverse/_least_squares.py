@@ -99,6 +99,8 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
         ends = profile(objective, optimum.ends.u, sd, critical, generator(seed, stream=2))
     else:
         ends = _linear(problem, optimum, centre, critical * sd, critical)
+        extremes = _extremes(problem, best, critical * errors.factor, factor)
+        ends = ends._replace(models=np.vstack([ends.models, extremes]))
     if not problem.space.proper.all():
         lost = errors.lost(factor)
         ends.lower[lost], ends.upper[lost], sd[lost] = -np.inf, np.inf, np.inf
@@ -144,6 +146,17 @@ def _linear(
     lower[: len(space)] = np.maximum(lower[: len(space)], space.lower * space.scale)
     upper[: len(space)] = np.minimum(upper[: len(space)], space.upper * space.scale)
     return Profile(lower, upper, models)
+
+
+def _extremes(problem: Problem, best: Array, axes: Array, slopes: Array) -> Array:
+    """The models of the error ellipsoid in which each quantity is least and greatest.
+
+    `slopes` are those of the quantities along the ellipsoid's `axes`.
+    """
+    steps = slopes / np.linalg.norm(slopes, axis=1, keepdims=True) @ axes.T
+    steps = steps[np.isfinite(steps).all(axis=1)]
+    models = np.clip(best + np.vstack([-steps, steps]), problem.space.lower, problem.space.upper)
+    return np.asarray(models[problem.admits(models)])
 
 
 def _noise_intervals(problem: Problem, fits: list[TermFit]) -> Array:

@@ -68,10 +68,8 @@ class TermView:
 
     def draws(self, parameter: str) -> Array:
         """Posterior draws or, after least squares, the acceptable models with the best first."""
-        return self._values(parameter, "equivalent" if self.result.method == "lsq" else "posterior")
-
-    def _values(self, parameter: str, group_name: str) -> Array:
-        name, group = self._joint_name(parameter), self._tree[group_name]
+        name = self._joint_name(parameter)
+        group = self._tree["equivalent" if self.result.method == "lsq" else "posterior"]
         if name in group.data_vars:
             return np.asarray(group[name].values.ravel())
         size = next(iter(group.data_vars.values())).size
@@ -134,9 +132,3 @@ class TermView:
 def views(result: Result) -> list[TermView]:
     tree = LazyGroups(result)
     return [TermView(result, tree, str(name)) for name in tree["observed_data"].data_vars]
-
-
-def spread(view: TermView, parameter: str) -> Array:
-    """As `view.draws`. Linear intervals explore no models, so their Gaussian's draws stand in."""
-    linear = view._settings.get("intervals") == "linear"
-    return view._values(parameter, "posterior") if linear else view.draws(parameter)

@@ -31,8 +31,6 @@ class Energy(NamedTuple):
     value: Array
     misfit: Array
     """The likelihood's part of the value, also up to a constant."""
-    inside: Array
-    """Whether all that is not pinned lies inside the priors."""
 
 
 class Approximation:
@@ -76,8 +74,8 @@ class Approximation:
         )
 
     def __call__(self, states: Array, inverse_temperature: float = 1.0) -> Energy:
-        value, misfit, outside = rows_of(self._found(states, inverse_temperature), len(states)).T
-        return Energy(value, misfit, outside == 0)
+        value, misfit, _ = rows_of(self._found(states, inverse_temperature), len(states)).T
+        return Energy(value, misfit)
 
     def gradient(self, states: Array, inverse_temperature: float) -> Array:
         found = self._found(states, inverse_temperature, rows=2)

@@ -92,7 +92,8 @@ def test_the_sampler_is_cached_from_one_process_to_the_next():
 def test_a_fit_that_compiles_gives_the_same_draws_as_one_from_the_cache(tmp_path):
     code = (
         "import rhofit\n"
-        "fit = rhofit.fit('loop', rhofit.example('loop-full'), side=200, position=0.5, budget=6000)\n"
+        "trace = rhofit.example('loop-full')\n"
+        "fit = rhofit.fit('loop', trace, side=200, position=0.5, budget=6000)\n"
         "print(fit.posterior['rho'].values.tolist())"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

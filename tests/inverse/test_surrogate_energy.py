@@ -8,9 +8,10 @@ from loop_cases import SQUARE
 from numpy.testing import assert_allclose
 
 import rhofit
+from rhofit._base.lanes import rows_of
 from rhofit._base.numerics import numerics
 from rhofit.inverse._surrogate.chains import SurrogateChains
-from rhofit.inverse._surrogate.energy import LEAST_PRIOR_POWER
+from rhofit.inverse._surrogate.energy import LEAST_PRIOR_POWER, OUTSIDE
 from rhofit.inverse._surrogate.exact import ForwardRuns
 from rhofit.inverse._surrogate.learning import Learner
 from rhofit.inverse._surrogate.moves import Moves, Tuning
@@ -61,8 +62,9 @@ def test_it_knows_the_walls_of_the_priors(learnt):
     copy, states = learnt
     moved = states.copy()
     moved[::2, 0] = copy.frame.problem.space.upper[0] + 0.01
-    assert copy(moved).inside.tolist() == copy.frame.admits(moved).tolist()
-    assert copy(moved).inside.sum() == 6
+    inside = rows_of(copy._found(moved, 1.0), len(moved))[:, OUTSIDE] == 0
+    assert inside.tolist() == copy.frame.admits(moved).tolist()
+    assert inside.sum() == 6
 
 
 def test_a_short_path_keeps_its_energy(learnt):

@@ -56,7 +56,7 @@ def draw_layers(axes: Axes, view: TermView, model: LayeredModel) -> None:
         color=style.FIT,
         alpha=0.25,
         linewidth=0,
-        # Linear intervals explore no models, and so give no band.
+        # A result that 0.2 saved with linear intervals has no band.
         label=label if (profile["lower"] < profile["upper"]).any() else None,
     )
     if sampled:
@@ -86,6 +86,9 @@ def _model(view: TermView, cells: Cells) -> tuple[Array, Array, str]:
     # A best fit may have a very thin layer of extreme contrast, which would mislead in a figure.
     if view.result.method == "mcmc":
         row = np.abs(logs - typical).sum(axis=1).argmin()
+    elif view.result.settings.get("intervals") == "linear":
+        # The misfit of the other models was never computed.
+        row, label = 0, "best fit"
     else:
         row, label = np.abs(np.diff(cells.values)).sum(axis=1).argmin(), "smoothest model that fits"
     return cells.values[row], cells.edges[row], label

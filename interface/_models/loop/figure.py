@@ -8,7 +8,7 @@ from rhofit._base.checks import Array
 from rhofit._models.loop.review import AS_WELL
 from rhofit._plots import style
 from rhofit._plots.diagnostics import residual_label
-from rhofit._plots.view import TermView, spread
+from rhofit._plots.view import TermView
 
 _COLOURS = (style.FIT, style.SECOND, "#2e8b57", "#8e44ad", "#b03a48")
 
@@ -26,8 +26,8 @@ def ringdown_figure(view: TermView) -> Figure:
     density = figure.add_subplot(grid[:2, 1])
     _draw_rho(density, view)
     trade_off = figure.add_subplot(grid[2:, 1], sharex=density)
-    every = 1 + len(spread(view, "rho")) // 3000
-    draws = spread(view, "rho")[::every], 1e12 * spread(view, "capacitance")[::every]
+    every = 1 + len(view.draws("rho")) // 3000
+    draws = view.draws("rho")[::every], 1e12 * view.draws("capacitance")[::every]
     style.points(trade_off, *draws, color=style.FIT, alpha=0.3, markersize=2)
     style.dress(trade_off, "resistivity (Ω·m)", "capacitance (pF/m)", log="x")
     return figure
@@ -70,22 +70,29 @@ def _spread_name(view: TermView) -> str:
 
 
 def _draw_layers(axes: Axes, view: TermView, layers: int) -> None:
-    rho = np.array([spread(view, f"rho{i}") for i in range(1, layers + 1)])
-    bases = np.cumsum([spread(view, f"h{i}") for i in range(1, layers)], axis=0)
+    rho = np.array([view.draws(f"rho{i}") for i in range(1, layers + 1)])
+    bases = np.cumsum([view.draws(f"h{i}") for i in range(1, layers)], axis=0)
     depth = np.linspace(0, 2 * np.quantile(bases[-1], 0.9), 200)
     profiles = np.take_along_axis(rho, (bases < depth[:, None, None]).sum(axis=1), axis=0)
-    lower, median, upper = np.quantile(profiles, [0.025, 0.5, 0.975], axis=1)
+    if view.result.method == "mcmc":
+        (lower, middle, upper), label = np.quantile(profiles, [0.025, 0.5, 0.975], axis=1), "median"
+    else:
+        lower, middle, upper, label = profiles.min(1), profiles[:, 0], profiles.max(1), "best fit"
     axes.fill_betweenx(depth, lower, upper, color=style.FIT, alpha=0.25, label=_spread_name(view))
-    axes.plot(median, depth, label="median", color=style.FIT)
+    axes.plot(middle, depth, label=label, color=style.FIT)
     axes.set_ylim(depth[-1], 0)
     axes.legend(fontsize="small")
     style.dress(axes, "resistivity (Ω·m)", "depth (m)", log="x")
 
 
 def _draw_rho(axes: Axes, view: TermView) -> None:
-    rho, record = spread(view, "rho"), view.result.to_dict()
-    edges = np.geomspace(rho.min() / 1.02, rho.max() * 1.02, 60).tolist()
-    axes.hist(rho, edges, color=style.FIT, alpha=0.6, label=_spread_name(view))
+    rho, record = view.draws("rho"), view.result.to_dict()
+    if view.result.method == "mcmc":
+        edges = np.geomspace(rho.min() / 1.02, rho.max() * 1.02, 60).tolist()
+        axes.hist(rho, edges, color=style.FIT, alpha=0.6, label=_spread_name(view))
+    else:  # The acceptable models mark the ends, so their density means nothing.
+        axes.axvspan(rho.min(), rho.max(), color=style.FIT, alpha=0.25, label=_spread_name(view))
+        axes.axvline(rho[0], color=style.FIT, label="best fit")
     cases = [x for x in record.get("rho_under_other_models", []) if x["delta_chi2"] < AS_WELL]
     for case, dashes in zip(cases, ("--", ":"), strict=False):
         label = f"{case['coupling']}, α = {case['alpha']:.3g}"

@@ -162,5 +162,6 @@ def test_bad_options_name_the_cause(options, cause):
 def test_the_figure_of_a_linear_fit_shows_its_interval():
     options = {"side": 200, "position": 0.5, "method": "lsq", "intervals": "linear"}
     result = rhofit.fit("loop", rhofit.example("loop-full"), **WIRE, **options)
-    bars = rhofit.plot(result).axes[2].patches
-    assert bars[0].get_x() < result["rho"]["lower"] < result["rho"]["upper"] < bars[-1].get_x()
+    (span,) = rhofit.plot(result).axes[2].patches
+    ends = span.get_x(), span.get_x() + span.get_width()
+    assert ends == pytest.approx((result["rho"]["lower"], result["rho"]["upper"]), rel=0.01)

@@ -185,6 +185,19 @@ def test_the_first_segment_has_a_shift_unless_it_is_fixed():
     }
 
 
+def test_linear_intervals_reach_the_band_and_the_questions_as_profiles_do():
+    options = {"layers": 3, "method": "lsq", "depth_to": 200, "conductance_to": 20}
+    linear, profiled = (
+        rhofit.fit("sounding", rhofit.example("sounding"), intervals=intervals, **options)
+        for intervals in ("linear", "profile")
+    )
+    for end in ("lower", "upper"):
+        assert linear["depth_to_above_200"][end] == pytest.approx(linear["depth2"][end], rel=0.01)
+        conductance = profiled["conductance_to_20"][end]
+        assert linear["conductance_to_20"][end] == pytest.approx(conductance, rel=0.03)
+        assert linear.to_dict()["profile"][end][0] == pytest.approx(linear["rho1"][end], rel=1e-6)
+
+
 @pytest.mark.parametrize("readings", SHORT)
 def test_short_soundings_get_their_count(readings):
     quick = {"method": "lsq", "intervals": "linear"}
