@@ -37,9 +37,10 @@ def test_the_recording_does_not_swamp_the_sobol_indices():
 def test_capacitors_sharpen_rho_and_see_deeper(cli):
     def study(*more):
         at = ["--at=rho=100", "--at=capacitance=47e-12", "--at=alpha=0.98", "--evaluations=1"]
-        flags = ["--side=100", "--error=1%", "--coupling=full", "--json", *FLAGS, *at, *more]
+        ideal = ["--coupling=full", "--ground=constant", "--no-uneven", "--size-tolerance=0"]
+        flags = ["--side=100", "--error=1%", *ideal, "--json", *FLAGS, *at, *more]
         report = json.loads(cli("sensitivity", "loop", *flags).out)
-        depth = re.search(r"conductive below .*? to ([\d.]+) m", " ".join(report["statements"]))
+        depth = re.search(r"conductive below .*? and ([\d.]+) m", " ".join(report["statements"]))
         return report["scaled_error"]["rho"], float(depth[1])
 
     (bare_error, bare_depth), (error, depth) = study(), study("--capacitor=0,3e-8,3e-7,3e-6")
