@@ -65,10 +65,10 @@ def test_the_posterior_is_that_of_importance_sampling(known):
         "rhoa": [300, 250, 160, 190, 110, 90],
     }
     problem, rng = layered(data, known, priors={"noise": "lognormal(0.7,0.2)"}), generator(1)
-    cells, (term,) = problem.context.layering.prior.draw(400_000, rng), problem.terms
-    shifts = np.exp(rng.normal(0, 0.25, (400_000, 2)))
+    cells, (term,) = problem.context.layering.prior.draw(800_000, rng), problem.terms
+    shifts = np.exp(rng.normal(0, 0.25, (800_000, 2)))
     levels = problem.noise_space.values(
-        problem.noise_space.from_unit_cube(rng.random((400_000, 2)))
+        problem.noise_space.from_unit_cube(rng.random((800_000, 2)))
     )
     with numerics():
         misfit = term.likelihood.misfit(term.operator.predict(np.hstack([cells.padded(), shifts])))

@@ -1,7 +1,10 @@
 """What may be called resolved, and the weights of modes."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from scipy.stats import zscore
 from targets import problem
 
 import rhofit
@@ -9,7 +12,7 @@ from rhofit import Noise, Parameter, Problem, Term
 from rhofit.inverse._results.marginals import marginals
 
 both_methods = pytest.mark.parametrize("solve", [rhofit.sample, rhofit.least_squares])
-DATA = np.random.default_rng(0).normal(5, 1, 30)
+DATA = 5 + zscore(np.random.default_rng(0).standard_normal(30))
 
 
 def level(x, a):
@@ -30,7 +33,8 @@ class Pair(rhofit.Operator):
         return values[:, 1:2] - values[:, :1]
 
 
-@both_methods
+# With 10,000 independent draws, a weight's standard error is a quarter of the tolerance.
+@pytest.mark.parametrize("solve", [partial(rhofit.sample, ess=10_000), rhofit.least_squares])
 @pytest.mark.parametrize(
     ("prior", "low"), [("uniform(1,1000)", 0.5), ("loguniform(1,1000)", 100 / 101)]
 )

@@ -46,11 +46,11 @@ def test_a_fit_prefers_the_full_model_and_holds_rho():
 
 @pytest.mark.slow
 def test_a_trace_of_the_published_model_goes_to_it():
-    data = rhofit.simulate(
-        "loop", {"time": SPARSE}, fix={"rho": 2000, "capacitance": 47e-12}, error=0.01, **SQUARE
-    )
+    """Without noise, so that a miss is a bias and not chance."""
+    truth = {"rho": 2000, "capacitance": 47e-12}
+    data = rhofit.simulate("loop", {"time": SPARSE}, fix=truth, **SQUARE)
     assert any("coupling='full'" in note for note in data.attrs["notes"])
-    result = rhofit.fit("loop", data, **SQUARE, **QUICK)
+    result = rhofit.fit("loop", data, error="1%", **SQUARE, **QUICK)
     assert result.model_weights["published"] > 0.99
     assert holds(result, "rho", 2000)
 

@@ -183,12 +183,14 @@ def test_simulations_and_studies_are_constant_unless_asked():
 @pytest.mark.slow
 def test_the_command_line_takes_a_stake_and_its_tolerance(cli):
     flags = "--length", 50, "--height", 0.005, "--stake", "0.4,0.004", "--accuracy", "1%,1deg"
-    flags += "--method", "lsq", "--intervals", "linear", "--max-frequency", 1e5, "--json"
+    flags += "--method", "lsq", "--max-frequency", 1e5, "--json"
     usual, careful = (
         json.loads(cli("fit", "wire-line", rhofit.example("wire-stake"), *flags, *more).out)
         for more in ((), ("--stake-tolerance", "5%", "--no-stray", "--no-distributed"))
     )
-    assert careful["parameters"]["rho"]["sd"] < usual["parameters"]["rho"]["sd"]
+    # The profile spans both minima of this short band, where `sd` is that of either one.
+    wide, narrow = (fit["parameters"]["rho"] for fit in (usual, careful))
+    assert narrow["upper"] / narrow["lower"] < wide["upper"] / wide["lower"]
     assert set(usual["parameters"]) - set(careful["parameters"]) >= {
         "inductance",
         "stray_capacitance",
