@@ -15,6 +15,8 @@ from numba.extending import is_jitted
 
 GENERATOR = types.NumPyRandomGeneratorType("NumPyRandomGeneratorType")
 """In a signature, NumPy's `Generator`."""
+FAST = {"reassoc", "contract", "arcp", "nsz"}
+"""Liberties with the order of arithmetic, which leave NaN and infinity as they are."""
 _Function = TypeVar("_Function")
 
 

@@ -2,10 +2,8 @@
 
 from math import sqrt
 
-from rhofit._base.compiling import inlined
+from rhofit._base.compiling import FAST, inlined
 
-FAST = {"reassoc", "contract", "arcp", "nsz"}
-"""Liberties with the order of arithmetic, which leave NaN and infinity as they are."""
 inner = inlined(fastmath=FAST)
 
 

@@ -98,9 +98,8 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
     if intervals == "profile":
         ends = profile(objective, optimum.ends.u, sd, critical, generator(seed, stream=2))
     else:
-        ends = _linear(problem, optimum, centre, critical * sd, critical)
         extremes = _extremes(problem, best, critical * errors.factor, factor)
-        ends = ends._replace(models=np.vstack([ends.models, extremes]))
+        ends = _linear(optimum, centre, critical * sd, critical, extremes)
     if not problem.space.proper.all():
         lost = errors.lost(factor)
         ends.lower[lost], ends.upper[lost], sd[lost] = -np.inf, np.inf, np.inf
@@ -135,17 +134,17 @@ def _assess(problem: Problem, optimum: Optimum, seed: int, intervals: str) -> So
 
 
 def _linear(
-    problem: Problem, optimum: Optimum, centre: Array, half_width: Array, critical: float
+    optimum: Optimum, centre: Array, half_width: Array, critical: float, extremes: Array
 ) -> Profile:
     """Symmetric intervals, widened to every other fit that is as good and cut to the priors."""
-    space = problem.space
+    problem, space = optimum.problem, optimum.problem.space
     models = optimum.ends.u[optimum.ends.cost < optimum.ends.cost[0] + critical**2]
     others = Gauges(problem)(models)
     lower = np.minimum(centre - half_width, others.min(axis=0))
     upper = np.maximum(centre + half_width, others.max(axis=0))
     lower[: len(space)] = np.maximum(lower[: len(space)], space.lower * space.scale)
     upper[: len(space)] = np.minimum(upper[: len(space)], space.upper * space.scale)
-    return Profile(lower, upper, models)
+    return Profile(lower, upper, np.vstack([models, extremes]))
 
 
 def _extremes(problem: Problem, best: Array, axes: Array, slopes: Array) -> Array:

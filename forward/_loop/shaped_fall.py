@@ -4,8 +4,8 @@ import cmath
 import math
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
-from rhofit.forward._compiled_induction import FAST, divided, inner, times
+from rhofit._base.compiling import FAST, compiled_once
+from rhofit.forward._compiled_induction import divided, inner, times
 
 # Below this half-length times |s|, the closed form cancels too many digits.
 _SHORT = 0.15

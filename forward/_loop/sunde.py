@@ -5,9 +5,8 @@ from math import exp
 import numpy as np
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
+from rhofit._base.compiling import FAST, compiled_once
 from rhofit.forward._compiled_induction import (
-    FAST,
     carried_up,
     divided,
     exp_16,

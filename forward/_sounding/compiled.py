@@ -7,7 +7,7 @@ from numba import njit
 from scipy.interpolate import make_interp_spline
 
 from rhofit._base.checks import Array
-from rhofit._base.compiling import compiled_once
+from rhofit._base.compiling import FAST, compiled_once
 from rhofit.forward._sounding.operator import Sounding
 
 SIGNATURE = "void(f8[::1], f8[::1], i8, f8, f8[:, ::1], f8[::1])"
@@ -48,7 +48,7 @@ def _log(x: float) -> float:
     return exponent * log(2) + 2 * s * series if 1e-300 < x < 1e300 else np.nan
 
 
-@compiled_once(SIGNATURE, fastmath={"reassoc", "contract", "arcp", "nsz"})
+@compiled_once(SIGNATURE, fastmath=FAST)
 def respond(rho: Array, thickness: Array, layers: int, _: float, table: Array, out: Array) -> None:
     """ln of each apparent resistivity."""
     size = table.shape[1]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from rhofit._base.checks import Array
@@ -145,3 +146,13 @@ class Context(Generic[Owner]):
     name: str = ""
     rivals: Mapping[str, Callable[[], Owner]] = field(default_factory=dict)
     """Other models of the same data, which both methods average with this one, called `name`."""
+
+
+def interval_of(values: Array, sampled: bool) -> Array:
+    """The lower end, estimate and upper end of a quantity with a row for each of `Estimates.draws`.
+
+    Unless `sampled`, those are the best fit and then models at the ends, so all of them count.
+    """
+    if sampled:
+        return np.asarray(np.quantile(values, [0.025, 0.5, 0.975], axis=0))
+    return np.array([values.min(axis=0), values[0], values.max(axis=0)])

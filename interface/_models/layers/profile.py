@@ -14,7 +14,7 @@ from rhofit.inverse._partitions.average import Average
 from rhofit.inverse._partitions.obstacle import layering_obstacle
 from rhofit.inverse._partitions.zones import Zones
 from rhofit.inverse._problem.cells import Cells
-from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.context import Findings, interval_of
 from rhofit.inverse._problem.problem import Problem
 
 _PER_DECADE = 16
@@ -47,11 +47,7 @@ def depth_grid(probed: Probed) -> Array:
 def band(cells: Cells, depths: Array, sampled: bool) -> dict[str, list[float]]:
     """After least squares, `cells` are the acceptable models, and the first is the best."""
     logs = cells.at(depths)
-    ends = (
-        np.quantile(logs, [0.025, 0.5, 0.975], axis=0)
-        if sampled
-        else [logs.min(0), logs[0], logs.max(0)]
-    )
+    ends = interval_of(logs, sampled)
     profile = {
         "depth": depths,
         **dict(zip(("lower", "median", "upper"), np.exp(ends), strict=True)),

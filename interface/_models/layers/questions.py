@@ -9,7 +9,7 @@ from rhofit._base.checks import Array
 from rhofit._models.base import Fit
 from rhofit._models.layers.options import threshold
 from rhofit.inverse._problem.cells import Cells
-from rhofit.inverse._problem.context import Findings
+from rhofit.inverse._problem.context import Findings, interval_of
 from rhofit.inverse._results.arviz import diagnostics
 from rhofit.inverse._results.resolution import LOWER_LIMIT, RESOLVED, UNRESOLVED, WIDEST_RATIO
 
@@ -80,10 +80,7 @@ def _name(stem: str, number: float) -> str:
 
 
 def _row(draws: Array, unit: str, sampled: bool) -> dict[str, Any]:
-    ends = (
-        np.quantile(draws, [0.025, 0.5, 0.975]) if sampled else [draws.min(), draws[0], draws.max()]
-    )
-    lower, median, upper = map(float, ends)
+    lower, median, upper = map(float, interval_of(draws, sampled))
     status = RESOLVED if upper <= WIDEST_RATIO * lower else UNRESOLVED
     row = {
         "unit": unit,

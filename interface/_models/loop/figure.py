@@ -9,6 +9,7 @@ from rhofit._models.loop.review import AS_WELL
 from rhofit._plots import style
 from rhofit._plots.diagnostics import residual_label
 from rhofit._plots.view import TermView
+from rhofit.inverse._problem.context import interval_of
 
 _COLOURS = (style.FIT, style.SECOND, "#2e8b57", "#8e44ad", "#b03a48")
 
@@ -74,12 +75,10 @@ def _draw_layers(axes: Axes, view: TermView, layers: int) -> None:
     bases = np.cumsum([view.draws(f"h{i}") for i in range(1, layers)], axis=0)
     depth = np.linspace(0, 2 * np.quantile(bases[-1], 0.9), 200)
     profiles = np.take_along_axis(rho, (bases < depth[:, None, None]).sum(axis=1), axis=0)
-    if view.result.method == "mcmc":
-        (lower, middle, upper), label = np.quantile(profiles, [0.025, 0.5, 0.975], axis=1), "median"
-    else:
-        lower, middle, upper, label = profiles.min(1), profiles[:, 0], profiles.max(1), "best fit"
+    sampled = view.result.method == "mcmc"
+    lower, middle, upper = interval_of(profiles.T, sampled)
     axes.fill_betweenx(depth, lower, upper, color=style.FIT, alpha=0.25, label=_spread_name(view))
-    axes.plot(middle, depth, label=label, color=style.FIT)
+    axes.plot(middle, depth, label="median" if sampled else "best fit", color=style.FIT)
     axes.set_ylim(depth[-1], 0)
     axes.legend(fontsize="small")
     style.dress(axes, "resistivity (Ω·m)", "depth (m)", log="x")
